@@ -1,0 +1,64 @@
+"""The functional notation of predicates, such as `gt(dist(x,y),3)`."""
+
+import re
+from collections.abc import Callable
+
+from xcspsolve import limits
+from xcspsolve.errors import InputError, UnsupportedError, excerpt
+from xcspsolve.model.expression import OPERATORS, Call, Term
+
+_TOKEN = re.compile(r"[^\s(),]+(?:\s*\()?|\S")
+# Old files write a long sum as a chain of binary ones, thousands deep.
+_ASSOCIATIVE = frozenset(("add", "mul", "min", "max", "and", "or"))
+
+
+def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Term:
+    """`leaf` gives the meaning of a word that is no operator; a list stands for several operands."""
+    top: list[Term] = []
+    args, op, depth = top, "", 0
+    outer: list[tuple[str, list[Term], int]] = []
+    wants_operand = True
+    for token in _TOKEN.findall(text):
+        if token == "," and not wants_operand and outer:
+            wants_operand = True
+        elif token == ")" and outer and not (wants_operand and args):
+            inner_op, inner_args = op, args
+            op, args, count = outer.pop()
+            if inner_args is not args:
+                args.append(_call(inner_op, inner_args))
+                depth -= 1
+            elif len(args) == count:
+                raise InputError(f"{op} has no operand")
+            wants_operand = False
+        elif token in ",()" or not wants_operand:
+            raise InputError(f"unexpected {excerpt(token)} in the expression {excerpt(text)}")
+        elif token[-1] == "(":
+            outer.append((op, args, len(args)))
+            name = token[:-1].rstrip()
+            if name not in OPERATORS:
+                raise UnsupportedError(f"the operator {excerpt(name)} is not supported")
+            if name != op or name not in _ASSOCIATIVE:
+                op, args = name, []
+                depth += 1
+                limits.require(depth, limits.EXPRESSION_DEPTH, "the nesting of an expression")
+        else:
+            operand = leaf(token)
+            args += operand if isinstance(operand, list) else [operand]
+            wants_operand = False
+    if outer or len(top) != 1 or _is_set(top[0]):
+        raise InputError(f"{excerpt(text)} is not one complete expression")
+    return top[0]
+
+
+def _is_set(term: Term) -> bool:
+    return type(term) is Call and term.op == "set"
+
+
+def _call(op: str, args: list[Term]) -> Call:
+    least, most = OPERATORS[op]
+    if not least <= len(args) <= most:
+        wanted = str(least) if least == most else f"at least {least}"
+        raise InputError(f"{op} takes {wanted} operand{'s' * (least > 1)}, not {len(args)}")
+    if [_is_set(arg) for arg in args] != ([False, True] if op in ("in", "notin") else [False] * len(args)):
+        raise InputError(f"in {op}: set(...) is the second operand of in and notin, and stands nowhere else")
+    return Call(op, *args)

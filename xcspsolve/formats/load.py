@@ -1,0 +1,47 @@
+"""Reads an instance in whichever format its content shows."""
+
+import sys
+from collections.abc import Callable
+from itertools import chain
+
+from xcspsolve import limits
+from xcspsolve.errors import InputError, XcspError, excerpt
+from xcspsolve.formats import xml
+from xcspsolve.formats.source import read_chunks
+from xcspsolve.model.instance import Instance
+
+
+def read_instance(path: str, poll: Callable[[], None] = lambda: None) -> Instance:
+    # Whatever walks an expression takes a few frames per level.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 20 * limits.EXPRESSION_DEPTH))
+    try:
+        return _read(path, poll)._replace(path=path)
+    except XcspError as error:
+        raise error.locate(path) from None
+
+
+def _read(path: str, poll: Callable[[], None]) -> Instance:
+    chunks = read_chunks(path, poll)
+    head = b""
+    for chunk in chunks:
+        head += chunk
+        if chunk.strip():
+            break
+    else:
+        raise InputError("the file is empty")
+    if not head.lstrip().startswith(b"<"):
+        raise InputError(f"this is not an XCSP file: it starts with {excerpt(head[:200].decode(errors='replace'))}")
+    nodes = xml.stream(chain([head], chunks))
+    _, root = next(nodes)
+    if root.tag != "instance":
+        raise InputError(f"the root element is <{root.tag}>, not <instance>", line=root.line)
+    first = next(nodes, None)
+    if first is None:
+        raise InputError("<instance> declares no variables", line=root.line)
+    if first[1].tag in ("presentation", "domains"):
+        from xcspsolve.formats.xcsp2 import Xcsp2Reader
+
+        return Xcsp2Reader().read(chain([first], nodes))
+    from xcspsolve.formats.xcsp3.reader import Xcsp3Reader
+
+    return Xcsp3Reader(root, poll).read(chain([first], nodes))

@@ -1,0 +1,207 @@
+"""XCSP3 declarations, and the compact forms that refer to them."""
+
+import re
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+from xcspsolve import limits
+from xcspsolve.errors import InputError, UnsupportedError, excerpt
+from xcspsolve.formats.functional import parse_expression
+from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer, parse_range
+from xcspsolve.formats.xml import Node
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Term, Variable
+
+_IDENTIFIER = re.compile(r"[^\s\d\[\](),%*+-][^\s\[\](),%]*")
+_REFERENCE = re.compile(r"([^\[\]]+)((?:\[[0-9.]*\])+)")
+REPETITION = re.compile(r"([-+]?[0-9]+|\*)x([0-9]+)")
+
+
+class Array(NamedTuple):
+    """Cells in row-major order. A hole is None."""
+
+    shape: list[int]
+    cells: list[Variable | None]
+
+
+def split_terms(text: str) -> list[str]:
+    """Splits on blanks, except those inside an expression."""
+    if "(" in text:
+        text = re.sub(r" ?([(,]) ?| (\))", r"\1\2", " ".join(text.split()))
+    return text.split()
+
+
+def select(shape: list[int], brackets: str, token: str) -> tuple[list[int], list[int]]:
+    """The cells that `[][2][1..3]` picks, and the length of each dimension that it leaves free."""
+    parts = brackets[1:-1].split("][")
+    if len(parts) != len(shape):
+        raise InputError(f"{excerpt(token)} has {len(parts)} indexes for {len(shape)} dimensions")
+    offsets, free = [0], []
+    for part, size in zip(parts, shape):
+        low, high = parse_range(part) if part else (0, size - 1)
+        if high >= size:
+            raise InputError(f"{excerpt(token)} is outside its array")
+        offsets = [offset * size + i for offset in offsets for i in range(low, high + 1)]
+        if not part.isdigit():
+            free.append(high - low + 1)
+    return offsets, free
+
+
+class Names:
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.arrays: dict[str, Array] = {}
+        self.symbols: dict[str, int] = {}
+        # Variables, symbols and the integers met so far: one look-up reads most words.
+        self.words: dict[str, Term] = {}
+        self._domains: dict[tuple[str, bool], Domain] = {}
+        self._cells = 0
+
+    def declare(self, node: Node) -> None:
+        if node.tag not in ("var", "array"):
+            raise UnsupportedError(f"<{node.tag}> in <variables> is not supported")
+        name = node.required("id")
+        if not _IDENTIFIER.fullmatch(name):
+            raise InputError(f"{excerpt(name)} is not a valid id")
+        if type(self.words.get(name)) is Variable or name in self.arrays:
+            raise InputError(f"{excerpt(name)} is declared twice")
+        symbolic = "type" in node.attributes and node.choice("type", ("integer", "symbolic"), "") == "symbolic"
+        if node.tag == "var":
+            node.expect(("type", "as"))
+            self._reserve(1)
+            self._add(name, *self._domain_of(node, symbolic))
+        else:
+            node.expect(("type", "as", "size", "startIndex"), ("domain",))
+            node.choice("startIndex", ("0",), "0")
+            self._declare_array(name, node, symbolic)
+
+    def _reserve(self, cells: int) -> None:
+        self._cells += cells
+        limits.require(self._cells, limits.VARIABLES, "the number of variables")
+
+    def _add(self, name: str, domain: Domain, symbolic: bool) -> Variable:
+        variable = self.words[name] = Variable(len(self.variables), name, domain, symbolic)
+        self.variables.append(variable)
+        return variable
+
+    def _domain_of(self, node: Node, symbolic: bool) -> tuple[Domain, bool]:
+        if "as" in node.attributes:
+            model = node.required("as")
+            found = self.arrays[model].cells if model in self.arrays else [self.words.get(model)]
+            kinds = {(x.domain, x.symbolic) if type(x) is Variable else None for x in found}
+            kind = kinds.pop()
+            if kinds or kind is None or node.text.strip():
+                raise InputError(f"as={excerpt(model)} does not name one domain declared before")
+            return kind
+        key = node.text, symbolic
+        if key not in self._domains:
+            self._domains[key] = Domain.of(map(self._symbol, node.text.split())) if symbolic else parse_domain(node.text)
+        return self._domains[key], symbolic
+
+    def _symbol(self, word: str) -> int:
+        if not _IDENTIFIER.fullmatch(word):
+            raise InputError(f"{excerpt(word)} is not a valid symbol")
+        number = self.symbols.setdefault(word, len(self.symbols))
+        self.words.setdefault(word, number)
+        return number
+
+    def _declare_array(self, name: str, node: Node, symbolic: bool) -> None:
+        size = "".join(node.required("size").split())
+        if not re.fullmatch(r"(\[0*[1-9][0-9]*\])+", size):
+            raise InputError(f"size={excerpt(size)} is not of the form [3][4]")
+        shape = [parse_integer(part) for part in size[1:-1].split("][")]
+        self._reserve(prod(shape))
+        model = self.arrays.get(node.attributes.get("as", ""))
+        domains: list[tuple[Domain, bool] | None]
+        if node.children:
+            domains = self._mixed_domains(name, shape, node, symbolic)
+        elif model and model.shape == shape and not node.text.strip():
+            domains = [x and (x.domain, x.symbolic) for x in model.cells]
+        else:
+            domains = [self._domain_of(node, symbolic)] * prod(shape)
+        suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))
+        self.arrays[name] = Array(shape, [kind and self._add(name + at, *kind) for at, kind in zip(suffixes, domains)])
+
+    def _mixed_domains(
+        self, name: str, shape: list[int], node: Node, symbolic: bool
+    ) -> list[tuple[Domain, bool] | None]:
+        if any(text.strip() for text in (node.text, *(child.tail for child in node.children))):
+            raise InputError(f"the array {name} has both values and <domain> elements")
+        domains: list[tuple[Domain, bool] | None] = [None] * prod(shape)
+        others = None
+        for child in node.children:
+            child.expect(("for",))
+            domain = self._domain_of(child, symbolic)
+            for token in child.required("for").split():
+                if token == "others":
+                    others = domain
+                    continue
+                match = _REFERENCE.fullmatch(token)
+                if not match or match[1] != name:
+                    raise InputError(f"{excerpt(token)} is not a part of the array {name}", line=child.line)
+                for offset in select(shape, match[2], token)[0]:
+                    if domains[offset] not in (None, domain):
+                        raise InputError(f"a cell of {excerpt(token)} is given two domains", line=child.line)
+                    domains[offset] = domain
+        return [domain or others for domain in domains]
+
+    def cells(self, token: str) -> tuple[list[Variable | None], list[int]]:
+        """The cells of a reference such as `x[][2]`, holes included, and their shape."""
+        match = _REFERENCE.fullmatch(token)
+        if not match or match[1] not in self.arrays:
+            raise InputError(f"the variable {excerpt(token)} is not declared")
+        array = self.arrays[match[1]]
+        offsets, free = select(array.shape, match[2], token)
+        if not free and array.cells[offsets[0]] is None:
+            raise InputError(f"the variable {excerpt(token)} has no domain")
+        return [array.cells[offset] for offset in offsets], free
+
+    def expand(self, token: str) -> list[Term]:
+        """The terms that one word of a list stands for."""
+        if token in self.words:
+            return [self.words[token]]
+        if INTEGER.fullmatch(token):
+            return [self.words.setdefault(token, parse_integer(token))]
+        if "(" in token:
+            return [parse_expression(token, self.expand)]
+        if token in ("true", "false"):
+            return [int(token == "true")]
+        if match := REPETITION.fullmatch(token):
+            count = parse_integer(match[2])
+            limits.require(count, limits.LIST_LENGTH, "the length of a list")
+            return [parse_integer(match[1])] * count
+        if token[:1] in "+-0123456789":
+            low, high = parse_range(token)
+            limits.require(high - low + 1, limits.LIST_LENGTH, "the length of a list")
+            return list(range(low, high + 1))
+        return [x for x in self.cells(token)[0] if x is not None]
+
+    def terms(self, text: str) -> tuple[Term, ...]:
+        try:
+            return tuple(map(self.words.__getitem__, text.split()))
+        except KeyError:
+            terms: list[Term] = []
+            for token in split_terms(text):
+                terms += self.expand(token)
+                limits.require(len(terms), limits.LIST_LENGTH, "the length of a list")
+            return tuple(terms)
+
+    def term(self, text: str) -> Term:
+        terms = self.terms(text)
+        if len(terms) != 1:
+            raise InputError(f"expected one variable or integer, found {excerpt(text)}")
+        return terms[0]
+
+    def integers(self, text: str) -> tuple[int, ...]:
+        terms = self.terms(text)
+        integers = tuple([term for term in terms if isinstance(term, int)])
+        if len(integers) != len(terms):
+            raise UnsupportedError(f"variables are not supported in {excerpt(text)}: it takes integers")
+        return integers
+
+    def values(self, text: str) -> Domain:
+        """A set of integers, ranges and symbols."""
+        if not re.search(r"[^-+0-9.\s]", text):
+            return parse_domain(text)
+        return Domain.of(self.integers(text))

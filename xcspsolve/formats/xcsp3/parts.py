@@ -1,0 +1,130 @@
+"""The pieces that XCSP3 constraints are made of: lists, conditions, matrices and tuples."""
+
+import re
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+from xcspsolve import limits
+from xcspsolve.errors import InputError, UnsupportedError, excerpt
+from xcspsolve.formats.numbers import parse_integer, parse_range
+from xcspsolve.formats.tuples import NotPlainTuples, scan_parenthesised
+from xcspsolve.formats.xcsp3.names import Names
+from xcspsolve.formats.xml import Node
+from xcspsolve.model.constraints import Condition, Terms
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.table import Table
+
+_COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
+
+
+def split_tuples(text: str) -> list[list[str]]:
+    """Splits `(a,b)(c,add(d,1))` into its cells."""
+    rows: list[list[str]] = []
+    depth = 0
+    for token in re.findall(r"[(){},]|[^(){},\s]+", text):
+        depth += (token in "({") - (token in ")}")
+        if (depth, token) == (1, "("):
+            rows.append([""])
+        elif (depth, token) == (1, ","):
+            rows[-1].append("")
+        elif depth > 0 and rows:
+            cell = rows[-1][-1]
+            rows[-1][-1] += token if not cell or token in "(){}," or cell[-1] in "({," else " " + token
+        elif (depth, token) != (0, ")") or not rows:
+            raise InputError(f"unexpected {excerpt(token)} between tuples")
+    if depth or any("" in row for row in rows):
+        raise InputError(f"a tuple is incomplete in {excerpt(text)}")
+    return rows
+
+
+def same_length(node: Node, *lists: Sequence[object]) -> None:
+    if len({len(items) for items in lists}) > 1:
+        lengths = ", ".join(str(len(items)) for items in lists[:8])
+        raise InputError(f"the lists of <{node.tag}> have different lengths: {lengths}")
+
+
+def start_index(node: Node, attribute: str = "startIndex") -> int:
+    return parse_integer(node.attributes.get(attribute, "0"))
+
+
+class Parts:
+    """Reads the children of one constraint element."""
+
+    def __init__(self, node: Node, names: Names) -> None:
+        self.node = node
+        self.names = names
+
+    def has(self, tag: str) -> bool:
+        return any(child.tag == tag for child in self.node.children)
+
+    def part(self, tag: str) -> Node:
+        """A lone `<list>` may be left out, its text standing in the constraint itself."""
+        return self.node if tag == "list" and not self.node.children else self.node.child(tag)
+
+    def terms(self, tag: str = "list") -> Terms:
+        return self.names.terms(self.part(tag).text)
+
+    def values(self, tag: str) -> Domain:
+        return self.names.values(self.part(tag).text) if self.has(tag) else Domain()
+
+    def rank(self, tag: str) -> str:
+        return self.part(tag).choice("rank", ("any", "first", "last"), "any")
+
+    def condition(self, node: Node | None = None) -> Condition:
+        text = (node or self.part("condition")).text
+        match = re.fullmatch(r"\(\s*(\w+)\s*,(.+)\)", text.strip(), re.DOTALL)
+        if not match:
+            raise InputError(f"{excerpt(text)} is not a condition such as (le,10)")
+        op, operand = match[1].lower(), match[2].strip()
+        if op in ("in", "notin"):
+            return Condition(op, self.names.values(re.sub(r"^set\s*\(|\)$|[{},]", " ", operand)))
+        if op not in _COMPARISONS:
+            raise UnsupportedError(f"the operator {excerpt(op)} is not supported in a condition")
+        return Condition(op, self.names.term(operand))
+
+    def rows(self, text: str) -> tuple[Terms, ...]:
+        """A matrix, written as tuples or as a two-dimensional part of an array."""
+        if "(" in text:
+            rows = [tuple(map(self.names.term, row)) for row in split_tuples(text)]
+            same_length(self.node, *rows)
+            return tuple(rows)
+        cells, shape = self.names.cells(text.strip())
+        variables = tuple(x for x in cells if x is not None)
+        if len(shape) != 2 or len(variables) != len(cells):
+            raise InputError(f"{excerpt(text)} is not a full two-dimensional matrix")
+        return tuple(variables[i : i + shape[1]] for i in range(0, len(cells), shape[1]))
+
+    def table(self, node: Node, arity: int) -> Table:
+        try:
+            return scan_parenthesised(node.text, arity, node.line)
+        except NotPlainTuples as error:
+            line = error.line
+        try:
+            return self._compressed_table(node.text, arity)
+        except InputError as error:
+            raise error.locate(line=line) from None
+
+    def _compressed_table(self, text: str, arity: int) -> Table:
+        """Tuples with symbols, ranges or sets, written out in full."""
+        rows: list[tuple[int | None, ...]] = []
+        for row in split_tuples(text):
+            if len(row) != arity:
+                raise InputError(f"a tuple has {len(row)} values where the scope has {arity}")
+            choices = [self._cell(cell) for cell in row]
+            cells = (len(rows) + prod(map(len, choices))) * arity
+            limits.require(cells, limits.LIST_LENGTH, "the number of values in a table with its ranges written out")
+            rows += product(*choices)
+        return Table.of(arity, rows)
+
+    def _cell(self, cell: str) -> Sequence[int | None]:
+        if cell == "*":
+            return [None]
+        if cell in self.names.symbols:
+            return [self.names.symbols[cell]]
+        if cell[0] == "{":
+            return self.names.integers(re.sub(r"[{},]", " ", cell))
+        if not cell.isascii() or "(" in cell:
+            raise UnsupportedError(f"the restriction {excerpt(cell)} of a hybrid table is not supported")
+        low, high = parse_range(cell)
+        return range(low, high + 1)

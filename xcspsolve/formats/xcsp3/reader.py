@@ -1,0 +1,79 @@
+"""The structure of an XCSP3 document."""
+
+from array import array
+from collections.abc import Callable, Iterable
+
+from xcspsolve.errors import InputError, UnsupportedError, XcspError
+from xcspsolve.formats.xcsp3.constraints import ConstraintReader
+from xcspsolve.formats.xcsp3.names import Names
+from xcspsolve.formats.xcsp3.templates import Template, read_slide
+from xcspsolve.formats.xml import Node
+from xcspsolve.model.constraints import Constraint
+from xcspsolve.model.instance import Instance
+
+
+class Xcsp3Reader:
+    def __init__(self, root: Node, poll: Callable[[], None]) -> None:
+        root.choice("format", ("XCSP3",), "XCSP3")
+        root.choice("type", ("CSP",), "CSP")
+        self.poll = poll
+        self.names = Names()
+        self.reader = ConstraintReader(self.names)
+        self.template: Template | None = None
+        self.constraints: list[Constraint] = []
+        self.lines = array("i")
+        self.labels: list[str | None] = []
+
+    def read(self, nodes: Iterable[tuple[Node, Node]]) -> Instance:
+        for parent, node in nodes:
+            try:
+                if parent.tag == "group":
+                    self._in_group(parent, node)
+                elif parent.tag == "variables":
+                    self.names.declare(node)
+                elif parent.tag == "instance":
+                    self._section(node)
+                else:
+                    self._constraint(node)
+            except XcspError as error:
+                raise error.locate(line=node.line) from None
+        if not self.names.variables:
+            raise InputError("the instance declares no variables")
+        return Instance(
+            tuple(self.names.variables),
+            tuple(self.constraints),
+            symbols=tuple(self.names.symbols),
+            lines=self.lines,
+            labels=self.labels,
+        )
+
+    def _section(self, node: Node) -> None:
+        if node.tag in ("variables", "constraints"):
+            node.expect()
+        elif node.tag != "annotations":
+            raise UnsupportedError(f"<{node.tag}> in <instance> is not supported")
+
+    def _constraint(self, node: Node) -> None:
+        if node.tag in ("block", "group"):
+            node.expect()
+            self.template = None
+        else:
+            self._add(read_slide(node, self.reader) if node.tag == "slide" else self.reader.read(node), node, node)
+
+    def _in_group(self, group: Node, node: Node) -> None:
+        if self.template is None and node.tag != "args":
+            self.template = Template(node, self.reader)
+        elif self.template is None or node.tag != "args":
+            raise InputError("a <group> holds one constraint, then its <args>")
+        else:
+            if node.attributes or node.children:
+                node.expect()
+            self._add(self.template.apply(self.names.terms(node.text)), node, group)
+
+    def _add(self, constraints: Iterable[Constraint], node: Node, owner: Node) -> None:
+        for constraint in constraints:
+            self.constraints.append(constraint)
+            self.lines.append(node.line)
+            self.labels.append(owner.attributes.get("id"))
+            if not len(self.lines) % 256:
+                self.poll()

@@ -1,0 +1,113 @@
+"""The constraint templates of `<group>` and `<slide>`."""
+
+import re
+from collections.abc import Iterator
+
+from xcspsolve.errors import InputError, UnsupportedError
+from xcspsolve.formats.functional import parse_expression
+from xcspsolve.formats.numbers import parse_integer
+from xcspsolve.formats.xcsp3.constraints import ConstraintReader
+from xcspsolve.formats.xcsp3.names import split_terms
+from xcspsolve.formats.xml import Node
+from xcspsolve.model.constraints import Constraint, Extension, Intension, Terms
+from xcspsolve.model.expression import Call, Parameter, Term
+
+_PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
+
+
+class Template:
+    """Reads the first use in full. Later intensions and extensions share its predicate or its table."""
+
+    def __init__(self, node: Node, reader: ConstraintReader) -> None:
+        self.node = node
+        self.reader = reader
+        found = [name for part in (node, *node.children) if "%" in part.text for name in _PARAMETER.findall(part.text)]
+        self.variadic = "..." in found
+        self.arity = max([int(name) + 1 for name in found if name != "..."], default=0)
+        self._predicate: Term | None = None
+        self._extension: Extension | None = None
+        self._fixed: Terms = ()
+
+    def apply(self, arguments: Terms) -> list[Constraint]:
+        if len(arguments) < self.arity or (len(arguments) > self.arity and not self.variadic):
+            raise InputError(f"the template takes {self.arity} arguments, not {len(arguments)}")
+        if self._predicate is not None and Call not in map(type, arguments):
+            return [Intension(self._predicate, arguments + self._fixed)]
+        if self._extension is not None and len(arguments) == self._extension.table.arity:
+            return [Extension(arguments, self._extension.table, self._extension.supports)]
+        constraints = self.reader.read(self._filled(self.node, arguments))
+        if self.node.tag == "intension" and not self.variadic and self._predicate is None:
+            self._share_predicate()
+            if self._predicate is not None and Call not in map(type, arguments):
+                return self.apply(arguments)
+        if self.node.tag == "extension" and type(constraints[0]) is Extension:
+            in_order = [f"%{i}" for i in range(self.arity)] + ["%..."] * self.variadic
+            if split_terms(self.node.child("list").text) == in_order and not self._has_parameters_in_tuples():
+                self._extension = constraints[0]
+        return constraints
+
+    def _has_parameters_in_tuples(self) -> bool:
+        return any("%" in child.text for child in self.node.children if child.tag != "list")
+
+    def _share_predicate(self) -> None:
+        text = (self.node.find("function") or self.node).text
+        fixed: list[Term] = []
+        used = set()
+
+        def leaf(word: str) -> Term | list[Term]:
+            if _PARAMETER.fullmatch(word):
+                used.add(int(word[1:]))
+                return Parameter(int(word[1:]))
+            terms = self.reader.names.expand(word)
+            if len(terms) == 1 and type(terms[0]) is int:
+                return terms
+            fixed.extend(terms)
+            return [Parameter(self.arity + i) for i in range(len(fixed) - len(terms), len(fixed))]
+
+        if "[%" not in text:
+            predicate = parse_expression(text, leaf)
+            # An argument that the predicate ignores must stay out of the scope.
+            if len(used) == self.arity:
+                self._predicate, self._fixed = predicate, tuple(fixed)
+
+    def _filled(self, node: Node, arguments: Terms) -> Node:
+        text = node.text
+        if "%" in text:
+
+            def fill(match: re.Match[str]) -> str:
+                if match[1] != "...":
+                    return repr(arguments[int(match[1])])
+                nested = node.text.count("(", 0, match.start()) > node.text.count(")", 0, match.start())
+                return ("," if nested else " ").join(map(repr, arguments[self.arity :]))
+
+            text = _PARAMETER.sub(fill, text)
+        children = [self._filled(child, arguments) for child in node.children]
+        return Node(node.tag, node.attributes, text, children, node.line, node.tail)
+
+
+def read_slide(node: Node, reader: ConstraintReader) -> Iterator[Constraint]:
+    lists = node.find_all("list")
+    templates = [child for child in node.children if child.tag != "list"]
+    if not lists or len(templates) != 1:
+        raise InputError("<slide> needs a <list> and one constraint")
+    node.expect(("circular",), ("list", templates[0].tag))
+    template = Template(templates[0], reader)
+    circular = node.flag("circular", False)
+    if template.variadic and "collect" not in lists[0].attributes:
+        raise UnsupportedError("%... in a <slide> with no collect attribute is not supported")
+    windows = []
+    for part in lists:
+        part.expect(("offset", "collect"))
+        terms = reader.names.terms(part.text)
+        offset = parse_integer(part.attributes.get("offset", "1"))
+        collect = parse_integer(part.attributes.get("collect", str(template.arity if len(lists) == 1 else 1)))
+        if offset < 1 or collect < 1 or (circular and collect > 64 * len(terms)):
+            raise InputError(f"a <slide> cannot collect {collect} of {len(terms)} variables at offset {offset}")
+        starts = range(0, len(terms) if circular else len(terms) - collect + 1, offset)
+        windows.append(_windows(terms, starts, collect))
+    for parts in zip(*windows):
+        yield from template.apply(sum(parts, ()))
+
+
+def _windows(terms: Terms, starts: range, collect: int) -> Iterator[Terms]:
+    return (tuple(terms[(start + i) % len(terms)] for i in range(collect)) for start in starts)

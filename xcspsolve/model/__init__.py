@@ -1,0 +1,1 @@
+"""The immutable instance and its evaluator, which shares no code with the propagators."""

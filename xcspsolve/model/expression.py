@@ -1,0 +1,99 @@
+"""Variables and integer expressions."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final, TypeAlias
+
+from xcspsolve.model.domain import Domain
+
+MANY = 1 << 31
+# The least and greatest number of operands of each operator.
+OPERATORS: dict[str, tuple[int, int]] = {
+    **dict.fromkeys(("neg", "abs", "sqr", "not"), (1, 1)),
+    **dict.fromkeys(("sub", "div", "mod", "pow", "dist", "lt", "le", "ge", "gt", "imp", "in", "notin"), (2, 2)),
+    **dict.fromkeys(("add", "mul", "min", "max", "and", "or", "xor"), (1, MANY)),
+    **dict.fromkeys(("eq", "ne", "iff"), (2, MANY)),
+    "if": (3, 3),
+    "set": (0, MANY),
+}
+
+
+class Variable:
+    """`index` is the rank of the declaration. A symbolic variable's values number `Instance.symbols`."""
+
+    __slots__ = ("index", "name", "domain", "symbolic")
+
+    def __init__(self, index: int, name: str, domain: Domain, symbolic: bool = False) -> None:
+        self.index: Final = index
+        self.name: Final = name
+        self.domain: Final = domain
+        self.symbolic: Final = symbolic
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Parameter:
+    """A place in a predicate, which each constraint fills with its own argument."""
+
+    __slots__ = ("index",)
+
+    def __init__(self, index: int) -> None:
+        self.index: Final = index
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Parameter and other.index == self.index
+
+    def __hash__(self) -> int:
+        return ~self.index << 20
+
+    def __repr__(self) -> str:
+        return f"%{self.index}"
+
+
+class Call:
+    """An operator applied to operands. Equal trees are equal and hash alike."""
+
+    __slots__ = ("op", "args", "_hash")
+
+    def __init__(self, op: str, *args: "Term") -> None:
+        self.op: Final = op
+        self.args: Final = args
+        self._hash: Final = hash((op, args))
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Call and other._hash == self._hash and other.op == self.op and other.args == self.args
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        return f"{self.op}({','.join([repr(arg) for arg in self.args])})"
+
+
+Term: TypeAlias = int | Variable | Parameter | Call
+
+
+def substitute(term: Term, arguments: Sequence[Term]) -> Term:
+    if type(term) is Parameter:
+        return arguments[term.index]
+    if type(term) is Call:
+        return Call(term.op, *[substitute(arg, arguments) for arg in term.args])
+    return term
+
+
+def subterms(terms: Iterable[Term]) -> Iterator[Term]:
+    """Every node from left to right, visiting a shared call once."""
+    seen = set()
+    pending = list(terms)[::-1]
+    while pending:
+        term = pending.pop()
+        if type(term) is Call:
+            if term in seen:
+                continue
+            seen.add(term)
+            pending.extend(term.args[::-1])
+        yield term
+
+
+def variables_of(terms: Iterable[Term]) -> tuple[Variable, ...]:
+    return tuple({term: None for term in subterms(terms) if type(term) is Variable})

@@ -1,0 +1,1 @@
+"""The compiled network: domains, the trail, relations and the propagator interface."""
