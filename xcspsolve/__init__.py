@@ -1,0 +1,39 @@
+"""A constraint solver for XCSP 2 and XCSP3 files. docs/python.md describes this interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from xcspsolve.errors import InputError, LimitError, Stopped, UnsupportedError, UsageError, XcspError
+from xcspsolve.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from xcspsolve.api import Instance, Result, Verdict, check, enforce, load, solutions, solve
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "LimitError",
+    "Result",
+    "Stopped",
+    "UnsupportedError",
+    "UsageError",
+    "Verdict",
+    "XcspError",
+    "__version__",
+    "check",
+    "enforce",
+    "load",
+    "solutions",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that a command imports only what it needs.
+    if name in __all__:
+        return getattr(import_module("xcspsolve.api"), name)
+    raise AttributeError(f"module 'xcspsolve' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -30,7 +30,7 @@ class Scanner:
     source: str
     text: cython.p_const_char
     length: cython.Py_ssize_t
-    line: object
+    line: i64
     arity: i64
     data: bytes
     out: cython.p_char

@@ -41,7 +41,11 @@ class Evaluator:
     def _many(self, terms: Iterable[Term]) -> list[int]:
         values = self._values
         return [
-            values[term.index] if type(term) is Variable else term if type(term) is int else self._function(term)(values)
+            values[term.index]
+            if type(term) is Variable
+            else term
+            if type(term) is int
+            else self._function(term)(values)
             for term in terms
         ]
 

@@ -1,6 +1,7 @@
 """A whole problem, as its file states it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from xcspsolve.model.constraints import Constraint
@@ -8,13 +9,14 @@ from xcspsolve.model.expression import Variable
 
 
 class Instance(NamedTuple):
-    """`lines` and `labels` say where each constraint comes from; either may be empty."""
+    """`lines` and `labels` say where each constraint comes from; either may be empty. `arrays` has the shapes."""
 
     variables: tuple[Variable, ...]
     constraints: tuple[Constraint, ...]
     format: str = "XCSP3"
     path: str = ""
     symbols: tuple[str, ...] = ()
+    arrays: Mapping[str, Sequence[int]] = MappingProxyType({})
     lines: Sequence[int] = ()
     labels: Sequence[str | None] = ()
 

@@ -96,7 +96,9 @@ class Names:
             return kind
         key = node.text, symbolic
         if key not in self._domains:
-            self._domains[key] = Domain.of(map(self._symbol, node.text.split())) if symbolic else parse_domain(node.text)
+            self._domains[key] = (
+                Domain.of(map(self._symbol, node.text.split())) if symbolic else parse_domain(node.text)
+            )
         return self._domains[key], symbolic
 
     def _symbol(self, word: str) -> int:
@@ -117,7 +119,7 @@ class Names:
         if node.children:
             domains = self._mixed_domains(name, shape, node, symbolic)
         elif model and model.shape == shape and not node.text.strip():
-            domains = [x and (x.domain, x.symbolic) for x in model.cells]
+            domains = [(x.domain, x.symbolic) if x else None for x in model.cells]
         else:
             domains = [self._domain_of(node, symbolic)] * prod(shape)
         suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))

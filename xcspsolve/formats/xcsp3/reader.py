@@ -43,6 +43,7 @@ class Xcsp3Reader:
             tuple(self.names.variables),
             tuple(self.constraints),
             symbols=tuple(self.names.symbols),
+            arrays={name: tuple(declared.shape) for name, declared in self.names.arrays.items()},
             lines=self.lines,
             labels=self.labels,
         )

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+COMPILED := $(shell grep -rlx 'import cython' xcspsolve --include='*.py') $(shell find xcspsolve -name '*.pxd')
+ARGS ?= solve instances/queens-8.xml
+
+.PHONY: run test lint build peers bench clean
+
+run: build
+	@$(BIN)/xcspsolve $(ARGS)
+
+test: build
+	$(BIN)/pytest -q -n auto
+
+lint: build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+build: $(VENV)/built
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/built
+
+$(VENV)/built: setup.py $(COMPILED) | $(VENV)/installed
+	@test $@ -nt setup.py -a -z "$$(find $(COMPILED) -newer $@)" || $(BIN)/python -W ignore setup.py --quiet build_ext --inplace
+	@touch $@
+
+# The solvers that benchmarks run beside ours. They live apart, and never on the solving path.
+peers: .peers/installed
+
+.peers/installed:
+	$(PYTHON) -m venv .peers
+	.peers/bin/pip install --quiet cosoco pycsp3 pytoulbar2
+	touch $@
+
+bench: build peers
+	$(BIN)/python scripts/bench.py $(FILES)
+
+clean:
+	rm -rf build dist *.egg-info $(VENV)
+	find xcspsolve -name '*.so' -delete

@@ -1,0 +1,82 @@
+"""Runs xcspsolve beside other solvers on XCSP3 files, as whole-process CPU time on one core."""
+
+import argparse
+import os
+import queue
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from peers import command_of, decompressed, geometric_mean, measure
+
+from xcspsolve.report.records import csv_line
+from xcspsolve.solver.result import names_of
+
+
+def summarise(solvers, rows, limit):
+    times = {solver: [row[i].cpu if row[i].solved else limit for row in rows] for i, solver in enumerate(solvers)}
+    solved = {solver: sum(row[i].solved for row in rows) for i, solver in enumerate(solvers)}
+    peers = [i for i, solver in enumerate(solvers) if not solver.startswith("xcspsolve")]
+    if len(peers) > 1:
+        times["best peer"] = [min(column) for column in zip(*(times[solvers[i]] for i in peers))]
+        solved["best peer"] = sum(any(row[i].solved for i in peers) for row in rows)
+    first = geometric_mean(times[solvers[0]])
+    print(f"\nA miss counts as {limit:g} s.\n\n| Solver | Solved of {len(rows)} | Total | Geometric mean | Ratio |")
+    print("|---|--:|--:|--:|--:|")
+    for solver, column in times.items():
+        mean = geometric_mean(column)
+        print(f"| {solver} | {solved[solver]} | {sum(column):.1f} s | {mean:.3f} s | {mean / first:.1f} |")
+    for i in peers:
+        open_rows = [row for row in rows if not (row[0].solved and row[i].solved)]
+        bounds = [(row[0].objective, row[i].objective) for row in open_rows]
+        bounds = [pair for pair in bounds if pair != (None, None)]
+        if bounds:
+            print(f"\nBest costs where we or {solvers[i]} did not finish (ours, theirs): {bounds}")
+
+
+def contradictory(row):
+    finished = [run for run in row if run.solved]
+    optima = {run.objective for run in finished if run.status == "OPTIMUM FOUND"} - {None}
+    return len({run.status == "UNSATISFIABLE" for run in finished}) > 1 or len(optima) > 1
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--solver", action="append", help="a name and its options; default: xcspsolve, cosoco, ace")
+    parser.add_argument("--timeout", type=float, default=30)
+    parser.add_argument("--jobs", type=int, default=1, help="instances at a time, each on its own core")
+    parser.add_argument("--output", type=Path, help="a CSV file that `xcspsolve table` and `plot` read")
+    args = parser.parse_args()
+    solvers = args.solver or ["xcspsolve", "cosoco", "ace"]
+    cores = queue.Queue()
+    for core in os.sched_getaffinity(0):
+        cores.put(core)
+
+    def run_all(path):
+        core = cores.get()
+        try:
+            with decompressed(path) as plain:
+                return [measure(command_of(solver, plain), args.timeout, {core}) for solver in solvers]
+        finally:
+            cores.put(core)
+
+    print(f"| Instance | {' | '.join(solvers)} |\n|---|{'--:|' * len(solvers)}")
+    rows, lines = [], ["instance,series,path,label,status,complete,stopped,objective,cpu,memory_mib"]
+    with ThreadPoolExecutor(args.jobs) as pool:
+        for path, row in zip(args.files, pool.map(run_all, args.files)):
+            rows.append(row)
+            names = names_of(str(path))
+            cells = " | ".join(f"{run.cpu:.2f}" if run.solved else "-" for run in row)
+            print(f"| {names['instance']}{' (ANSWERS DIFFER)' * contradictory(row)} | {cells} |", flush=True)
+            for solver, run in zip(solvers, row):
+                outcome = [run.status, run.solved and run.status != "SATISFIABLE", None if run.solved else "timeout"]
+                lines.append(csv_line([*names.values(), solver, *outcome, run.objective, run.cpu, run.memory_mib]))
+    summarise(solvers, rows, args.timeout)
+    if args.output:
+        args.output.write_text("\n".join(lines) + "\n")
+    return any(map(contradictory, rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,106 @@
+"""Brute force on the model's evaluator, and ways to look inside a run."""
+
+from contextlib import ExitStack, contextmanager
+from itertools import product
+from unittest.mock import patch
+
+from hypothesis import strategies
+
+import xcspsolve
+from xcspsolve.consistency.variable_queue import VariableQueue
+from xcspsolve.model.constraints import scope_of
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.network.budget import Budget
+from xcspsolve.translate.build import Translation
+from xcspsolve.translate.builder import Encoding
+
+seeds = strategies.integers(0, 2**32)
+ACS = ["bit", "ac3", "ac3r", "ac3rm", "ac2001", "ac3.2"]
+
+# Lower thresholds, so that tiny instances take the paths meant for large ones.
+_DECOMPOSED = {
+    "intension.SMALL_DOMAIN": 0,
+    "intension.BINARY_CELLS": 0,
+    "intension.NARY_CELLS": 0,
+    "relations.DENSE_CELLS": 0,
+    "relations.DENSE_CELLS_PER_TUPLE": 0,
+    "relations.COMPLEMENT_CELLS": 0,
+    "relations.COMPLEMENT_CELLS_PER_TUPLE": 0,
+}
+_INTERVALS = {"builder.ENUMERATED": 2, "builder.ENUMERATED_AS_STATED": 2, "builder.VALUES_PER_RANGE": 0}
+SCALES = {"small": {}, "decomposed": _DECOMPOSED, "intervals": _DECOMPOSED | _INTERVALS}
+
+
+@contextmanager
+def treated_as(scale):
+    with ExitStack() as stack:
+        for name, value in SCALES[scale].items():
+            stack.enter_context(patch(f"xcspsolve.translate.{name}", value))
+        yield
+
+
+def initial_domains(instance):
+    return [list(x.domain) for x in instance.variables]
+
+
+def brute_force(instance, domains=None):
+    """Every solution, in lexicographic order."""
+    domains = domains or initial_domains(instance)
+    evaluator = Evaluator()
+    due = [[] for _ in domains]
+    for constraint in instance.constraints:
+        due[max((x.index for x in scope_of(constraint)), default=0)].append(constraint)
+    partial = [()]
+    for domain, constraints in zip(domains, due):
+        extended = (start + (value,) for start in partial for value in sorted(domain))
+        partial = [values for values in extended if all(evaluator.holds(k, values) for k in constraints)]
+    return partial
+
+
+def found(instance, **options):
+    return sorted(tuple(solution.values()) for solution in xcspsolve.solutions(instance, **options))
+
+
+def supported(constraint, domains):
+    """By variable of the scope, the values that some valid tuple allows. None if no tuple is allowed."""
+    scope = [x.index for x in scope_of(constraint)]
+    evaluator, values, allowed = Evaluator(), [0] * len(domains), []
+    for row in product(*(domains[x] for x in scope)):
+        for x, value in zip(scope, row):
+            values[x] = value
+        if evaluator.holds(constraint, values):
+            allowed.append(row)
+    return {x: sorted(set(column)) for x, column in zip(scope, zip(*allowed))} if allowed else None
+
+
+def ac_closure(instance, domains=None):
+    """None after a wipe-out."""
+    domains = [sorted(domain) for domain in domains or initial_domains(instance)]
+    before = None
+    while domains != before:
+        before = list(domains)
+        for constraint in instance.constraints:
+            kept = supported(constraint, domains)
+            if kept is None:
+                return None
+            for x, values in kept.items():
+                domains[x] = values
+    return domains
+
+
+def enforced(instance, **options):
+    domains = xcspsolve.enforce(instance, **options).domains
+    return domains and [list(domain) for domain in domains.values()]
+
+
+class Probe:
+    """A network whose domains a test narrows and restores by hand."""
+
+    def __init__(self, instance, **encoding):
+        self.instance = instance
+        self.network = Translation(instance, Encoding(**encoding), Budget()).network
+        self.store = self.network.store
+        self.scheme = VariableQueue(self.network, encoding.get("ac", "bit") == "bit")
+
+    def domains(self):
+        return [list(self.store.domain(x.index) & x.domain) for x in self.instance.variables]

@@ -1,0 +1,3 @@
+from xcspsolve.cli import main
+
+main()

@@ -1,0 +1,75 @@
+"""The Python interface. Options are the command line's, as keywords."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+from xcspsolve.errors import Stopped
+from xcspsolve.model.instance import Instance
+from xcspsolve.network.budget import Budget
+from xcspsolve.solver import driver
+from xcspsolve.solver.checking import Verdict, judge
+from xcspsolve.solver.options import Options, one_run
+from xcspsolve.solver.result import Result
+from xcspsolve.solver.run import Clock, Run
+
+Source: TypeAlias = Instance | str | os.PathLike[str]
+
+
+def load(path: str | os.PathLike[str]) -> Instance:
+    """Reads an instance, plain or compressed. Raises InputError or UnsupportedError."""
+    from xcspsolve.formats.load import read_instance
+
+    return read_instance(os.fspath(path))
+
+
+def _start(source: Source, options: Options) -> Run:
+    start = Clock.now()
+    if not isinstance(source, Instance):
+        source = driver.read(os.fspath(source), Budget(options.timeout, options.memory))
+    return driver.new_run(source, options, start.elapsed())
+
+
+def _execute(source: Source, options: Options) -> Result:
+    start = Clock.now()
+    try:
+        run = _start(source, options)
+    except Stopped as stop:
+        assert not isinstance(source, Instance)
+        return driver.failure(os.fspath(source), options, start.elapsed(), stop)
+    for _ in run.solutions(each=False):
+        pass
+    return run.result()
+
+
+def solve(source: Source, **options: Any) -> Result:
+    """Searches for one solution, or counts `solutions="all"`. A limit gives the status UNKNOWN, not an exception."""
+    return _execute(source, one_run("solve", options))
+
+
+def enforce(source: Source, **options: Any) -> Result:
+    """Filters without search. The result's `domains` are what is left, or None after a wipe-out."""
+    return _execute(source, one_run("filter", options))
+
+
+def solutions(source: Source, **options: Any) -> Iterator[dict[str, int | str]]:
+    """Yields verified solutions one at a time, all by default. Raises Stopped if a limit cuts the list short."""
+    run = _start(source, one_run("solve", {"solutions": "all", **options}))
+
+    def named() -> Iterator[dict[str, int | str]]:
+        for solution in run.solutions():
+            yield run.instance.named(solution.values)
+        if reason := run.result().stopped:
+            raise Stopped(reason)
+
+    return named()
+
+
+def check(source: Source, solution: Mapping[str, int | str | None] | str) -> Verdict:
+    """Judges values by variable name, or the text that a solver printed."""
+    from xcspsolve.formats.solution import parse_solution
+
+    instance = source if isinstance(source, Instance) else load(source)
+    return (
+        judge(instance, *parse_solution(solution, instance)) if isinstance(solution, str) else judge(instance, solution)
+    )

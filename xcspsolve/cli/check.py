@@ -1,0 +1,45 @@
+"""xcspsolve check"""
+
+import sys
+
+import click
+
+from xcspsolve import api
+from xcspsolve.errors import XcspError
+from xcspsolve.formats.solution import parse_solution
+from xcspsolve.formats.source import read_text
+from xcspsolve.report.reporter import printable
+from xcspsolve.solver.checking import judge
+
+SHOWN = 20
+
+
+@click.command("check")
+@click.argument("file", type=click.Path(readable=False))
+@click.argument("solution", type=click.Path(readable=False))
+def command(file: str, solution: str) -> None:
+    """Verify a solution, and name what it violates.
+
+    SOLUTION is any solver's competition output, an <instantiation>, our table or JSON output, or the values in
+    declaration order; - is standard input. Of several solutions, the last is checked. Exits with 1 if it is wrong.
+
+    \b
+    Example:
+      xcspsolve solve queens.xml --format competition | xcspsolve check queens.xml -
+    """
+    if file == solution == "-":
+        raise click.UsageError("FILE and SOLUTION cannot both be standard input")
+    instance = api.load(file)
+    try:
+        claim = parse_solution(read_text(solution), instance)
+    except XcspError as error:
+        raise error.locate(solution) from None
+    verdict = judge(instance, *claim)
+    if verdict.valid:
+        click.echo("OK" if verdict.objective is None else f"OK, cost {verdict.objective}")
+        return
+    lines = ["INVALID", *map(printable, verdict.violations[:SHOWN])]
+    if len(verdict.violations) > SHOWN:
+        lines.append(f"and {len(verdict.violations) - SHOWN} more")
+    click.echo("\n".join(lines))
+    sys.exit(1)

@@ -1,0 +1,96 @@
+"""The flags that several commands share. `solver/options.py` parses their values."""
+
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
+
+import click
+
+from xcspsolve.solver.options import CHOICES, flag
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_CHOICES = {
+    "search": """How much to propagate after a decision.
+        mac     maintain arc consistency (default)
+        macc    MAC that cuts propagation short at a threshold
+        fc      forward checking""",
+    "ac": """The arc consistency algorithm.
+        bit     bitwise, a word of values at a time (default)
+        ac3     seeks each support from scratch
+        ac3r    AC3 with residues
+        ac3rm   AC3 with multidirectional residues
+        ac2001  resumes after the last smallest support
+        ac3.2   AC2001 with multidirectional residues""",
+    "queue": """What the propagation queue holds.
+        variable  variables, with timestamps (default)
+        arc       arcs, first in, first out""",
+    "table": """The algorithm for non-binary tables.
+        ct       Compact-Table (default under --ac bit)
+        str2     simple tabular reduction
+        generic  the --ac algorithm (default otherwise)""",
+    "var": """The variable order.
+        auto      our best, with restarts and last-conflict (default)
+        lex       as declared
+        dom       smallest domain
+        dom/deg   domain over degree
+        dom/ddeg  domain over dynamic degree
+        dom/wdeg  domain over conflict-weighted degree""",
+    "restarts": """Restarts, with nogoods.
+        auto       only under --var auto (default)
+        none       never
+        luby       after 100 failures times the Luby sequence
+        geometric  after 10 failures, then 10% more each time""",
+}
+_VALUES = {
+    "threshold": ("N", "MACc: stop a propagation after N variables, instead of adapting."),
+    "window": ("S", "MACc: adapt to the last S uncontrolled calls.  [default: 100]"),
+    "period": ("F", "MACc: run one call uncontrolled after F controlled ones.  [default: 10]"),
+    "solutions": ("N|all", "How many solutions to find.  [default: 1]"),
+    "timeout": ("TIME", "Wall-clock limit of each run, loading included: 90, 90s, 20m, 1h."),
+    "memory": ("MIB", "Memory limit of each run."),
+    "seed": ("N", "Seed of the random choices of --var auto.  [default: 0]"),
+}
+
+
+def _completer(name: str) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    def complete(ctx: click.Context, param: click.Parameter, incomplete: str) -> list[str]:
+        done, comma, last = incomplete.rpartition(",")
+        return [done + comma + choice for choice in CHOICES[name] if choice.startswith(last.lower())]
+
+    return complete
+
+
+def run_flags(names: Collection[str]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for name, (metavar, text) in reversed(_VALUES.items()):
+            if name in names:
+                function = click.option(flag(name), metavar=metavar, help=text)(function)
+        for name, text in reversed(_CHOICES.items()):
+            if name in names:
+                lines = "\b\n" + "\n".join(map(str.strip, text.splitlines()))
+                function = click.option(flag(name), metavar="NAME,...", help=lines, shell_complete=_completer(name))(
+                    function
+                )
+        return function
+
+    return decorate
+
+
+def format_flags(*formats: str) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        function = click.option("--no-header", is_flag=True, help="CSV without its header line, for shell loops.")(
+            function
+        )
+        choice = click.Choice(formats, case_sensitive=False)
+        return click.option("--format", "form", type=choice, default=formats[0], show_default=True)(function)
+
+    return decorate
+
+
+def check_header(form: str, no_header: bool) -> None:
+    if no_header and form != "csv":
+        raise click.UsageError("--no-header applies only with --format csv")
+
+
+files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
+run_formats = format_flags("table", "competition", "csv", "json")

@@ -1,0 +1,1 @@
+"""Propagation schemes, their control, and the consistencies stronger than AC."""

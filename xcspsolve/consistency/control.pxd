@@ -1,0 +1,18 @@
+cimport cython
+
+from xcspsolve.consistency.scheme cimport Scheme
+from xcspsolve.network.arena cimport Stack
+from xcspsolve.network.bits cimport i64
+
+@cython.final
+cdef class Control:
+    cdef readonly Scheme scheme
+    cdef readonly i64 threshold
+    cdef bint forward_checking, adaptive
+    cdef i64 window, period, filled, oldest, controlled
+    cdef i64* recent
+    cdef i64* ordered
+    cdef Stack* histogram
+
+    cdef bint after_decision(self, bint positive) noexcept
+    cpdef void observe(self, i64 length, bint result) noexcept

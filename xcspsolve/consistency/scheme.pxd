@@ -1,0 +1,27 @@
+from xcspsolve.network.arena cimport Stack
+from xcspsolve.network.bits cimport i64
+from xcspsolve.network.domain cimport Dom
+from xcspsolve.network.network cimport Network
+from xcspsolve.network.propagator cimport Propagator
+from xcspsolve.network.store cimport Store
+
+cdef struct Watch:
+    void* propagator
+    int events, position
+
+ctypedef Watch* p_Watch
+
+cdef class Scheme:
+    cdef readonly Network network
+    cdef Store store
+    cdef Watch* watches
+    cdef int* watch_start
+    cdef Propagator nogoods
+    cdef readonly i64 length
+    cdef Stack* unpropagated
+    cdef i64 unpropagated_head, unpropagated_tail
+
+    cpdef bint propagate(self, i64 threshold=*) noexcept
+    cdef void run(self, i64 threshold) noexcept
+    cdef void drop(self, Dom* x, int events) noexcept
+    cdef Dom* next_unpropagated(self) noexcept

@@ -1,0 +1,87 @@
+"""What the propagation schemes share: who watches each variable, blame for failures, and cut-short calls."""
+
+import cython
+from cython.cimports.xcspsolve.consistency.scheme import Watch, p_Watch
+from cython.cimports.xcspsolve.network.arena import push
+from cython.cimports.xcspsolve.network.bits import HUGE, i64
+from cython.cimports.xcspsolve.network.domain import p_Dom, pp_Dom
+from cython.cimports.xcspsolve.network.network import Network
+from cython.cimports.xcspsolve.network.propagator import Propagator
+from cython.cimports.xcspsolve.network.store import dequeue, set_long
+
+
+@cython.cclass
+class Scheme:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.store = network.store
+        self.length = self.unpropagated_head = self.unpropagated_tail = 0
+        arena = self.store.arena
+        self.unpropagated = arena.stack(cython.sizeof(p_Dom))
+        self.watch_start = arena.ints(self.store.n + 2)
+        p: Propagator
+        for p in network.propagators:
+            for i in range(p.arity):
+                self.watch_start[p.vars[i].id + 2] += 1
+        for x in range(self.store.n):
+            self.watch_start[x + 2] += self.watch_start[x + 1]
+        self.watches = cython.cast(p_Watch, arena.allocate(self.watch_start[self.store.n + 1], cython.sizeof(Watch)))
+        for p in network.propagators:
+            for i in range(p.arity):
+                watch = self.watches + self.watch_start[p.vars[i].id + 1]
+                self.watch_start[p.vars[i].id + 1] += 1
+                watch.propagator = cython.cast(cython.p_void, p)
+                watch.events = p.events_of(i)
+                watch.position = i
+
+    def preprocess(self, threshold: i64 = HUGE) -> bool:
+        """Establishes arc consistency from scratch. FC passes 0, and so only notes what is left to do."""
+        self.store.clear_queue()
+        for x in range(self.store.n):
+            self.store.touch(self.store.vars[x])
+        self.store.preprocessing = True
+        consistent = self.propagate(threshold)
+        self.store.preprocessing = False
+        return consistent
+
+    @cython.ccall
+    def propagate(self, threshold: i64 = HUGE) -> cython.bint:
+        """Propagates the queued changes, picking at most `threshold` variables.
+
+        False means a wipe-out, unless the budget has stopped the run.
+        """
+        store = self.store
+        self.length = 0
+        store.cause = -1
+        if not store.failed:
+            self.run(threshold)
+        if store.failed or store.budget.stopped:
+            self.network.conflict = store.cause
+            if store.cause >= 0:
+                self.network.weights[store.cause] += 1
+            return False
+        while store.head != store.tail:
+            x = dequeue(store)
+            self.drop(x, x.events)
+            x.events = 0
+        return True
+
+    @cython.cfunc
+    def run(self, threshold: i64) -> cython.void:
+        """Stops at the fixed point, at the threshold, on a failure, or when the budget is spent."""
+
+    @cython.cfunc
+    def drop(self, x: p_Dom, events: cython.int) -> cython.void:
+        """Forgets a change. A fixed variable must still be propagated before its value can be part of a solution."""
+        x.lost |= events
+        if x.size == 1:
+            self.unpropagated.size = self.unpropagated_tail
+            cython.cast(pp_Dom, push(self.store.arena, self.unpropagated))[0] = x
+            set_long(self.store, cython.address(self.unpropagated_tail), self.unpropagated.size)
+
+    @cython.cfunc
+    def next_unpropagated(self) -> p_Dom:
+        if self.unpropagated_head == self.unpropagated_tail:
+            return cython.NULL
+        set_long(self.store, cython.address(self.unpropagated_head), self.unpropagated_head + 1)
+        return cython.cast(pp_Dom, self.unpropagated.items)[self.unpropagated_head - 1]

@@ -1,0 +1,31 @@
+from xcspsolve.network.bits cimport i64
+from xcspsolve.network.domain cimport Dom
+from xcspsolve.network.literal cimport Literal
+from xcspsolve.network.store cimport Store
+
+cdef enum:
+    # When a woken propagator runs under the default scheme: at once, or from one of three queues.
+    AT_ONCE = 0
+    CHEAP = 1
+    MODERATE = 2
+    COSTLY = 3
+
+cdef class Propagator:
+    cdef Store store
+    cdef Dom** vars
+    cdef i64 stamp
+    cdef int entailed
+    cdef bint scheduled
+    cdef int priority
+    cdef bint idempotent
+    cdef bint by_arcs
+    cdef int arity, constraint, events
+    cdef void* next_scheduled
+
+    cdef int events_of(self, int i) noexcept
+    cdef void propagate(self) noexcept
+    cdef void wake(self, Dom* x) noexcept
+    cdef void revise(self, int i) noexcept
+    cdef void entail(self) noexcept
+    cdef void conclude(self, Literal* literal, bint truth) noexcept
+    cdef Literal* new_literals(self, list literals) except *

@@ -1,0 +1,76 @@
+"""The interface between constraints and the propagation schemes."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.domain import ON_ANY, p_Dom, pp_Dom
+from cython.cimports.xcspsolve.network.literal import Literal, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.network.propagator import CHEAP
+from cython.cimports.xcspsolve.network.store import Store, set_int
+
+
+@cython.cclass
+class Propagator:
+    """Filters the domains of `vars` through the store, and reports a dead end with `store.fail()`.
+
+    A propagator may run at any time, having missed any number of events, since MACc and FC drop
+    some. Run with all its variables fixed, it must fail unless they satisfy it. Unless it says that
+    it is `idempotent`, its own changes wake it again.
+    """
+
+    def __init__(
+        self, store: Store, scope: Sequence[int], events: cython.int = ON_ANY, priority: cython.int = CHEAP
+    ) -> None:
+        self.store = store
+        self.arity = len(scope)
+        self.vars = cython.cast(pp_Dom, store.arena.allocate(self.arity, cython.sizeof(p_Dom)))
+        for i in range(self.arity):
+            self.vars[i] = store.find(scope[i])
+        self.events = events
+        self.priority = priority
+        self.entailed = 0
+
+    def scope(self) -> list[int]:
+        return [self.vars[i].id for i in range(self.arity)]
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        """The changes of vars[i] that wake this propagator."""
+        return self.events
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        """Filters every variable."""
+        for i in range(self.arity):
+            self.revise(i)
+
+    @cython.cfunc
+    def wake(self, x: p_Dom) -> cython.void:
+        """Filters because x was taken from the queue."""
+        self.propagate()
+
+    @cython.cfunc
+    def revise(self, i: cython.int) -> cython.void:
+        """Filters vars[i] alone. The arc queue calls this when `by_arcs` is set."""
+
+    @cython.cfunc
+    def entail(self) -> cython.void:
+        """Sleeps until the search backtracks."""
+        set_int(self.store, cython.address(self.entailed), 1)
+
+    @cython.cfunc
+    def conclude(self, literal: p_Literal, truth: cython.bint) -> cython.void:
+        """Makes the last inference of this branch, unless an interval domain cannot hold it yet."""
+        self.store.make(literal, truth)
+        if is_true(literal) if truth else is_false(literal):
+            self.entail()
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def new_literals(self, literals: list) -> p_Literal:
+        """From (variable, op, value) triples."""
+        array = cython.cast(p_Literal, self.store.arena.allocate(len(literals), cython.sizeof(Literal)))
+        for i in range(len(literals)):
+            x, array[i].op, array[i].value = literals[i]
+            array[i].x = self.store.find(x)
+        return array

@@ -1,0 +1,105 @@
+"""Non-linear functions on large domains. Division and remainder are decomposed into products and sums."""
+
+import cython
+from cython.cimports.xcspsolve.network.bits import HUGE, ceil_div, floor_div, i64
+from cython.cimports.xcspsolve.network.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at
+from cython.cimports.xcspsolve.network.predicate import power
+from cython.cimports.xcspsolve.network.propagator import Propagator
+from cython.cimports.xcspsolve.network.store import Store
+
+
+@cython.final
+@cython.cclass
+class Times(Propagator):
+    """z = x·y. Bounds consistent over the reals, taking the signs of a factor apart."""
+
+    def __init__(self, store: Store, x: int, y: int, z: int) -> None:
+        Propagator.__init__(self, store, [x, y, z], ON_ANY)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        x, y, z = self.vars[0], self.vars[1], self.vars[2]
+        a, b, c, d = x.min * y.min, x.min * y.max, x.max * y.min, x.max * y.max
+        self.store.set_bounds(z, min(a, b, c, d), max(a, b, c, d))
+        self.divide(x, y, z)
+        self.divide(y, x, z)
+
+    @cython.cfunc
+    def divide(self, x: p_Dom, y: p_Dom, z: p_Dom) -> cython.void:
+        if not contains(z, 0):
+            self.store.remove(x, 0)
+        elif contains(y, 0):
+            return
+        low: i64 = HUGE
+        high: i64 = -HUGE
+        for side in range(2):
+            near: i64 = next_value(y, 0) if side else min(y.max, -1)
+            far: i64 = y.max if side else y.min
+            if far > 0 if side else far < 0:
+                low = min(low, ceil_div(z.min, near), ceil_div(z.min, far), ceil_div(z.max, near), ceil_div(z.max, far))
+                high = max(high, floor_div(z.min, near), floor_div(z.min, far))
+                high = max(high, floor_div(z.max, near), floor_div(z.max, far))
+        self.store.set_bounds(x, low, high)
+
+
+@cython.final
+@cython.cclass
+class Absolute(Propagator):
+    """z = |x|. Domain consistent."""
+
+    def __init__(self, store: Store, x: int, z: int) -> None:
+        Propagator.__init__(self, store, [x, z], ON_ANY)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        x, z = self.vars[0], self.vars[1]
+        store = self.store
+        store.set_bounds(z, max(x.min, -x.max, 0), max(x.max, -x.min))
+        store.set_bounds(x, -z.max, z.max)
+        store.remove_range(x, 1 - z.min, z.min - 1)
+        if x.words and z.size <= z.max - z.min:
+            store.budget.credit -= x.size
+            a: cython.int = x.first
+            while a >= 0:
+                if not contains(z, abs(value_at(x, a))):
+                    store.remove_index(x, a)
+                a = next_index(x, a)
+        if z.words and x.size <= x.max - x.min:
+            store.budget.credit -= z.size
+            a = z.first
+            while a >= 0:
+                if not contains(x, value_at(z, a)) and not contains(x, -value_at(z, a)):
+                    store.remove_index(z, a)
+                a = next_index(z, a)
+
+
+@cython.final
+@cython.cclass
+class Power(Propagator):
+    """z = x^y. Bounds consistent wherever the power grows with both operands; elsewhere it waits for that."""
+
+    def __init__(self, store: Store, x: int, y: int, z: int) -> None:
+        Propagator.__init__(self, store, [x, y, z], ON_ANY)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        x, y, z = self.vars[0], self.vars[1], self.vars[2]
+        if x.size == 1 and y.size == 1:
+            self.store.assign(z, power(x.min, y.min))
+        elif (x.min >= 1 and y.min >= 0) or (y.min >= 1 and (x.min >= 0 or (y.size == 1 and y.min & 1))):
+            self.store.set_bounds(z, power(x.min, y.min), power(x.max, y.max))
+            self.store.set_bounds(x, self.first_above(0, y.max, z.min - 1), self.first_above(0, y.min, z.max) - 1)
+            self.store.set_bounds(y, self.first_above(1, x.max, z.min - 1), self.first_above(1, x.min, z.max) - 1)
+
+    @cython.cfunc
+    def first_above(self, operand: cython.int, other: i64, limit: i64) -> i64:
+        """The least value of one operand, within its bounds or just past them, whose power passes the limit."""
+        low: i64 = self.vars[operand].min
+        high: i64 = self.vars[operand].max + 1
+        while low < high:
+            middle: i64 = low + ((high - low) >> 1)
+            if (power(other, middle) if operand else power(middle, other)) > limit:
+                high = middle
+            else:
+                low = middle + 1
+        return low

@@ -1,0 +1,104 @@
+"""A resource shared by tasks."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import i64, p_i64
+from cython.cimports.xcspsolve.network.budget import spend
+from cython.cimports.xcspsolve.network.domain import ON_BOUNDS, ON_MAX, ON_MIN
+from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store
+
+
+@cython.final
+@cython.cclass
+class Cumulative(Propagator):
+    """Time-tabling: no start stays where the task, with the compulsory parts of the others, passes the limit.
+
+    Heights are not negative. A task whose length is not positive uses nothing.
+    """
+
+    n: cython.int
+    times: p_i64  # the profile: loads[k] is in use from times[k] to times[k + 1]
+    loads: p_i64
+    steps: cython.int
+    part_start: p_i64
+    part_end: p_i64
+    part_height: p_i64
+
+    def __init__(
+        self, store: Store, origins: Sequence[int], lengths: Sequence[int], heights: Sequence[int], limit: int
+    ) -> None:
+        Propagator.__init__(self, store, [*origins, *lengths, *heights, limit], priority=MODERATE)
+        self.n = len(origins)
+        self.times = store.arena.longs(2 * self.n + 1)
+        self.loads = store.arena.longs(2 * self.n + 1)
+        self.part_start = store.arena.longs(self.n)
+        self.part_end = store.arena.longs(self.n)
+        self.part_height = store.arena.longs(self.n)
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        return ON_BOUNDS if i < self.n else ON_MIN if i < 3 * self.n else ON_MAX
+
+    @cython.cfunc
+    def add_step(self, time: i64, change: i64) -> cython.void:
+        k = self.steps
+        while k and self.times[k - 1] > time:
+            k -= 1
+        if k and self.times[k - 1] == time:
+            self.loads[k - 1] += change
+            return
+        for j in range(self.steps, k, -1):
+            self.times[j] = self.times[j - 1]
+            self.loads[j] = self.loads[j - 1]
+        self.times[k] = time
+        self.loads[k] = change
+        self.steps += 1
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        n = self.n
+        limit = self.vars[3 * n]
+        self.steps = 0
+        for i in range(n):
+            self.part_start[i] = self.vars[i].max
+            self.part_end[i] = self.vars[i].min + self.vars[n + i].min
+            self.part_height[i] = self.vars[2 * n + i].min
+            if self.part_start[i] < self.part_end[i] and self.part_height[i]:
+                self.add_step(self.part_start[i], self.part_height[i])
+                self.add_step(self.part_end[i], -self.part_height[i])
+        peak: i64 = 0
+        for k in range(self.steps):
+            self.loads[k] += self.loads[k - 1] if k else 0
+            peak = max(peak, self.loads[k])
+        self.store.set_min(limit, peak)
+        for i in range(n):
+            if self.store.failed or spend(self.store.budget, 1 + (self.steps >> 2)):
+                return
+            if peak + self.vars[2 * n + i].max > limit.max:
+                self.filter_task(i, limit.max)
+
+    @cython.cfunc
+    def filter_task(self, i: cython.int, capacity: i64) -> cython.void:
+        store = self.store
+        origin, length, height = self.vars[i], self.vars[self.n + i], self.vars[2 * self.n + i]
+        if length.min > 0:
+            store.set_max(height, capacity)
+        elif height.min > capacity:
+            store.set_max(length, 0)
+        if origin.size == 1 and length.size == 1 and height.size == 1:
+            return
+        for k in range(self.steps - 1):
+            start, end = self.times[k], self.times[k + 1]
+            if end <= origin.min:
+                continue
+            if start >= origin.max + length.max:
+                break
+            if self.part_start[i] <= start and end <= self.part_end[i] and self.part_height[i]:
+                store.set_max(height, capacity - self.loads[k] + self.part_height[i])
+            elif self.loads[k] + self.part_height[i] > capacity:
+                if length.min > 0:
+                    store.remove_range(origin, start - length.min + 1, end - 1)
+                if origin.max < end:
+                    store.set_max(length, max(start - origin.min, 0))

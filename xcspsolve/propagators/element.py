@@ -1,0 +1,66 @@
+"""Indexing a list of variables."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_u64
+from cython.cimports.xcspsolve.network.domain import ON_ANY, contains, next_index, next_value, value_at
+from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.propagators.equal import intersects, narrow_to
+
+
+@cython.final
+@cython.cclass
+class Element(Propagator):
+    """xs[index - start] = result, where the index is enumerated. Domain consistent on distinct variables."""
+
+    start: i64
+    count: cython.int
+    residues: cython.p_int  # by value of the result: a position that can take it
+    scratch: p_u64
+
+    def __init__(self, store: Store, xs: Sequence[int], index: int, start: int, result: int) -> None:
+        Propagator.__init__(self, store, [*xs, index, result], ON_ANY, MODERATE)
+        self.start = start
+        self.count = len(xs)
+        self.residues = store.arena.ints(self.vars[self.count + 1].count)
+        self.scratch = store.arena.words(max([self.vars[i].words for i in range(self.arity)]))
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store = self.store
+        index, result = self.vars[self.count], self.vars[self.count + 1]
+        store.set_bounds(index, self.start, self.start + self.count - 1)
+        if store.failed:
+            return
+        low: i64 = HUGE
+        high: i64 = -HUGE
+        a: cython.int = index.first
+        while a >= 0:
+            x = self.vars[value_at(index, a) - self.start]
+            if intersects(x, result, 0):
+                low = min(low, next_value(x, result.min - 1))
+                high = max(high, x.max)
+            else:
+                store.remove_index(index, a)
+            a = next_index(index, a)
+        store.set_bounds(result, low, high)
+        if index.size == 1:
+            x = self.vars[index.min - self.start]
+            narrow_to(store, x, result, 0, self.scratch)
+            narrow_to(store, result, x, 0, self.scratch)
+            return
+        b: cython.int = result.first if result.words and result.size > 1 else -1
+        while b >= 0:
+            v = value_at(result, b)
+            if not contains(index, self.start + self.residues[b]) or not contains(self.vars[self.residues[b]], v):
+                store.budget.credit -= index.size >> 1
+                a = index.first
+                while a >= 0 and not contains(self.vars[value_at(index, a) - self.start], v):
+                    a = next_index(index, a)
+                if a < 0:
+                    store.remove_index(result, b)
+                else:
+                    self.residues[b] = value_at(index, a) - self.start
+            b = next_index(result, b)

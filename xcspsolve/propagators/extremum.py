@@ -1,0 +1,56 @@
+"""Maximum and minimum."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import HUGE, i64
+from cython.cimports.xcspsolve.network.domain import ON_BOUNDS, p_Dom
+from cython.cimports.xcspsolve.network.propagator import Propagator
+from cython.cimports.xcspsolve.network.store import Store
+
+
+@cython.final
+@cython.cclass
+class Extremum(Propagator):
+    """z = max(xs), or min(xs) by symmetry. Bounds consistent."""
+
+    greatest: cython.bint
+
+    def __init__(self, store: Store, xs: Sequence[int], z: int, greatest: bool) -> None:
+        Propagator.__init__(self, store, [*dict.fromkeys(xs), z], ON_BOUNDS)
+        self.greatest = greatest
+
+    @cython.cfunc
+    @cython.inline
+    def low(self, x: p_Dom) -> i64:
+        return x.min if self.greatest else -x.max
+
+    @cython.cfunc
+    @cython.inline
+    def high(self, x: p_Dom) -> i64:
+        return x.max if self.greatest else -x.min
+
+    @cython.cfunc
+    @cython.inline
+    def narrow(self, x: p_Dom, low: i64, high: i64) -> cython.void:
+        self.store.set_bounds(x, low if self.greatest else -high, high if self.greatest else -low)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        z = self.vars[self.arity - 1]
+        low: i64 = -HUGE
+        high: i64 = -HUGE
+        candidates: cython.int = 0
+        candidate = z
+        for i in range(self.arity - 1):
+            x = self.vars[i]
+            if self.high(x) > self.high(z):
+                self.narrow(x, -HUGE, self.high(z))
+            low = max(low, self.low(x))
+            high = max(high, self.high(x))
+            if self.high(x) >= self.low(z):
+                candidates += 1
+                candidate = x
+        self.narrow(z, low, high)
+        if candidates == 1:
+            self.narrow(candidate, self.low(z), HUGE)

@@ -1,0 +1,136 @@
+"""Weighted sums."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import HUGE, ceil_div, floor_div, i64
+from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, contains
+from cython.cimports.xcspsolve.network.literal import is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.network.propagator import AT_ONCE, CHEAP, MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store, set_int, set_long
+from cython.cimports.xcspsolve.propagators.linear import Monomial, p_Monomial
+
+
+@cython.final
+@cython.cclass
+class Linear(Propagator):
+    """head ⇔ low ≤ Σ a·x ≤ high, over distinct variables, where the head is a literal, True or False.
+
+    Bounds consistent over the reals, which for one inequality is domain consistent.
+    """
+
+    terms: p_Monomial
+    count: cython.int
+    unfixed: cython.int  # these terms come first, and the others add up to `settled`
+    settled: i64
+    low: i64
+    high: i64
+    head: p_Literal
+    inside: cython.bint
+
+    def __init__(
+        self,
+        store: Store,
+        terms: Sequence[tuple[int, int]],
+        low: int | None,
+        high: int | None,
+        head: Sequence[int] | bool = True,
+    ) -> None:
+        scope = [x for _, x in terms]
+        if not isinstance(head, bool):
+            scope.append(head[0])
+        Propagator.__init__(self, store, scope, priority=AT_ONCE if len(terms) < 3 else CHEAP)
+        if len(terms) > 50:
+            self.priority = MODERATE
+        self.count = self.unfixed = len(terms)
+        self.terms = cython.cast(p_Monomial, store.arena.allocate(self.count, cython.sizeof(Monomial)))
+        for i in range(self.count):
+            self.terms[i].a = terms[i][0]
+            self.terms[i].x = self.vars[i]
+        self.low = -HUGE if low is None else low
+        self.high = HUGE if high is None else high
+        if isinstance(head, bool):
+            self.inside = head
+            self.idempotent = head and (low is None or high is None)
+        else:
+            self.head = self.new_literals([head])
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        if self.idempotent:
+            return ON_MIN if (self.terms[i].a > 0) == (self.high < HUGE) else ON_MAX
+        if self.low == self.high and not self.head and not self.inside:
+            return ON_FIX
+        return ON_ANY if i == self.count or (self.head and self.low == self.high) else ON_BOUNDS
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        terms = self.terms
+        unfixed = self.unfixed
+        settled = self.settled
+        least: i64 = 0
+        spread: i64 = 0
+        widest: i64 = 0
+        for i in range(unfixed - 1, -1, -1):
+            x, a = terms[i].x, terms[i].a
+            if x.size == 1:
+                settled += a * x.min
+                unfixed -= 1
+                terms[i] = terms[unfixed]
+                terms[unfixed].x, terms[unfixed].a = x, a
+            else:
+                span: i64 = abs(a) * (x.max - x.min)
+                least += a * (x.min if a > 0 else x.max)
+                spread += span
+                widest = max(widest, span)
+        set_int(self.store, cython.address(self.unfixed), unfixed)
+        set_long(self.store, cython.address(self.settled), settled)
+        least += settled
+        most: i64 = least + spread
+        low, high = self.low, self.high
+        if most < low or least > high or (low <= least and most <= high):
+            self.decided(low <= least and most <= high)
+            return
+        if self.head and not is_true(self.head) and not is_false(self.head):
+            if unfixed == 1 and low == high:
+                if (low - settled) % terms[0].a or not contains(terms[0].x, (low - settled) // terms[0].a):
+                    self.decided(False)
+            return
+        if not (is_true(self.head) if self.head else self.inside):
+            if least >= low:
+                low, high = high + 1, HUGE
+            elif most <= high:
+                low, high = -HUGE, low - 1
+            else:
+                if unfixed == 1:
+                    self.exclude(terms, low - settled, high - settled)
+                return
+        room_above: i64 = high - least
+        room_below: i64 = most - low
+        if widest <= min(room_above, room_below):
+            return
+        for i in range(unfixed):
+            x, a = terms[i].x, terms[i].a
+            span = abs(a) * (x.max - x.min)
+            if span > room_above or span > room_below:
+                rise: i64 = min(room_above if a > 0 else room_below, span)
+                fall: i64 = min(room_below if a > 0 else room_above, span)
+                if abs(a) != 1:
+                    rise //= abs(a)
+                    fall //= abs(a)
+                self.store.set_bounds(x, x.max - fall, x.min + rise)
+
+    @cython.cfunc
+    def decided(self, inside: cython.bint) -> cython.void:
+        if self.head:
+            self.conclude(self.head, inside)
+        elif inside == self.inside:
+            self.entail()
+        else:
+            self.store.fail()
+
+    @cython.cfunc
+    def exclude(self, term: p_Monomial, low: i64, high: i64) -> cython.void:
+        if term.a < 0:
+            low, high = high, low
+        self.store.remove_range(term.x, ceil_div(low, term.a), floor_div(high, term.a))

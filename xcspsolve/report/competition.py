@@ -1,0 +1,55 @@
+"""The solver competitions' protocol: `s`, `v`, `o`, `d` and `c` lines."""
+
+from collections.abc import Mapping
+from html import escape
+
+from xcspsolve.model.instance import Instance
+from xcspsolve.report.reporter import Reporter, printable
+from xcspsolve.solver.options import Options
+from xcspsolve.solver.result import ERROR, OPTIMUM, UNKNOWN, Result
+from xcspsolve.solver.run import Solution
+
+_STATISTICS = {
+    "CHECKS": "ccks",
+    "SAC_CHECKS": "scks",
+    "ASSIGNMENTS": "assignments",
+    "NODES": "nodes",
+    "REMOVED": "removed",
+    "FOUND SOLUTIONS": "solutions",
+    "BOUND": "bound",
+    "CPU": "cpu",
+}
+
+
+def value_line(instance: Instance, values: Mapping[str, int | str], cost: int | None, optimal: bool = False) -> str:
+    row = " ".join(map(str, values.values()))
+    if instance.format != "XCSP3":
+        return f"v {row}"
+    attributes = f'type="{"optimum" if optimal else "solution"}"' + ("" if cost is None else f' cost="{cost}"')
+    content = f"<list> {escape(' '.join(values))} </list> <values> {escape(row)} </values>"
+    return f"v <instantiation {attributes}> {content} </instantiation>"
+
+
+class CompetitionReporter(Reporter):
+    lists_solutions = True
+
+    def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
+        if solution.objective is not None:
+            self.write(f"o {solution.objective}")
+        elif options.wanted != 1 and not self.quiet:
+            self.write(value_line(instance, instance.named(solution.values), None))
+
+    def run(self, instance: Instance | None, result: Result) -> None:
+        lines = [f"s {UNKNOWN if result.status == ERROR else result.status}"]
+        listed = result.wanted not in (1, None) and result.objective is None
+        if instance and result.values is not None and not listed and not self.quiet:
+            lines.append(value_line(instance, result.values, result.objective, result.status == OPTIMUM))
+        record = result._replace(scks=result.scks or 0) if result.ccks is not None else result
+        lines += [
+            f"d {name} {value}" for name, field in _STATISTICS.items() if (value := getattr(record, field)) is not None
+        ]
+        if result.complete:
+            lines.append("d COMPLETE EXPLORATION")
+        if result.error:
+            lines.append(f"c {printable(result.error)}")
+        self.write(*lines)

@@ -1,0 +1,45 @@
+"""One record per run, as CSV or JSON."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from xcspsolve.model.instance import Instance
+from xcspsolve.report.reporter import Reporter
+from xcspsolve.solver.result import COLUMNS, Result
+
+# A spreadsheet would run such a cell as a formula. A leading apostrophe keeps it text.
+_FORMULA = re.compile(r"'*[-=+@\t\r]")
+
+
+def _cell(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "true", False: "false"}[value]
+    if not isinstance(value, str):
+        return str(value)
+    text = "'" + value if value != "-" and _FORMULA.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;\r\n]', text) else text
+
+
+def csv_line(values: Iterable[Any]) -> str:
+    return ",".join(map(_cell, values))
+
+
+def unguarded(cell: str) -> str:
+    """The text that a CSV cell stands for."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+class CsvReporter(Reporter):
+    def run(self, instance: Instance | None, result: Result) -> None:
+        if self.header:
+            self.write(csv_line(COLUMNS))
+            self.header = False
+        self.write(csv_line(result[: len(COLUMNS)]))
+
+
+class JsonReporter(Reporter):
+    def run(self, instance: Instance | None, result: Result) -> None:
+        import json
+
+        self.write(json.dumps(result.record()))

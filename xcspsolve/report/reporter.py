@@ -1,0 +1,36 @@
+"""What a command tells its output format, as it happens."""
+
+import sys
+
+from xcspsolve.model.instance import Instance
+from xcspsolve.solver.options import Options
+from xcspsolve.solver.result import Result
+from xcspsolve.solver.run import Solution
+
+
+def printable(text: str) -> str:
+    """Keeps a name from a file on one line, and its control characters away from the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+class Reporter:
+    # Whether each solution of an enumeration is printed, and so must be verified.
+    lists_solutions = False
+
+    def __init__(self, runs: list[Options], quiet: bool = False, header: bool = True) -> None:
+        self.runs = runs
+        self.quiet = quiet
+        self.header = header
+
+    def write(self, *lines: str) -> None:
+        sys.stdout.write("".join([line + "\n" for line in lines]))
+        sys.stdout.flush()
+
+    def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
+        """A solution has just been found."""
+
+    def run(self, instance: Instance | None, result: Result) -> None:
+        """A run has ended. There is no instance if the file could not be read."""
+
+    def file(self, results: list[Result]) -> None:
+        """Every run on one file has ended."""

@@ -1,0 +1,63 @@
+"""For people: the status, the solution, and a block of measures with a column per algorithm."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from xcspsolve.model.instance import Instance
+from xcspsolve.report.layout import abbreviate, aligned, labels, seconds
+from xcspsolve.report.reporter import Reporter, printable
+from xcspsolve.solver.options import Options
+from xcspsolve.solver.result import UNKNOWN, Result
+from xcspsolve.solver.run import Solution
+
+# Row name, field, and how to write it.
+_MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
+    ("cpu", "cpu", seconds),
+    ("ccks", "ccks", abbreviate),
+    ("nodes", "nodes", abbreviate),
+    ("#X", "removed", str),
+]
+
+
+def _assignment(values: Mapping[str, int | str]) -> str:
+    return printable(" ".join([f"{name}={value}" for name, value in values.items()]))
+
+
+def _status(result: Result) -> str:
+    if result.command != "solve" and result.status == UNKNOWN and result.complete:
+        return "fixed point reached"
+    notes = [f"stopped: {result.stopped}"] if result.stopped else []
+    if result.wanted not in (1, None) and result.solutions and result.objective is None:
+        count = f"{result.solutions} solution{'s' * (result.solutions > 1)}"
+        notes.insert(0, count if result.complete else f"at least {count}")
+    return result.status + (f" ({', '.join(notes)})" if notes else "")
+
+
+class TableReporter(Reporter):
+    lists_solutions = True
+
+    def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
+        if options.wanted != 1 and solution.objective is None and not self.quiet:
+            self.write(_assignment(instance.named(solution.values)))
+
+    def file(self, results: list[Result]) -> None:
+        names = labels([run._asdict() for run in self.runs])[: len(results)]
+        statuses = [_status(result) for result in results]
+        name = printable(results[0].instance)
+        lines = [] if self.header else [""]
+        self.header = False
+        if len(set(statuses)) == 1:
+            lines.append(f"{name}: {statuses[0]}")
+        else:
+            lines += [f"{name}, {label}: {status}" for label, status in zip(names, statuses)]
+        solved = [result for result in results if result.values is not None and result.wanted == 1]
+        if solved and not self.quiet:
+            lines.append(_assignment(max(solved, key=lambda result: result.complete).values or {}))
+        rows: list[list[str]] = []
+        for measure, field, write in _MEASURES:
+            values = [getattr(result, field) for result in results]
+            if any(value is not None for value in values):
+                rows.append(["" if rows else name, measure, *("-" if v is None else write(v) for v in values)])
+        if len(rows) > 1:
+            lines += ["", *aligned([["Instance", "", *names], *rows], left=2)]
+        self.write(*lines)

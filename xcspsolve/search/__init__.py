@@ -1,0 +1,1 @@
+"""Backtracking search: branching, heuristics, restarts and nogoods."""

@@ -1,0 +1,13 @@
+from xcspsolve.network.domain cimport Dom
+from xcspsolve.network.network cimport Network
+
+cdef class VariableOrder:
+    cdef Network network
+    cdef Dom** vars
+    cdef bint explicit
+
+    cdef Dom* select(self) noexcept
+    cdef void assigned(self, Dom* x) noexcept
+    cdef void unassigned(self, Dom* x) noexcept
+    cdef void propagated(self, Dom* x, bint positive, bint consistent) noexcept
+    cdef void restarted(self) noexcept

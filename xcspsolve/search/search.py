@@ -1,0 +1,176 @@
+"""Depth-first search with binary branching, without recursion."""
+
+from collections.abc import Iterator
+
+import cython
+from cython.cimports.xcspsolve.consistency.control import Control
+from cython.cimports.xcspsolve.consistency.scheme import Scheme
+from cython.cimports.xcspsolve.network.arena import p_Stack, push
+from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.network.domain import p_Dom
+from cython.cimports.xcspsolve.network.literal import EQ, LE
+from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.search.nogoods import Nogoods
+from cython.cimports.xcspsolve.search.order import VariableOrder
+from cython.cimports.xcspsolve.search.search import FORCED, OPEN, REFUTED, Decision, p_Decision
+
+
+@cython.final
+@cython.cclass
+class Search:
+    """Resumable: each call of `advance` goes on from the last solution. The root must be propagated first."""
+
+    store: Store
+    scheme: Scheme
+    control: Control
+    order: VariableOrder
+    nogoods: Nogoods
+    cutoffs: object
+    declared: cython.int
+    branch: p_Stack
+    solution: p_i64
+    at_dead_end: cython.bint
+    restart_at: i64
+    nodes = cython.declare(i64, visibility="readonly")
+    assignments = cython.declare(i64, visibility="readonly")
+    failures = cython.declare(i64, visibility="readonly")
+    restarts = cython.declare(i64, visibility="readonly")
+    solutions = cython.declare(i64, visibility="readonly")
+    exhausted = cython.declare(cython.bint, visibility="readonly")
+
+    def __init__(self, control: Control, order: VariableOrder, cutoffs: Iterator[int] | None) -> None:
+        self.control = control
+        self.scheme = control.scheme
+        self.store = self.scheme.store
+        self.order = order
+        self.declared = self.scheme.network.declared
+        self.branch = self.store.arena.stack(cython.sizeof(Decision))
+        self.solution = self.store.arena.longs(self.store.n)
+        self.cutoffs = cutoffs
+        self.restart_at = HUGE if cutoffs is None else next(cutoffs)
+        if cutoffs is not None:
+            self.nogoods = Nogoods(self.store)
+
+    def values(self) -> list[int]:
+        """The last solution."""
+        return [self.solution[x] for x in range(self.declared)]
+
+    def advance(self, wanted: i64) -> bool:
+        """Finds `wanted` more solutions. False if the space is exhausted or the budget spent first."""
+        target: i64 = self.solutions + wanted
+        while self.solutions < target and not self.exhausted and not self.store.budget.stopped:
+            if self.failures >= self.restart_at and not self.at_dead_end:
+                self.restart()
+                self.restart_at = self.failures + next(self.cutoffs)  # type: ignore[call-overload]
+            else:
+                self.explore(target)
+        return self.solutions == target
+
+    @cython.cfunc
+    def explore(self, target: i64) -> cython.void:
+        while not self.store.budget.stopped:
+            if self.at_dead_end:
+                self.backtrack()
+                if self.exhausted:
+                    return
+            elif self.failures >= self.restart_at:
+                return
+            else:
+                x = self.select()
+                if x:
+                    self.decide(x)
+                    continue
+                self.record_solution()
+                if self.solutions == target:
+                    return
+
+    @cython.cfunc
+    def select(self) -> p_Dom:
+        x = self.scheme.next_unpropagated()
+        # An explicit order will reach a declared variable by itself.
+        while x and self.order.explicit and x.id < self.declared:
+            x = self.scheme.next_unpropagated()
+        return x if x else self.order.select()
+
+    @cython.cfunc
+    def decide(self, x: p_Dom) -> cython.void:
+        decision = cython.cast(p_Decision, push(self.store.arena, self.branch))
+        decision.state = FORCED if x.size == 1 else OPEN
+        decision.solutions = self.solutions
+        literal = cython.address(decision.literal)
+        literal.x = x
+        literal.op = EQ
+        literal.value = x.min
+        explicit: cython.bint = self.order.explicit and x.id < self.declared
+        if not x.words and not explicit and x.size > 2:
+            literal.op = LE
+            literal.value += (x.size - 1) >> 1
+        self.nodes += 1
+        self.assignments += 1
+        self.store.push_level()
+        if explicit:
+            x.past = True
+            self.order.assigned(x)
+        if x.size == 1:
+            self.store.touch(x)
+        else:
+            self.store.make(literal, True)
+        self.filter(x, True)
+
+    @cython.cfunc
+    def filter(self, x: p_Dom, positive: cython.bint) -> cython.void:
+        consistent = self.control.after_decision(positive)
+        self.order.propagated(x, positive, consistent)
+        self.at_dead_end = not consistent
+        self.failures += not consistent
+
+    @cython.cfunc
+    def undo(self, decision: p_Decision) -> cython.void:
+        self.store.pop_level()
+        x = decision.literal.x
+        if x.past:
+            x.past = False
+            self.order.unassigned(x)
+
+    @cython.cfunc
+    def backtrack(self) -> cython.void:
+        """Refutes the deepest open decision."""
+        while self.branch.size:
+            decision = cython.cast(p_Decision, self.branch.items) + self.branch.size - 1
+            if decision.state != REFUTED:
+                self.undo(decision)
+            if decision.state == OPEN:
+                decision.state = REFUTED
+                self.nodes += 1
+                self.store.make(cython.address(decision.literal), False)
+                self.filter(decision.literal.x, False)
+                return
+            self.branch.size -= 1
+        self.exhausted = True
+
+    @cython.cfunc
+    def record_solution(self) -> cython.void:
+        for x in range(self.store.n):
+            self.solution[x] = self.store.vars[x].min
+        self.solutions += 1
+        self.at_dead_end = True
+        # With no restart from here on, no solution can be met twice.
+        self.restart_at = HUGE
+
+    @cython.cfunc
+    def restart(self) -> cython.void:
+        decisions = cython.cast(p_Decision, self.branch.items)
+        for k in range(self.branch.size - 1, -1, -1):
+            if decisions[k].state != REFUTED:
+                self.undo(decisions + k)
+        self.nogoods.begin_branch()
+        for k in range(self.branch.size):
+            if decisions[k].state == OPEN:
+                self.nogoods.add_positive(cython.address(decisions[k].literal))
+            elif decisions[k].state == REFUTED:
+                self.nogoods.add_refuted(cython.address(decisions[k].literal))
+        self.branch.size = 0
+        self.scheme.nogoods = self.nogoods
+        self.restarts += 1
+        self.order.restarted()
+        self.at_dead_end = not self.scheme.propagate(0 if self.control.forward_checking else HUGE)

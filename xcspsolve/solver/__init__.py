@@ -1,0 +1,1 @@
+"""Options, results, and the driver that wires a run from them."""

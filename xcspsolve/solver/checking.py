@@ -1,0 +1,66 @@
+"""Judges a solution that comes from anywhere."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from xcspsolve.model.constraints import Constraint, Intension, kind_of, scope_of
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.model.expression import substitute
+from xcspsolve.model.instance import Instance
+
+
+class Verdict(NamedTuple):
+    """True when the solution is valid. `violations` has one sentence for each thing wrong with it."""
+
+    violations: tuple[str, ...]
+    objective: int | None = None
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def _clipped(text: str, length: int = 160) -> str:
+    return text if len(text) <= length else text[:length] + "..."
+
+
+def _describe(instance: Instance, position: int, named: Mapping[str, int | str]) -> str:
+    constraint: Constraint = instance.constraints[position]
+    label = instance.labels[position] if instance.labels else None
+    line = instance.line_of(position)
+    what = kind_of(constraint)
+    if type(constraint) is Intension:
+        what += " " + _clipped(repr(substitute(constraint.predicate, constraint.arguments)))
+    values = _clipped(" ".join([f"{x.name}={named[x.name]}" for x in scope_of(constraint)]))
+    return (
+        f"constraint {label or f'#{position + 1}'}{f' (line {line})' if line else ''}, {what}, is violated by {values}"
+    )
+
+
+def judge(instance: Instance, assignment: Mapping[str, int | str | None], claimed: int | None = None) -> Verdict:
+    """A variable in no constraint may be left out, or be None for `*`."""
+    declared = {x.name for x in instance.variables}
+    faults = [f"{name} is not a variable of the instance" for name in assignment if name not in declared]
+    involved = None
+    values: list[int] = []
+    for x in instance.variables:
+        value = assignment.get(x.name)
+        if value is None:
+            involved = involved or {y for constraint in instance.constraints for y in scope_of(constraint)}
+            if x in involved or not x.domain.size:
+                faults.append(f"{x.name} has no value")
+            values.append(x.domain.min if x.domain.size else 0)
+            continue
+        number = instance.symbols.index(value) if x.symbolic and value in instance.symbols else value
+        if type(number) is not int or number not in x.domain or (x.symbolic and number is value):
+            faults.append(f"{x.name}={value} is outside its domain")
+        values.append(number if isinstance(number, int) else 0)
+    return Verdict(tuple(faults)) if faults else _judge_values(instance, values, claimed)
+
+
+def _judge_values(instance: Instance, values: Sequence[int], claimed: int | None) -> Verdict:
+    named = instance.named(values)
+    return Verdict(tuple(_describe(instance, position, named) for position in Evaluator().violated(instance, values)))

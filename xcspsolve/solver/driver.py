@@ -1,0 +1,36 @@
+"""Reads a source under a run's limits, and picks the kind of run."""
+
+from xcspsolve.errors import Stopped, UnsupportedError, XcspError
+from xcspsolve.model.instance import Instance
+from xcspsolve.network.budget import Budget
+from xcspsolve.solver.options import Options
+from xcspsolve.solver.result import ERROR, UNSUPPORTED, Result
+from xcspsolve.solver.run import Clock, Run, result_of, stop_message
+
+
+def read(path: str, budget: Budget) -> Instance:
+    """Raises Stopped when the budget ends first."""
+    from xcspsolve.formats.load import read_instance
+
+    try:
+        return read_instance(path, budget.check)
+    except MemoryError:
+        raise Stopped("memory") from None
+
+
+def new_run(instance: Instance, options: Options, reading: Clock) -> Run:
+    if options.command == "filter":
+        from xcspsolve.solver.filtering import Filtering
+
+        return Filtering(instance, options, reading)
+    from xcspsolve.solver.solving import Solving
+
+    return Solving(instance, options, reading)
+
+
+def failure(path: str, options: Options, spent: Clock, error: XcspError | Stopped) -> Result:
+    """The record of a run that gave no answer."""
+    if isinstance(error, Stopped):
+        return result_of(path, options, spent, stopped=str(error), error=stop_message(str(error)))
+    status = UNSUPPORTED if isinstance(error, UnsupportedError) else ERROR
+    return result_of(path, options, spent, status=status, error=str(error.locate(path)))

@@ -1,0 +1,147 @@
+"""What a run is asked to do, checked for sense."""
+
+import re
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+from xcspsolve.errors import UsageError
+
+# The first value is the default.
+CHOICES = {
+    "search": ("mac", "macc", "fc"),
+    "ac": ("bit", "ac3", "ac3r", "ac3rm", "ac2001", "ac3.2"),
+    "queue": ("variable", "arc"),
+    "table": ("ct", "str2", "generic"),
+    "var": ("auto", "lex", "dom", "dom/deg", "dom/ddeg", "dom/wdeg"),
+    "restarts": ("auto", "none", "luby", "geometric"),
+}
+_FILTERING = {"ac", "queue", "table", "timeout", "memory", "seed"}
+ACCEPTED = {
+    "filter": _FILTERING,
+    "solve": _FILTERING | {"search", "var", "restarts", "threshold", "window", "period", "solutions"},
+}
+
+
+class Options(NamedTuple):
+    """One run's settings, with the defaults filled in. An option that does not apply is None."""
+
+    command: str = "solve"
+    search: str | None = None
+    ac: str | None = None
+    queue: str | None = None
+    table: str | None = None
+    var: str | None = None
+    restarts: str | None = None
+    threshold: int | None = None
+    window: int | None = None
+    period: int | None = None
+    wanted: int | str | None = None
+    timeout: float | None = None
+    memory: int | None = None
+    seed: int = 0
+
+    @property
+    def reformulates(self) -> bool:
+        """Whether no algorithm is named whose counts depend on the constraints staying as stated."""
+        return self.ac == "bit" and self.var == "auto" and self.queue == "variable"
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _choice(name: str, value: Any) -> str:
+    def plain(text: str) -> str:
+        return re.sub(r"[-_. ]", "", text.lower())
+
+    for choice in CHOICES[name]:
+        if plain(str(value)) in (plain(choice), "g" + plain(choice) if name == "ac" else None):
+            return choice
+    raise UsageError(f"{flag(name)}: {value!r} is not one of {', '.join(CHOICES[name])}")
+
+
+def _integer(least: int, most: int = 1 << 60) -> Callable[[str, Any], int]:
+    def parse(name: str, value: Any) -> int:
+        if not re.fullmatch(r"-?[0-9]{1,30}", str(value).strip()) or int(value) < least:
+            raise UsageError(f"{flag(name)}: {value!r} is not a whole number of at least {least}")
+        if int(value) > most:
+            raise UsageError(f"{flag(name)}: {value} is more than {most}")
+        return int(value)
+
+    return parse
+
+
+def _seconds(name: str, value: Any) -> float:
+    match = re.fullmatch(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?)\s*([smh]?)", str(value).strip().lower())
+    if not match or not float(match[1]):
+        raise UsageError(f"{flag(name)}: {value!r} is not a positive duration such as 90, 90s, 20m or 1h")
+    return float(match[1]) * {"m": 60, "h": 3600}.get(match[2], 1)
+
+
+def _solutions(name: str, value: Any) -> int | str:
+    return "all" if str(value).lower() == "all" else _integer(1)(name, value)
+
+
+_PARSERS: dict[str, Callable[[str, Any], Any]] = {
+    **dict.fromkeys(CHOICES, _choice),
+    "threshold": _integer(1),
+    "window": _integer(1, 1_000_000),
+    "period": _integer(1),
+    "solutions": _solutions,
+    "timeout": _seconds,
+    "memory": _integer(1),
+    "seed": _integer(0),
+}
+# Why an option is refused when no run would use it.
+_NEEDS = {
+    "threshold": "--search macc",
+    "window": "--search macc without --threshold",
+    "period": "--search macc without --threshold",
+}
+
+
+def _complete(command: str, given: dict[str, Any]) -> Options:
+    def chosen(name: str) -> str:
+        return given.get(name, CHOICES[name][0])
+
+    values: dict[str, Any] = {name: given[name] for name in ("timeout", "memory", "seed") if name in given}
+    values |= {name: chosen(name) for name in ("ac", "queue")}
+    values["table"] = given.get("table", "ct" if chosen("ac") == "bit" else "generic")
+    if command == "solve":
+        values |= {name: chosen(name) for name in ("search", "var", "restarts")}
+        values["wanted"] = given.get("solutions", 1)
+        if chosen("restarts") == "auto" and chosen("var") != "auto":
+            values["restarts"] = "none"
+        if chosen("search") == "macc" and "threshold" in given:
+            values["threshold"] = given["threshold"]
+        elif chosen("search") == "macc":
+            values |= {"window": given.get("window", 100), "period": given.get("period", 10)}
+    return Options(command, **values)
+
+
+def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
+    """One run per combination of the comma-separated values. None stands for an option that was not given."""
+    lists = {}
+    for name, value in given.items():
+        if value is None:
+            continue
+        if name not in ACCEPTED[command]:
+            raise UsageError(f"{flag(name)} is not an option of {command}")
+        words = value if isinstance(value, list | tuple) else str(value).split(",")
+        if len(words) != 1 and (name not in CHOICES or not words):
+            raise UsageError(f"{flag(name)} takes one value")
+        lists[name] = [_PARSERS[name](name, word) for word in words]
+    names = [name for name in _PARSERS if name in lists]
+    runs = [_complete(command, dict(zip(names, values))) for values in product(*[lists[name] for name in names])]
+    for name in names:
+        if name in _NEEDS and all(getattr(run, name) is None for run in runs):
+            raise UsageError(f"{flag(name)} applies only with {_NEEDS[name]}")
+    return list(dict.fromkeys(runs))
+
+
+def one_run(command: str, given: Mapping[str, Any]) -> Options:
+    runs = combinations(command, given)
+    if len(runs) > 1:
+        raise UsageError("a call makes one run: give each option one value")
+    return runs[0]

@@ -1,0 +1,81 @@
+"""The record of a run."""
+
+import re
+from collections.abc import Mapping
+from os.path import abspath, basename, dirname
+from typing import Any, NamedTuple
+
+from xcspsolve.model.domain import Domain
+from xcspsolve.version import VERSION
+
+SATISFIABLE = "SATISFIABLE"
+UNSATISFIABLE = "UNSATISFIABLE"
+OPTIMUM = "OPTIMUM FOUND"
+UNKNOWN = "UNKNOWN"
+UNSUPPORTED = "UNSUPPORTED"
+ERROR = "ERROR"
+
+
+class Result(NamedTuple):
+    """docs/commands.md defines the fields. One that does not apply is None."""
+
+    instance: str
+    series: str
+    path: str
+    command: str
+    search: str | None = None
+    ac: str | None = None
+    queue: str | None = None
+    table: str | None = None
+    var: str | None = None
+    restarts: str | None = None
+    threshold: int | None = None
+    window: int | None = None
+    period: int | None = None
+    wanted: int | str | None = None
+    timeout: float | None = None
+    memory: int | None = None
+    seed: int = 0
+    version: str = VERSION
+    status: str = UNKNOWN
+    complete: bool = False
+    stopped: str | None = None
+    solutions: int | None = None
+    objective: int | None = None
+    bound: int | None = None
+    bound_exact: float | int | None = None
+    cpu: float | None = None
+    load_cpu: float | None = None
+    wall: float | None = None
+    memory_mib: float | None = None
+    nodes: int | None = None
+    assignments: int | None = None
+    failures: int | None = None
+    restart_count: int | None = None
+    ccks: int | None = None
+    scks: int | None = None
+    branches: int | None = None
+    branch_length: float | None = None
+    removed: int | None = None
+    avg_true: float | None = None
+    avg_false: float | None = None
+    error: str | None = None
+    values: Mapping[str, int | str] | None = None
+    domains: Mapping[str, Domain] | None = None
+    lengths: Mapping[bool, Mapping[int, int]] | None = None
+
+    def record(self) -> dict[str, Any]:
+        """The fields of the JSON output."""
+        return {name: getattr(self, name) for name in (*COLUMNS, "values")}
+
+
+# The CSV columns. Stored results rely on their order, so a new one goes last.
+COLUMNS = Result._fields[: Result._fields.index("values")]
+
+
+def names_of(path: str) -> dict[str, str]:
+    """The instance and series of a path. Only known extensions go, since `rand-2-40-8-753-0.1` is a name."""
+    if path in ("", "-"):
+        return {"instance": "stdin" if path else "", "series": "", "path": path}
+    name = re.sub(r"(?<=.)(\.(xml|xcsp[23]?|wcsp|lzma|xz|bz2|gz))+$", "", basename(path), flags=re.IGNORECASE)
+    return {"instance": name, "series": basename(dirname(abspath(path))), "path": path}

@@ -1,0 +1,1 @@
+"""From an Instance to a network: which propagators enforce each constraint."""

@@ -1,0 +1,67 @@
+"""Builds the network of an instance."""
+
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from xcspsolve.errors import XcspError
+from xcspsolve.model import constraints as c
+from xcspsolve.model.expression import Variable, substitute
+from xcspsolve.model.instance import Instance
+from xcspsolve.network.budget import Budget
+from xcspsolve.network.network import Network
+from xcspsolve.translate.builder import Builder, Encoding
+from xcspsolve.translate.intension import Intensions
+from xcspsolve.translate.relations import Relations
+
+if TYPE_CHECKING:
+    from xcspsolve.translate.flatten import Flattener
+
+# Named rather than imported, so that a run loads only the families that its instance has.
+_POSTERS = {
+    c.AllDifferent: "comparing.all_different",
+    c.Instantiation: "comparing.instantiation",
+    c.Sum: "counting.sum_",
+    c.Element: "connecting.element",
+    c.Cumulative: "scheduling.cumulative",
+}
+
+
+class Translation:
+    def __init__(self, instance: Instance, encoding: Encoding, budget: Budget) -> None:
+        self.builder = Builder(instance, encoding, budget)
+        self.network: Network = self.builder.network
+        self.relations = Relations(self.builder)
+        self.intensions = Intensions(self.relations)
+        for position, constraint in enumerate(instance.constraints):
+            if not encoding.reformulate:
+                self.builder.constraint = self.network.add_constraint([x.index for x in c.scope_of(constraint)])
+            try:
+                self._post(constraint)
+            except XcspError as error:
+                raise error.locate(instance.path, instance.line_of(position)) from None
+            if not position % 64:
+                budget.check()
+        self.builder.constraint = None
+        self.relations.post_pairs()
+        self.network.close()
+        self.intensions.forget_plans()
+
+    @cached_property
+    def flattener(self) -> "Flattener":
+        from xcspsolve.translate.flatten import Flattener
+
+        return Flattener(self.intensions)
+
+    def _post(self, k: c.Constraint) -> None:
+        if type(k) is c.Intension:
+            if not self.intensions.try_post(k.predicate, k.arguments):
+                self.flattener.require(substitute(k.predicate, k.arguments))
+        elif type(k) is c.Extension:
+            scope = [term if type(term) is Variable else self.flattener.variable(term) for term in k.terms]
+            self.relations.post_table(scope, k.table, k.supports)
+        elif type(k) is c.Membership:
+            self.flattener.meet(k.term, k.condition)
+        else:
+            module, name = _POSTERS[type(k)].split(".")
+            getattr(import_module(f"xcspsolve.translate.{module}"), name)(self.flattener, k)

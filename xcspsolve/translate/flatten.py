@@ -1,0 +1,301 @@
+"""Decomposes expressions into primitive propagators, joined by auxiliary variables.
+
+Each auxiliary variable is a function of the declared ones, so a solution is still counted once.
+Public methods take terms as the file writes them; the others take normal ones.
+"""
+
+from collections.abc import Iterable
+from math import prod
+
+from xcspsolve.model.constraints import Condition
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.propagators.clause import Clause
+from xcspsolve.translate import functions
+from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
+from xcspsolve.translate.literal import EQ, NE, Literal, negated
+from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
+from xcspsolve.translate.sums import Comparison, Form, impose, means_one, post_comparison
+
+_COMPARISONS = ("eq", "ne", "lt", "le")
+_OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
+
+
+def is_linear(term: Term) -> bool:
+    if type(term) is not Call:
+        return True
+    if term.op == "mul" and sum(not isinstance(arg, int) for arg in term.args) > 1:
+        return False
+    return term.op in ("add", "sub", "mul") and all(map(is_linear, term.args))
+
+
+def _unfolded(term: Term) -> Term:
+    """Pushes a negation in by one level, and splits a bound on a distance into its two sides."""
+    match term:
+        case Call(op="not", args=[Call(op="and" | "or" as op, args=args)]):
+            return junction("or" if op == "and" else "and", [negation(arg) for arg in args])
+        case Call(op="not", args=[Call(op="eq" | "ne" | "lt" | "le" as op, args=[a, b])]):
+            return _unfolded(Call(_OPPOSITES[op], b, a))
+        case Call(op="lt" | "le" as op, args=[a, Call(op="abs", args=[b])]):
+            return Call("or", Call(op, a, b), Call(op, a, Call("sub", 0, b)))
+        case Call(op="lt" | "le" as op, args=[Call(op="abs", args=[a]), b]):
+            return Call("and", Call(op, a, b), Call(op, Call("sub", 0, a), b))
+    return term
+
+
+class Flattener:
+    def __init__(self, intensions: Intensions) -> None:
+        self.intensions = intensions
+        self.relations = intensions.relations
+        self.b = intensions.b
+        self._variables: dict[Term | Literal | tuple, Variable] = {}
+        self._literals: dict[Term | Comparison, Literal | bool] = {}
+
+    def require(self, term: Term) -> None:
+        self._post(as_condition(term))
+
+    def variable(self, term: Term) -> Variable:
+        return self._variable(self._defined(term))
+
+    def variables(self, terms: Iterable[Term]) -> list[Variable]:
+        return [self.variable(term) for term in terms]
+
+    def literal(self, term: Term) -> Literal | bool:
+        return self._literal(self._defined(term))
+
+    def form(self, term: Term) -> Form:
+        return self._form(self._defined(term))
+
+    def meet(self, term: Term, condition: Condition) -> None:
+        op, operand = condition
+        if not isinstance(operand, Domain):
+            self.require(Call(op, term, operand))
+        elif op == "in":
+            self.b.restrict(self.variable(term), operand)
+        else:
+            self.b.exclude(self.variable(term), operand)
+
+    def result(self, condition: Condition, domain: Domain) -> Variable:
+        """A variable that meets the condition, for a function with values in `domain` to define."""
+        if condition.op == "eq" and not isinstance(condition.operand, Domain):
+            return self.variable(condition.operand)
+        x = self.b.new(domain)
+        self.meet(x, condition)
+        return x
+
+    def clause(self, literals: Iterable[Literal | bool], head: Literal | bool = True) -> None:
+        """Posts head ⇔ some literal holds."""
+        undecided = dict.fromkeys(literal for literal in literals if literal is not False)
+        if True in undecided or not undecided:
+            impose(self.b, head if undecided else negated(head))
+        elif head is False or (head is True and len(undecided) == 1):
+            for literal in undecided:
+                impose(self.b, literal if head else negated(literal))
+        else:
+            self.b.post(Clause(self.b.store, list(undecided), None if head is True else head))
+
+    def _defined(self, term: Term) -> Term:
+        if type(term) is not Call:
+            return term
+        value, defined = normalise(term)
+        self._post(defined)
+        return value
+
+    def _post(self, term: Term) -> None:
+        term = _unfolded(term)
+        match term:
+            case Call(op="and", args=args):
+                for arg in args:
+                    self._post(arg)
+            case Call(op="eq" | "ne" | "lt" | "le" as op, args=[a, b]) if is_linear(a) and is_linear(b):
+                self._compare(op, a, b, True)
+            case Call(op="or", args=args):
+                parts = junction("or", [_unfolded(arg) for arg in args])
+                assert isinstance(parts, Call)
+                if all(map(self._is_simple, parts.args)) or not self.intensions.try_tabulate(term):
+                    self.clause([self._literal(part) for part in (parts.args if parts.op == "or" else [parts])])
+            case Call(op="eq" | "ne" as op, args=[a, b]) if self._is_simple(a) and self._is_simple(b):
+                self._equate(a, b if op == "eq" else negation(b))
+            case Call() if self.intensions.try_tabulate(term):
+                pass
+            case Call(op="eq", args=[a, b]) if not is_linear(a) or not is_linear(b):
+                self._equate(a, b)
+            case Call(op=op, args=[a, b]) if op in _COMPARISONS:
+                self._compare(op, a, b, True)
+            case _:
+                impose(self.b, self._literal(term))
+
+    def _is_simple(self, term: Term) -> bool:
+        """A 0/1 term whose decomposition loses little: a linear comparison, or a condition on one variable."""
+        match term:
+            case Variable():
+                return 0 <= self.b.bounds(term)[0] and self.b.bounds(term)[1] <= 1
+            case Call(op="not" | "in", args=[a, *_]):
+                return type(a) is Variable or (term.op == "not" and self._is_simple(a))
+            case Call(op=op, args=[a, b]) if op in _COMPARISONS:
+                return is_linear(a) and is_linear(b)
+        return False
+
+    def _equate(self, a: Term, b: Term) -> None:
+        """Lets one side be the result of the other, which saves an auxiliary variable."""
+        if is_linear(a) or a in self._variables or a in self._literals:
+            a, b = b, a
+        if is_linear(a) or a in self._variables or a in self._literals:
+            self._compare("eq", a, b, True)
+        elif not is_boolean(a):
+            self._variables[a] = self._define(a, self._variable(b))
+        elif is_boolean(b):
+            self._reify(a, self._literal(b))
+        else:
+            self._post(junction("and", [Call("le", 0, b), Call("le", b, 1)]))
+            self._reify(a, self._literal(b))
+
+    def _form(self, term: Term) -> Form:
+        form = Form()
+        self._accumulate(form, term, 1)
+        return form
+
+    def _accumulate(self, form: Form, term: Term, a: int) -> None:
+        if isinstance(term, int):
+            form.constant += a * term
+        elif type(term) is Call and term.op in ("add", "sub"):
+            for i, arg in enumerate(term.args):
+                self._accumulate(form, arg, -a if i and term.op == "sub" else a)
+        elif type(term) is Call and term.op == "mul" and any(isinstance(arg, int) for arg in term.args):
+            a *= prod([arg for arg in term.args if isinstance(arg, int)])
+            factors = [arg for arg in term.args if not isinstance(arg, int)]
+            self._accumulate(form, Call("mul", *factors) if len(factors) > 1 else factors[0], a)
+        elif is_boolean(term):
+            self._accumulate_literal(form, self._literal(term), a)
+        elif a:
+            x = self._variable(term)
+            low, high = self.b.bounds(x)
+            if low == high:
+                form.constant += a * low
+            else:
+                form.add(x, a)
+
+    def _accumulate_literal(self, form: Form, literal: Literal | bool, a: int) -> None:
+        if isinstance(literal, bool):
+            form.constant += a * literal
+            return
+        one = means_one(self.b, literal)
+        if one is not None:
+            x = self.b.variables[literal.x]
+        else:
+            one, positive = not literal.op & 1, literal._replace(op=literal.op & 2)
+            if positive not in self._variables:
+                self._variables[positive] = self.b.between(0, 1)
+                self.clause([positive], Literal(self._variables[positive].index, EQ, 1))
+            x = self._variables[positive]
+        form.add(x, a if one else -a)
+        form.constant += 0 if one else a
+
+    def _compare(self, op: str, a: Term, b: Term, head: Literal | bool | None) -> Literal | bool:
+        """Posts head ⇔ a op b. With no head, finds or makes one."""
+        outcome = self._form(Call("sub", a, b)).compared(self.b, op)
+        if isinstance(outcome, Literal | bool):
+            literal = outcome
+        else:
+            comparison, positive = outcome
+            if comparison not in self._literals:
+                own = self._new_literal() if head is None else head if positive else negated(head)
+                self._literals[comparison] = own
+                if own is not True or not self._tabulate_equation(comparison):
+                    post_comparison(self.b, comparison, own)
+            literal = self._literals[comparison] if positive else negated(self._literals[comparison])
+        if head is not None and head != literal:
+            self.clause([literal], head)
+        return literal
+
+    def _tabulate_equation(self, comparison: Comparison) -> bool:
+        """Bounds miss the holes that a short equation makes, so a small one becomes a table."""
+        terms, equality, k = comparison
+        if (
+            not equality
+            or len(terms) > 3
+            or ([a for a, _ in terms] == [1, -1] and terms[0][1].domain.size > SMALL_DOMAIN)
+        ):
+            return False
+        return self.intensions.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for a, x in terms]), k))
+
+    def _new_literal(self) -> Literal:
+        return Literal(self.b.between(0, 1).index, EQ, 1)
+
+    def _literal(self, term: Term) -> Literal | bool:
+        if isinstance(term, int):
+            return term != 0
+        if type(term) is Call and term.op == "not":
+            return negated(self._literal(term.args[0]))
+        if not is_boolean(term):
+            return Literal(self._variable(term).index, NE, 0)
+        if term not in self._literals:
+            self._reify(term, None)
+        return self._literals[term]
+
+    def _reify(self, term: Term, head: Literal | bool | None) -> None:
+        match _unfolded(term):
+            case Call(op=op, args=[a, b]) if op in _COMPARISONS:
+                head = self._compare(op, a, b, head)
+            case Call(op="or" | "and" as op, args=args):
+                literals = [self._literal(arg) for arg in args]
+                head = self._new_literal() if head is None else head
+                if op == "or":
+                    self.clause(literals, head)
+                else:
+                    self.clause(map(negated, literals), negated(head))
+            case Call(op="in", args=[a, Call(args=members)]):
+                values = Domain.of([member for member in members if isinstance(member, int)])
+                head = self.member(self._variable(a), values, head)
+            case other:
+                literal = self._literal(other)
+                if head is not None:
+                    self.clause([literal], head)
+                head = literal
+        self._literals[term] = head
+
+    def member(self, x: Variable, values: Domain, head: Literal | bool | None = None) -> Literal | bool:
+        """Posts head ⇔ x is among the values. With no head, makes one."""
+        from xcspsolve.propagators.membership import Member
+
+        head = self._new_literal() if head is None else head
+        if isinstance(head, bool):
+            (self.b.restrict if head else self.b.exclude)(x, values)
+        else:
+            self.b.post(Member(self.b.store, x.index, values, head))
+        return head
+
+    def _variable(self, term: Term) -> Variable:
+        if type(term) is Variable:
+            return self.b.variables[term.index]
+        if isinstance(term, int):
+            return self.b.constant(term)
+        if term not in self._variables:
+            self._variables[term] = self._define(term, None)
+        return self._variables[term]
+
+    def _define(self, term: Term, target: Variable | None) -> Variable:
+        """A variable equal to the term: `target`, or one found or made."""
+        assert isinstance(term, Call)
+        scaled = term.op == "mul" and any(isinstance(arg, int) for arg in term.args)
+        if term.op in ("add", "sub") or scaled or is_boolean(term):
+            x = self._variable_of_form(self._form(term), target)
+        else:
+            x = functions.define(self, term.op, [self._variable(arg) for arg in term.args], target)
+        if target is not None and x is not target:
+            self._compare("eq", x, target, True)
+        return x
+
+    def _variable_of_form(self, form: Form, target: Variable | None) -> Variable:
+        terms = [Call("mul", a, x) for x, a in form.terms.items()]
+        if not terms:
+            return self.b.constant(form.constant)
+        if list(form.terms.values()) == [1] and not form.constant:
+            return next(iter(form.terms))
+        if target is None and len(terms) == 1:
+            ((x, a),) = form.terms.items()
+            if self.b.is_enumerated(x) and abs(a) > 1:
+                target = self.b.new(Domain.of([a * value + form.constant for value in x.domain]), x.domain.size)
+        target = target or self.b.between(*form.bounds(self.b))
+        self._compare("eq", Call("add", *terms, form.constant), target, True)
+        return target

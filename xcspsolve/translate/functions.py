@@ -1,0 +1,114 @@
+"""Defines a variable as a non-linear function of others."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from xcspsolve.limits import require_magnitude
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.translate.builder import indexes
+
+if TYPE_CHECKING:
+    from xcspsolve.translate.flatten import Flattener
+
+
+def define(f: Flattener, op: str, args: list[Variable], target: Variable | None) -> Variable:
+    """Uses `target` as the result if it can. Where the function is undefined, the result is some fixed value."""
+    if op in ("div", "mod"):
+        return _quotient_and_remainder(f, *args)[op == "mod"]
+    if op in ("min", "max"):
+        return _extremum(f, args, op == "max", target)
+    if op == "if":
+        return _choice(f, args[0], args[1], args[2], target)
+    if op == "abs":
+        return _absolute(f, args[0], target)
+    if op == "pow":
+        return _power(f, args[0], args[1], target)
+    product = args[0]
+    for factor in args[1:-1]:
+        product = f.variable(Call("mul", product, factor))
+    return _times(f, product, args[-1], target)
+
+
+def _result(f: Flattener, low: int, high: int, target: Variable | None) -> Variable:
+    require_magnitude(low, high)
+    return target or f.b.between(low, high)
+
+
+def _times(f: Flattener, x: Variable, y: Variable, target: Variable | None) -> Variable:
+    from xcspsolve.propagators.arithmetic import Times
+
+    if x is y:
+        return _power(f, x, f.b.constant(2), target)
+    corners = [a * b for a in f.b.bounds(x) for b in f.b.bounds(y)]
+    z = _result(f, min(corners), max(corners), target)
+    f.b.post(Times(f.b.store, x.index, y.index, z.index))
+    return z
+
+
+def _absolute(f: Flattener, x: Variable, target: Variable | None) -> Variable:
+    from xcspsolve.propagators.arithmetic import Absolute
+
+    low, high = f.b.bounds(x)
+    if low >= 0:
+        return x
+    z = _result(f, max(0, -high), max(high, -low), target)
+    f.b.post(Absolute(f.b.store, x.index, z.index))
+    return z
+
+
+def _power(f: Flattener, x: Variable, y: Variable, target: Variable | None) -> Variable:
+    from xcspsolve.propagators.arithmetic import Power
+
+    least, most = f.b.bounds(y)
+    if least == most and least % 2 == 0:
+        x = f.variable(Call("abs", x))
+    low, high = f.b.bounds(x)
+    size = max(1, -low, high) ** min(max(most, 0), 64)
+    z = _result(f, -size if low < 0 else 0, size, target)
+    f.b.post(Power(f.b.store, x.index, y.index, z.index))
+    return z
+
+
+def _extremum(f: Flattener, xs: list[Variable], greatest: bool, target: Variable | None) -> Variable:
+    from xcspsolve.propagators.extremum import Extremum
+
+    lows, highs = zip(*map(f.b.bounds, xs))
+    pick = max if greatest else min
+    z = _result(f, pick(lows), pick(highs), target)
+    f.b.post(Extremum(f.b.store, indexes(xs), z.index, greatest))
+    return z
+
+
+def _choice(
+    f: Flattener, condition: Variable, then: Variable, otherwise: Variable, target: Variable | None
+) -> Variable:
+    from xcspsolve.propagators.element import Element
+
+    z = target or f.b.new(union_of(f, [then, otherwise]))
+    index = f.b.enumerated(condition, Domain.between(0, 1))
+    f.b.post(Element(f.b.store, [otherwise.index, then.index], index.index, 0, z.index))
+    return z
+
+
+def union_of(f: Flattener, xs: list[Variable]) -> Domain:
+    return Domain([pair for domain in {x.domain for x in xs} for pair in domain.ranges])
+
+
+def _quotient_and_remainder(f: Flattener, x: Variable, y: Variable) -> tuple[Variable, Variable]:
+    """x = q·y + r, where r is smaller than y in size and has the sign of x."""
+    low, high = f.b.bounds(x)
+    least, most = f.b.bounds(y)
+    divisor: Term = least if least == most else y
+    if 0 in y.domain:
+        divisor = Call("add", y, Call("eq", y, 0))
+    size = max(-low, high) // max(1, least, -most)
+    span = max(1, -least, most) - 1
+    q = f.b.between(0 if low >= 0 and least >= 0 else -size, size)
+    r = f.b.between(max(-span, min(low, 0)), min(span, max(high, 0)))
+    f.require(Call("eq", x, Call("add", Call("mul", q, divisor), r)))
+    f.require(Call("lt", Call("abs", r), Call("abs", divisor)))
+    f.require(Call("or", Call("lt", x, 0), Call("ge", r, 0)))
+    f.require(Call("or", Call("gt", x, 0), Call("le", r, 0)))
+    return q, r

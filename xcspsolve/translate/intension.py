@@ -1,0 +1,93 @@
+"""Chooses how a predicate is enforced: tabulated, searched for supports, or decomposed."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import Any
+
+from xcspsolve.model.expression import Call, Parameter, Term, Variable, subterms, variables_of
+from xcspsolve.translate.relations import Plan, Relations
+
+# Up to this size a bit matrix beats any dedicated propagator.
+SMALL_DOMAIN = 64
+BINARY_CELLS = 1 << 22
+NARY_CELLS = 1 << 16
+# Tabulation stops after this many cells in all, which bounds its memory at 1 GiB.
+TOTAL_CELLS = 1 << 32
+# The size at which the generic revisers would start by waiting; see propagators/reviser.py.
+SEARCHED_CELLS = 1 << 22
+_LINEAR = frozenset(("add", "sub", "neg", "mul", "lt", "le", "ge", "gt", "eq", "ne", "or", "and", "imp", "not"))
+
+
+def abstract(term: Term, arguments: list[Term]) -> Term:
+    """The template of an expression. Its leaves are appended to `arguments`."""
+    if type(term) is Call:
+        return Call(term.op, *[abstract(arg, arguments) for arg in term.args])
+    arguments.append(term)
+    return Parameter(len(arguments) - 1)
+
+
+class Intensions:
+    def __init__(self, relations: Relations) -> None:
+        self.relations = relations
+        self.b = relations.b
+        self._plans: dict[tuple, Plan | None] = {}
+        self._linear: dict[Term, bool] = {}
+        self._cells_left = TOTAL_CELLS
+
+    def try_post(self, template: Term, arguments: Sequence[Term], structured: bool = True) -> bool:
+        """False if the predicate should be decomposed. If `structured`, dedicated propagators get their turn first."""
+        layouts = self.b.layouts
+        scope: list[int] = []
+        key: list[Any] = [template, structured]
+        for term in arguments:
+            if type(term) is Variable:
+                if term.index not in scope:
+                    if layouts[term.index] < 0 or (len(scope) > 64 and self.b.encoding.ac == "bit"):
+                        return False
+                    scope.append(term.index)
+                key.append((scope.index(term.index), layouts[term.index]))
+            else:
+                key.append(term)
+        frozen = tuple(key)
+        if frozen not in self._plans:
+            self._plans[frozen] = self._plan(template, arguments, scope, structured) if scope else None
+            self.b.budget.check()
+        plan = self._plans[frozen]
+        if plan is not None:
+            plan(scope)
+        return plan is not None
+
+    def try_tabulate(self, term: Term) -> bool:
+        """Posts a normal expression as a bit matrix or a table, if it is small enough."""
+        scope = variables_of([term])
+        if not self.b.encoding.reformulate or (len(scope) > 2 and prod([x.domain.size for x in scope]) > NARY_CELLS):
+            return False
+        arguments: list[Term] = []
+        return self.try_post(abstract(term, arguments), arguments, structured=False)
+
+    def forget_plans(self) -> None:
+        """Plans refer back to their makers, and such a cycle would hold a finished run's memory."""
+        self._plans.clear()
+        self.relations.plans.clear()
+
+    def _plan(self, template: Term, arguments: Sequence[Term], scope: list[int], structured: bool) -> Plan | None:
+        encoding = self.b.encoding
+        sizes = [self.b.variables[x].domain.size for x in scope]
+        cells = self.relations.cells(scope)
+        if encoding.reformulate and structured and (len(scope) > 2 or (len(scope) == 2 and max(sizes) > SMALL_DOMAIN)):
+            if len(scope) > 2 or self._looks_linear(template):
+                return None
+        if len(scope) == 1 or cells <= min(BINARY_CELLS if len(scope) == 2 else NARY_CELLS, self._cells_left):
+            self._cells_left -= cells
+            bitmap = self.relations.predicate(template, arguments, scope).tabulate()
+            if len(scope) > 2 and encoding.ac != "bit":
+                return self.relations.generic_plan(bitmap)
+            return self.relations.bitmap_plan(bitmap)
+        if encoding.reformulate or (encoding.ac == "bit" and cells // max(sizes) > SEARCHED_CELLS):
+            return None
+        return self.relations.generic_plan(self.relations.predicate(template, arguments, scope))
+
+    def _looks_linear(self, template: Term) -> bool:
+        if template not in self._linear:
+            self._linear[template] = all(term.op in _LINEAR for term in subterms([template]) if type(term) is Call)
+        return self._linear[template]

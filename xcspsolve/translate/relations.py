@@ -1,0 +1,150 @@
+"""Constraints enforced through a relation: tables, and predicates small enough to search or tabulate.
+
+A plan posts one relation on a scope. Constraints that differ only in their variables share a plan.
+"""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import TypeAlias
+
+from xcspsolve.limits import require_magnitude
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Term, Variable
+from xcspsolve.model.table import Table
+from xcspsolve.network.predicate import Predicate, Program
+from xcspsolve.network.relation import Bitmap, Relation, Rows, Tuples
+from xcspsolve.network.rows import BitmapRows, TableRows
+from xcspsolve.translate.builder import Builder
+from xcspsolve.translate.normal import as_condition
+from xcspsolve.translate.program import compile_program
+
+Plan: TypeAlias = Callable[[list[int]], None]
+
+# A table becomes a bitmap if that has few cells, or few for each tuple listed.
+DENSE_CELLS = 1 << 20
+DENSE_CELLS_PER_TUPLE = 256
+COMPLEMENT_CELLS = 1 << 12
+COMPLEMENT_CELLS_PER_TUPLE = 32
+# Past this many bytes of bitsets for one table, Compact-Table gives way to STR2.
+COMPACT_BYTES = 1 << 30
+
+
+class Relations:
+    def __init__(self, builder: Builder) -> None:
+        self.b = builder
+        # Binary constraints to merge, by pair of variables.
+        self.pairs: dict[tuple[int, int], Bitmap] = {}
+        self._conjunctions: dict[tuple[Bitmap, Bitmap], Bitmap] = {}
+        self.plans: dict[tuple, Plan] = {}
+        self._programs: dict[tuple[Term, int], Program] = {}
+
+    def cells(self, scope: Sequence[int]) -> int:
+        return prod([self.b.variables[x].domain.size for x in scope])
+
+    def post_table(self, variables: Sequence[Variable], table: Table, supports: bool) -> None:
+        b = self.b
+        columns = [x.index for x in variables]
+        if min([b.layouts[x] for x in columns]) < 0:
+            columns = self._without_intervals(columns, table)
+        scope = list(dict.fromkeys(columns))
+        positions = tuple(range(len(scope)) if len(scope) == len(columns) else map(scope.index, columns))
+        key = table, supports, positions, *[b.layouts[x] for x in scope]
+        plan = self.plans.get(key)
+        if plan is None:
+            plan = self.plans[key] = self._table_plan(TableRows(b.store, scope, table, positions), supports)
+            b.budget.check()
+        plan(scope)
+
+    def _without_intervals(self, columns: list[int], table: Table) -> list[int]:
+        """Stands in for each interval variable a small one: the values that the table names, or any other."""
+        from xcspsolve.propagators.membership import Proxy
+
+        proxies = {}
+        for x in dict.fromkeys(columns):
+            if self.b.layouts[x] < 0:
+                named = {value for i, y in enumerate(columns) if y == x for value in table.column(i)}
+                other = max(named, default=0) + 1
+                proxies[x] = self.b.new(Domain.of([*named, other]), len(named) + 1).index
+                self.b.post(Proxy(self.b.store, x, proxies[x], other))
+        return [proxies.get(x, x) for x in columns]
+
+    def _table_plan(self, rows: Rows, supports: bool) -> Plan:
+        encoding = self.b.encoding
+        cells = self.cells(rows.scope())
+        dense = cells <= max(DENSE_CELLS, DENSE_CELLS_PER_TUPLE * rows.most)
+        generic = encoding.ac != "bit" if rows.arity == 2 else encoding.table == "generic"
+        if rows.arity == 1 or (dense and (rows.arity == 2 or generic)):
+            return self.bitmap_plan(Bitmap.of(rows, supports))
+        if generic:
+            return self.generic_plan(Tuples(rows, supports))
+        if supports:
+            return self._supports_plan(rows)
+        if cells <= max(COMPLEMENT_CELLS, COMPLEMENT_CELLS_PER_TUPLE * rows.most):
+            return self.bitmap_plan(Bitmap.of(rows, False))
+        tuples = Tuples(rows, False)
+        if rows.starred and not encoding.reformulate:
+            return self.generic_plan(tuples)
+        from xcspsolve.propagators.str2 import Conflicts
+
+        return lambda scope: self.b.post(Conflicts(self.b.store, scope, tuples))
+
+    def _supports_plan(self, rows: Rows) -> Plan:
+        b = self.b
+        values = sum([b.variables[x].domain.size for x in rows.scope()])
+        if b.encoding.table == "str2" or values * rows.most // 8 > COMPACT_BYTES:
+            from xcspsolve.propagators.str2 import Str2
+
+            tuples = Tuples(rows, True)
+            return lambda scope: b.post(Str2(b.store, scope, tuples))
+        from xcspsolve.propagators.compact_table import CompactTable, Supports
+
+        supports = Supports(rows)
+        return lambda scope: b.post(CompactTable(b.store, scope, supports))
+
+    def generic_plan(self, relation: Relation) -> Plan:
+        from xcspsolve.propagators.ac_variants import REVISERS
+
+        reviser = REVISERS.get(self.b.encoding.ac, REVISERS["ac3rm"])
+        return lambda scope: self.b.post(reviser(self.b.store, scope, relation))
+
+    def bitmap_plan(self, bitmap: Bitmap) -> Plan:
+        b = self.b
+        if bitmap.arity == 1:
+            return lambda scope: bitmap.restrict(scope[0])
+        if bitmap.arity > 2:
+            return (
+                self.generic_plan(bitmap) if b.encoding.table == "generic" else self._supports_plan(BitmapRows(bitmap))
+            )
+        if b.encoding.ac != "bit":
+            return self.generic_plan(bitmap)
+        if b.encoding.queue == "arc":
+            from xcspsolve.propagators.bitwise import BitReviser
+
+            return lambda scope: b.post(BitReviser(b.store, scope, bitmap))
+        if b.encoding.reformulate:
+            return lambda scope: self._merge(scope[0], scope[1], bitmap)
+        return lambda scope: b.network.add_binary(scope[0], scope[1], bitmap, b.constraint_on(scope))
+
+    def _merge(self, x: int, y: int, bitmap: Bitmap) -> None:
+        if x > y:
+            x, y, bitmap = y, x, bitmap.transposed()
+        earlier = self.pairs.setdefault((x, y), bitmap)
+        if earlier is not bitmap:
+            if (earlier, bitmap) not in self._conjunctions:
+                self._conjunctions[earlier, bitmap] = earlier.conjoin(bitmap)
+            self.pairs[x, y] = self._conjunctions[earlier, bitmap]
+
+    def post_pairs(self) -> None:
+        network = self.b.network
+        for pair, bitmap in self.pairs.items():
+            network.add_binary(pair[0], pair[1], bitmap, network.add_constraint(pair))
+
+    def predicate(self, template: Term, arguments: Sequence[Term], scope: list[int]) -> Predicate:
+        program = self._programs.get((template, len(arguments)))
+        if program is None:
+            program = compile_program(self.b.store, as_condition(template), len(arguments))
+            self._programs[template, len(arguments)] = program
+        positions = [scope.index(term.index) if type(term) is Variable else -1 for term in arguments]
+        predicate = Predicate(program, scope, positions, [term if type(term) is int else 0 for term in arguments])
+        require_magnitude(predicate.magnitude)
+        return predicate
