@@ -18,8 +18,14 @@ def test_declarations(write):
         <array id="m" size="[2][2]"><domain for="m[0][]">1</domain><domain for="m[1][1]">2..3</domain></array>
         <array id="o" size="[3]"><domain for="others">5</domain><domain for="o[0..1]">4</domain></array>"""
     assert names(write, variables) == {
-        "a": "-1..1 3 7", "b": "-1..1 3 7", "m[0][0]": "1", "m[0][1]": "1", "m[1][1]": "2..3",
-        "o[0]": "4", "o[1]": "4", "o[2]": "5",
+        "a": "-1..1 3 7",
+        "b": "-1..1 3 7",
+        "m[0][0]": "1",
+        "m[0][1]": "1",
+        "m[1][1]": "2..3",
+        "o[0]": "4",
+        "o[1]": "4",
+        "o[2]": "5",
     }
 
 

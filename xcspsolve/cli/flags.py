@@ -28,6 +28,21 @@ _CHOICES = {
         ct       Compact-Table (default under --ac bit)
         str2     simple tabular reduction
         generic  the --ac algorithm (default otherwise)""",
+    "sac": """Singleton arc consistency before search.
+        none     (default)
+        sac1     checks every value, pass after pass
+        sac2     checks again only values that lost a support
+        sac-opt  keeps a whole subproblem per value
+        sac-sds  keeps a subproblem's domains per value
+        sac3     checks values along greedy branches
+        sac3+    SAC-3 that keeps its branches""",
+    "fvc": """A failed-value consistency, maintained during search.
+        none    (default)
+        fvc     each failed value keeps a conflict
+        afvc    each value is compatible with such a conflict
+        pifvc   with conflicts of any two failed values at once
+        maxfvc  with one conflict that extends to each other failed value
+        safvc   AFVC survives the assignment of each value""",
     "var": """The variable order.
         auto      our best, with restarts and last-conflict (default)
         lex       as declared
@@ -45,6 +60,8 @@ _VALUES = {
     "threshold": ("N", "MACc: stop a propagation after N variables, instead of adapting."),
     "window": ("S", "MACc: adapt to the last S uncontrolled calls.  [default: 100]"),
     "period": ("F", "MACc: run one call uncontrolled after F controlled ones.  [default: 10]"),
+    "fv_limit": ("N", "Failed values kept on a branch.  [default: 128; 16 above afvc]"),
+    "fv_conflicts": ("N", "Largest conflict set of a failed value that is kept.  [default: 1024]"),
     "solutions": ("N|all", "How many solutions to find.  [default: 1]"),
     "timeout": ("TIME", "Wall-clock limit of each run, loading included: 90, 90s, 20m, 1h."),
     "memory": ("MIB", "Memory limit of each run."),
@@ -94,3 +111,8 @@ def check_header(form: str, no_header: bool) -> None:
 
 files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
 run_formats = format_flags("table", "competition", "csv", "json")
+
+
+def check_single(flag_name: str, files: tuple[str, ...], runs: int) -> None:
+    if len(files) * runs > 1:
+        raise click.UsageError(f"{flag_name} writes one file, so it takes one FILE and one value for each option")

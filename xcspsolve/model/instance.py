@@ -2,10 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from xcspsolve.model.constraints import Constraint
-from xcspsolve.model.expression import Variable
+from xcspsolve.model.constraints import Condition, Constraint, Membership
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Call, Variable
+
+
+def _rebound(part: Any, variables: Sequence[Variable]) -> Any:
+    if isinstance(part, tuple):
+        fields = [_rebound(field, variables) for field in part]
+        return tuple(fields) if type(part) is tuple else type(part)(*fields)
+    if isinstance(part, Call):
+        return Call(part.op, *_rebound(part.args, variables))
+    return variables[part.index] if isinstance(part, Variable) else part
 
 
 class Instance(NamedTuple):
@@ -23,6 +33,14 @@ class Instance(NamedTuple):
     def named(self, values: Sequence[int]) -> dict[str, int | str]:
         """An assignment by variable name, with symbols in place of their numbers."""
         return {x.name: self.symbols[value] if x.symbolic else value for x, value in zip(self.variables, values)}
+
+    def reduced(self, domains: Mapping[str, Domain] | None) -> "Instance":
+        """The same constraints on smaller domains. None, a wipe-out, adds a constraint that nothing satisfies."""
+        if domains is None:
+            never = Membership(self.variables[0], Condition("in", Domain()))
+            return self._replace(constraints=(*self.constraints, never), lines=(), labels=())
+        variables = tuple(Variable(x.index, x.name, domains[x.name], x.symbolic) for x in self.variables)
+        return self._replace(variables=variables, constraints=_rebound(self.constraints, variables))
 
     def line_of(self, constraint: int) -> int | None:
         return self.lines[constraint] if self.lines else None

@@ -75,6 +75,7 @@ class BitmapRows(Rows):
     def __init__(self, bitmap: Bitmap) -> None:
         Rows.__init__(self, bitmap.store, bitmap.scope(), bitmap.count(), False)
         self.bitmap = bitmap
+        self.position: i64 = 0
 
     @cython.cfunc
     def advance(self) -> cython.bint:

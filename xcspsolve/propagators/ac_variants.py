@@ -65,8 +65,6 @@ class AC3rm(AC3r):
 class AC2001(Reviser):
     """Resumes after `last`, the smallest support, which backtracking restores."""
 
-    last: cython.p_int
-
     def __init__(self, store: Store, scope: Sequence[int], relation: Relation) -> None:
         Reviser.__init__(self, store, scope, relation)
         self.remembered = self.last = self.new_tuples()

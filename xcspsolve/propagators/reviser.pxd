@@ -8,6 +8,7 @@ cdef enum:
 
 cdef class Reviser(Propagator):
     cdef int* remembered
+    cdef int* last
     cdef i64* offsets
     cdef u64* rows[2]
     cdef u64* mask

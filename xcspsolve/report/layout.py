@@ -9,9 +9,12 @@ from xcspsolve.solver.options import Options
 _SPELLINGS = {
     "search": {"mac": "MAC", "macc": "MACc", "fc": "FC"},
     "ac": {"ac3": "AC3", "ac3r": "AC3r", "ac3rm": "AC3rm", "ac2001": "AC2001", "ac3.2": "AC3.2"},
+    "sac": {"none": "no SAC", "sac1": "SAC-1", "sac2": "SAC-2", "sac-opt": "SAC-OPT", "sac-sds": "SAC-SDS"}
+    | {"sac3": "SAC-3", "sac3+": "SAC-3+"},
+    "fvc": {"none": "no FV", "fvc": "FVC", "afvc": "AFVC", "pifvc": "PIFVC", "maxfvc": "MaxFVC", "safvc": "SAFVC"},
     "table": {"ct": "CT", "str2": "STR2"},
 }
-_SELF_EXPLAINING = ("search", "ac", "table", "var")
+_SELF_EXPLAINING = ("search", "ac", "sac", "fvc", "table", "var")
 
 
 def abbreviate(count: float) -> str:
@@ -34,7 +37,8 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[str]:
     for name in (*_SELF_EXPLAINING, *Options._fields, "version"):
         if told_apart([*names, name]) > told_apart(names):
             names.append(name)
-    return [_label(run, names or ["search", "ac"]) for run in runs]
+    names = names or [name for name in ("search", "ac", "sac", "fvc") if runs[0].get(name) != "none"]
+    return [_label(run, names) for run in runs]
 
 
 def _label(run: Mapping[str, Any], names: list[str]) -> str:

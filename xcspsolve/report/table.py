@@ -7,7 +7,7 @@ from xcspsolve.model.instance import Instance
 from xcspsolve.report.layout import abbreviate, aligned, labels, seconds
 from xcspsolve.report.reporter import Reporter, printable
 from xcspsolve.solver.options import Options
-from xcspsolve.solver.result import UNKNOWN, Result
+from xcspsolve.solver.result import UNSATISFIABLE, Result
 from xcspsolve.solver.run import Solution
 
 # Row name, field, and how to write it.
@@ -16,7 +16,19 @@ _MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
     ("ccks", "ccks", abbreviate),
     ("nodes", "nodes", abbreviate),
     ("#X", "removed", str),
+    ("#scks", "scks", str),
+    ("#brs", "branches", str),
+    ("#sols", "branch_solutions", str),
+    ("failed values", "failed_values", abbreviate),
+    ("values cut", "fv_removed", abbreviate),
+    ("nodes cut", "fv_cuts", abbreviate),
 ]
+
+
+def _measure(result: Result, field: str) -> Any:
+    if field == "branches" and result.branches is not None:
+        return f"{result.branches}*{result.branch_length:.1f}"
+    return getattr(result, field)
 
 
 def _assignment(values: Mapping[str, int | str]) -> str:
@@ -24,7 +36,7 @@ def _assignment(values: Mapping[str, int | str]) -> str:
 
 
 def _status(result: Result) -> str:
-    if result.command != "solve" and result.status == UNKNOWN and result.complete:
+    if result.command != "solve" and result.status != UNSATISFIABLE and result.complete:
         return "fixed point reached"
     notes = [f"stopped: {result.stopped}"] if result.stopped else []
     if result.wanted not in (1, None) and result.solutions and result.objective is None:
@@ -55,7 +67,7 @@ class TableReporter(Reporter):
             lines.append(_assignment(max(solved, key=lambda result: result.complete).values or {}))
         rows: list[list[str]] = []
         for measure, field, write in _MEASURES:
-            values = [getattr(result, field) for result in results]
+            values = [_measure(result, field) for result in results]
             if any(value is not None for value in values):
                 rows.append(["" if rows else name, measure, *("-" if v is None else write(v) for v in values)])
         if len(rows) > 1:

@@ -17,11 +17,11 @@ class Auto(VariableOrder):
     count: cython.int
     last_conflict: p_Dom
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, branch_on_auxiliaries: bool) -> None:
         VariableOrder.__init__(self, network, False)
         store = network.store
         self.weight = store.arena.doubles(store.n)
-        self.count = store.n
+        self.count = store.n if branch_on_auxiliaries else network.declared
         self.candidates = store.arena.int_array(range(store.n))
         for c in range(network.constraints):
             for k in range(network.scope_start[c], network.scope_start[c + 1]):
@@ -50,7 +50,7 @@ class Auto(VariableOrder):
             k += 1
         set_int(self.network.store, cython.address(self.count), count)
         self.network.store.budget.credit -= count >> 3
-        return best
+        return best if best else self.unfixed_auxiliary()
 
     @cython.cfunc
     def propagated(self, x: p_Dom, positive: cython.bint, consistent: cython.bint) -> cython.void:

@@ -11,3 +11,4 @@ cdef class VariableOrder:
     cdef void unassigned(self, Dom* x) noexcept
     cdef void propagated(self, Dom* x, bint positive, bint consistent) noexcept
     cdef void restarted(self) noexcept
+    cdef Dom* unfixed_auxiliary(self) noexcept

@@ -21,6 +21,13 @@ class VariableOrder:
         return cython.NULL
 
     @cython.cfunc
+    def unfixed_auxiliary(self) -> p_Dom:
+        for i in range(self.network.declared, self.network.store.n):
+            if self.vars[i].size > 1:
+                return self.vars[i]
+        return cython.NULL
+
+    @cython.cfunc
     def assigned(self, x: p_Dom) -> cython.void:
         """x has become a past variable."""
 
@@ -82,10 +89,7 @@ class DomOverDegree(VariableOrder):
         while self.first_future < declared and self.vars[self.first_future].past:
             self.first_future += 1
         if self.first_future == declared:
-            for i in range(declared, self.network.store.n):
-                if self.vars[i].size > 1:
-                    return self.vars[i]
-            return cython.NULL
+            return self.unfixed_auxiliary()
         best = self.vars[self.first_future]
         if self.lex:
             return best

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import cython
 from cython.cimports.xcspsolve.consistency.control import Control
+from cython.cimports.xcspsolve.consistency.failed_values import FailedValues
 from cython.cimports.xcspsolve.consistency.scheme import Scheme
 from cython.cimports.xcspsolve.network.arena import p_Stack, push
 from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
-from cython.cimports.xcspsolve.network.domain import p_Dom
+from cython.cimports.xcspsolve.network.domain import index_of, p_Dom
 from cython.cimports.xcspsolve.network.literal import EQ, LE
 from cython.cimports.xcspsolve.network.store import Store
 from cython.cimports.xcspsolve.search.nogoods import Nogoods
@@ -25,6 +26,7 @@ class Search:
     control: Control
     order: VariableOrder
     nogoods: Nogoods
+    failed_values: FailedValues
     cutoffs: object
     declared: cython.int
     branch: p_Stack
@@ -50,6 +52,9 @@ class Search:
         self.restart_at = HUGE if cutoffs is None else next(cutoffs)
         if cutoffs is not None:
             self.nogoods = Nogoods(self.store)
+
+    def maintain(self, failed_values: FailedValues) -> None:
+        self.failed_values = failed_values
 
     def values(self) -> list[int]:
         """The last solution."""
@@ -120,6 +125,12 @@ class Search:
     @cython.cfunc
     def filter(self, x: p_Dom, positive: cython.bint) -> cython.void:
         consistent = self.control.after_decision(positive)
+        while consistent and self.failed_values is not None:
+            self.store.cause = self.scheme.network.conflict = -1
+            consistent = self.failed_values.enforce() and not self.store.budget.stopped
+            if not consistent or self.store.head == self.store.tail:
+                break
+            consistent = self.scheme.propagate(0 if self.control.forward_checking else self.control.threshold)
         self.order.propagated(x, positive, consistent)
         self.at_dead_end = not consistent
         self.failures += not consistent
@@ -142,8 +153,12 @@ class Search:
             if decision.state == OPEN:
                 decision.state = REFUTED
                 self.nodes += 1
+                x = decision.literal.x
+                # A value under which a solution was found has not failed.
+                if self.failed_values is not None and decision.solutions == self.solutions and x.words:
+                    self.failed_values.record(x, index_of(x, decision.literal.value))
                 self.store.make(cython.address(decision.literal), False)
-                self.filter(decision.literal.x, False)
+                self.filter(x, False)
                 return
             self.branch.size -= 1
         self.exhausted = True

@@ -13,13 +13,27 @@ CHOICES = {
     "ac": ("bit", "ac3", "ac3r", "ac3rm", "ac2001", "ac3.2"),
     "queue": ("variable", "arc"),
     "table": ("ct", "str2", "generic"),
+    "sac": ("none", "sac1", "sac2", "sac-opt", "sac-sds", "sac3", "sac3+"),
+    "fvc": ("none", "fvc", "afvc", "pifvc", "maxfvc", "safvc"),
     "var": ("auto", "lex", "dom", "dom/deg", "dom/ddeg", "dom/wdeg"),
     "restarts": ("auto", "none", "luby", "geometric"),
 }
-_FILTERING = {"ac", "queue", "table", "timeout", "memory", "seed"}
+_FILTERING = {"ac", "queue", "table", "sac", "timeout", "memory", "seed"}
+_SEARCHING = {
+    "search",
+    "fvc",
+    "var",
+    "restarts",
+    "threshold",
+    "window",
+    "period",
+    "fv_limit",
+    "fv_conflicts",
+    "solutions",
+}
 ACCEPTED = {
     "filter": _FILTERING,
-    "solve": _FILTERING | {"search", "var", "restarts", "threshold", "window", "period", "solutions"},
+    "solve": _FILTERING | _SEARCHING,
 }
 
 
@@ -31,11 +45,15 @@ class Options(NamedTuple):
     ac: str | None = None
     queue: str | None = None
     table: str | None = None
+    sac: str | None = None
+    fvc: str | None = None
     var: str | None = None
     restarts: str | None = None
     threshold: int | None = None
     window: int | None = None
     period: int | None = None
+    fv_limit: int | None = None
+    fv_conflicts: int | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None
@@ -44,7 +62,7 @@ class Options(NamedTuple):
     @property
     def reformulates(self) -> bool:
         """Whether no algorithm is named whose counts depend on the constraints staying as stated."""
-        return self.ac == "bit" and self.var == "auto" and self.queue == "variable"
+        return (self.ac, self.var, self.queue, self.sac, self.fvc) == ("bit", "auto", "variable", "none", "none")
 
 
 def flag(name: str) -> str:
@@ -88,6 +106,8 @@ _PARSERS: dict[str, Callable[[str, Any], Any]] = {
     "threshold": _integer(1),
     "window": _integer(1, 1_000_000),
     "period": _integer(1),
+    "fv_limit": _integer(1),
+    "fv_conflicts": _integer(1),
     "solutions": _solutions,
     "timeout": _seconds,
     "memory": _integer(1),
@@ -98,6 +118,8 @@ _NEEDS = {
     "threshold": "--search macc",
     "window": "--search macc without --threshold",
     "period": "--search macc without --threshold",
+    "fv_limit": "--fvc",
+    "fv_conflicts": "--fvc",
 }
 
 
@@ -106,10 +128,10 @@ def _complete(command: str, given: dict[str, Any]) -> Options:
         return given.get(name, CHOICES[name][0])
 
     values: dict[str, Any] = {name: given[name] for name in ("timeout", "memory", "seed") if name in given}
-    values |= {name: chosen(name) for name in ("ac", "queue")}
+    values |= {name: chosen(name) for name in ("ac", "queue", "sac")}
     values["table"] = given.get("table", "ct" if chosen("ac") == "bit" else "generic")
     if command == "solve":
-        values |= {name: chosen(name) for name in ("search", "var", "restarts")}
+        values |= {name: chosen(name) for name in ("search", "fvc", "var", "restarts")}
         values["wanted"] = given.get("solutions", 1)
         if chosen("restarts") == "auto" and chosen("var") != "auto":
             values["restarts"] = "none"
@@ -117,6 +139,9 @@ def _complete(command: str, given: dict[str, Any]) -> Options:
             values["threshold"] = given["threshold"]
         elif chosen("search") == "macc":
             values |= {"window": given.get("window", 100), "period": given.get("period", 10)}
+        if chosen("fvc") != "none":
+            values["fv_limit"] = given.get("fv_limit", 128 if chosen("fvc") in ("fvc", "afvc") else 16)
+            values["fv_conflicts"] = given.get("fv_conflicts", 1024)
     return Options(command, **values)
 
 

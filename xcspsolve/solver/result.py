@@ -27,11 +27,15 @@ class Result(NamedTuple):
     ac: str | None = None
     queue: str | None = None
     table: str | None = None
+    sac: str | None = None
+    fvc: str | None = None
     var: str | None = None
     restarts: str | None = None
     threshold: int | None = None
     window: int | None = None
     period: int | None = None
+    fv_limit: int | None = None
+    fv_conflicts: int | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None
@@ -56,7 +60,11 @@ class Result(NamedTuple):
     scks: int | None = None
     branches: int | None = None
     branch_length: float | None = None
+    branch_solutions: int | None = None
     removed: int | None = None
+    failed_values: int | None = None
+    fv_removed: int | None = None
+    fv_cuts: int | None = None
     avg_true: float | None = None
     avg_false: float | None = None
     error: str | None = None

@@ -1,7 +1,7 @@
 """A run that searches a constraint network."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xcspsolve.consistency.control import Control
 from xcspsolve.search.order import DomOverDegree, VariableOrder
@@ -10,6 +10,9 @@ from xcspsolve.search.search import Search
 from xcspsolve.solver.filtering import Filtering
 from xcspsolve.solver.result import UNSATISFIABLE
 from xcspsolve.solver.run import Solution
+
+if TYPE_CHECKING:
+    from xcspsolve.consistency.failed_values import FailedValues
 
 ALL = 1 << 61
 
@@ -21,6 +24,20 @@ def _mean(histogram: Mapping[int, int]) -> float | None:
 
 class Solving(Filtering):
     search: Search | None = None
+    failed_values: "FailedValues | None" = None
+
+    def _build(self) -> None:
+        super()._build()
+        options = self.options
+        if options.fvc and options.fv_limit and options.fv_conflicts:
+            from xcspsolve.solver.stronger import make_failed_values
+            from xcspsolve.translate.conflicts import compatibility_of
+
+            pairs, _ = compatibility_of(self.instance, self.translation.relations)
+            declared = self.network.declared
+            self.failed_values = make_failed_values(
+                options.fvc, pairs, declared, options.fv_limit, options.fv_conflicts
+            )
 
     def _order(self) -> VariableOrder:
         assert self.options.var is not None
@@ -28,18 +45,25 @@ class Solving(Filtering):
             return DomOverDegree(self.network, self.options.var)
         from xcspsolve.search.auto import Auto
 
-        return Auto(self.network, self.options.seed)
+        # A decision on an auxiliary variable would be a constraint that the failed values do not know.
+        return Auto(self.network, self.options.seed, self.failed_values is None)
 
     def _prepare_search(self) -> Search:
         options = self.options
         assert self.scheme and options.search and options.restarts
         self.control = Control(self.scheme, options.search, options.threshold, options.window or 1, options.period or 1)
         self.search = Search(self.control, self._order(), cutoffs(options.restarts))
+        if self.failed_values is not None:
+            self.search.maintain(self.failed_values)
         self.phase = "searching"
         return self.search
 
     def _work(self, each: bool) -> Iterator[Solution]:
         self._preprocess()
+        # An enumeration leaves the solutions of greedy branches for the search to find again, once.
+        if self._wants_one() and self.sac and self.sac.solutions:
+            yield self.verified(next(iter(self.sac.solutions)))
+            return
         if not self.consistent or self.budget.stopped:
             return
         search = self._prepare_search()
@@ -56,7 +80,10 @@ class Solving(Filtering):
         return {**counters, **super().progress()}
 
     def _statistics(self) -> dict[str, Any]:
-        fields = super()._statistics() | {"solutions": 0, "nodes": 0, "assignments": 0, "complete": not self.consistent}
+        fields = super()._statistics() | {"nodes": 0, "assignments": 0, "complete": not self.consistent}
+        fields["solutions"] = int(self.best is not None)
+        if failed := self.failed_values:
+            fields |= {"failed_values": failed.recorded, "fv_removed": failed.removed, "fv_cuts": failed.cuts}
         search = self.search
         if search is None:
             return fields

@@ -1,0 +1,48 @@
+"""Prints the greedy-SAC paper's Tables 1 and 2 for the given instances, and optionally races ACE's SAC."""
+
+import argparse
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from peers import XCSPSOLVE, command_of, measure
+
+ACE_ALGORITHMS = ["SAC", "SAC3", "ESAC3"]
+
+
+def race(path, limit):
+    """Whole-process CPU time to reach the closure."""
+    print(f"\n| {path.name} | CPU | Values removed |\n|---|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        plain = f"{folder}/{path.stem}.xml"
+        subprocess.run([XCSPSOLVE, "convert", path, "--output", plain], check=True)
+        for sac in ("sac1", "sac3", "sac3+"):
+            run = measure([XCSPSOLVE, "filter", plain, "--sac", sac, "--format", "competition"], limit)
+            removed = re.findall(r"d REMOVED (\d+)", run.output)
+            print(f"| xcspsolve {sac} | {run.cpu:.2f} s{' (stopped)' * run.timed_out} | {' '.join(removed)} |")
+        for name in ACE_ALGORITHMS:
+            run = measure(command_of(f"ace -p={name} -search=false -v=1", plain), limit)
+            removed = re.findall(r"removedValues:\s*([\d,]+)|nRemovedValues=([\d,]+)", run.output)[-1:]
+            count = "".join(removed[0]) if removed else "?"
+            print(f"| ACE {name} | {run.cpu:.2f} s{' (stopped)' * run.timed_out} | {count} |", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path)
+    parser.add_argument("--ac", default="ac3.2")
+    parser.add_argument("--sac", default="sac1,sac-sds,sac3,sac3+")
+    parser.add_argument("--race", type=Path, metavar="FILE", help="an XCSP 2 instance to close beside ACE")
+    parser.add_argument("--timeout", type=float, default=600)
+    args = parser.parse_args()
+    if args.files:
+        subprocess.run(
+            [XCSPSOLVE, "filter", *args.files, "--ac", args.ac, "--sac", args.sac, f"--timeout={args.timeout}"]
+        )
+    if args.race:
+        race(args.race, args.timeout)
+
+
+if __name__ == "__main__":
+    main()

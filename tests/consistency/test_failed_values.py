@@ -1,0 +1,180 @@
+from itertools import combinations, product
+from random import Random
+from unittest.mock import patch
+
+import networks
+import pytest
+from hypothesis import given, settings
+from oracle import ACS, SCALES, brute_force, found, seeds, treated_as
+
+import xcspsolve
+from xcspsolve import failed_values
+from xcspsolve.model.constraints import Extension, scope_of
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.model.expression import Call
+from xcspsolve.model.table import Table
+
+LEVELS = ["fvc", "afvc", "pifvc", "maxfvc", "safvc"]
+
+
+class Definitions:
+    """The paper's definitions, by brute force. An instantiation is a dict."""
+
+    def __init__(self, instance, failed):
+        self.constraints = [(k, [x.index for x in scope_of(k)]) for k in instance.constraints]
+        self.failed = failed
+        self.domains = [[a for a in x.domain if (x.index, a) not in failed] for x in instance.variables]
+        self.evaluator = Evaluator()
+
+    def consistent(self, values):
+        return all(self.evaluator.holds(k, values) for k, scope in self.constraints if values.keys() >= set(scope))
+
+    def chi(self, domains, w, p):
+        for k, scope in self.constraints:
+            others = [x for x in scope if x != w]
+            for row in product(*(domains[x] for x in others)) if w in scope else ():
+                if not self.evaluator.holds(k, {**dict(zip(others, row)), w: p}):
+                    yield dict(zip(others, row))
+
+    def extensions(self, domains, values, failed):
+        for conflict in self.chi(domains, *failed):
+            if all(values.get(x, a) == a for x, a in conflict.items()) and self.consistent(values | conflict):
+                yield values | conflict
+
+    def extends(self, domains, values, chosen):
+        return not chosen or any(
+            self.extends(domains, v, chosen[1:]) for v in self.extensions(domains, values, chosen[0])
+        )
+
+    def fvc(self, domains, x, a):
+        fixed = {y: domain[0] for y, domain in enumerate(domains) if len(domain) == 1} | {x: a}
+        sets = [list(self.chi(domains, *f)) for f in self.failed]
+        return all(any(j.keys() - fixed.keys() or j.items() <= fixed.items() for j in chi) for chi in sets)
+
+    def afvc(self, domains, x, a):
+        return all(self.extends(domains, {x: a}, [f]) for f in self.failed)
+
+    def pifvc(self, domains, x, a):
+        return all(self.extends(domains, {x: a}, pair) for pair in product(self.failed, repeat=2))
+
+    def maxfvc(self, domains, x, a):
+        return all(
+            any(all(self.extends(domains, v, [g]) for g in self.failed) for v in self.extensions(domains, {x: a}, f))
+            for f in self.failed
+        )
+
+    def safvc(self, domains, x, a):
+        return self.closure("afvc", [*domains[:x], [a], *domains[x + 1 :]]) is not None
+
+    def closure(self, level, domains=None):
+        domains, before = domains or self.domains, None
+        while domains != before and all(domains):
+            before = domains
+            domains = [[a for a in domain if getattr(self, level)(before, x, a)] for x, domain in enumerate(before)]
+        return domains if all(domains) else None
+
+    def holds(self, i, p):
+        for xs in combinations(range(len(self.domains)), i):
+            for values in (dict(zip(xs, row)) for row in product(*(self.domains[x] for x in xs))):
+                for chosen in combinations(self.failed, min(p, len(self.failed))) if self.consistent(values) else ():
+                    if not self.extends(self.domains, values, chosen):
+                        return False
+        return True
+
+
+def case(seed, arity=2):
+    draw = networks.Draw(seed, (5, 6), (3, 4), (0, 3), repeats=0)
+    instance = draw.instance(*(draw.table(2, arity, 0, (0.55, 0.8)) for _ in range(draw.randint(7, 12))))
+    return instance, [(x.index, draw.choice(list(x.domain))) for x in draw.sample(draw.xs, draw.randint(1, 4))]
+
+
+def named(failed):
+    return [(f"x{x}", a) for x, a in failed]
+
+
+def closure(instance, failed, level):
+    domains = failed_values.closure(instance, named(failed), level)
+    return domains and list(domains.values())
+
+
+def left(seed):
+    instance, failed = case(seed)
+    closures = {level: closure(instance, failed, level) or [] for level in LEVELS}
+    return {level: {(x, a) for x, domain in enumerate(domains) for a in domain} for level, domains in closures.items()}
+
+
+@pytest.mark.parametrize(("arity", "examples"), [(2, 30), (3, 6)])
+@pytest.mark.parametrize("level", LEVELS)
+def test_each_closure_equals_its_definition(level, arity, examples):
+    @settings(max_examples=examples * (4 if level in ("fvc", "afvc") else 1))
+    @given(seeds)
+    def compare(seed):
+        instance, failed = case(seed, arity)
+        assert closure(instance, failed, level) == Definitions(instance, failed).closure(level)
+
+    compare()
+
+
+@pytest.mark.parametrize(("i", "p"), [(1, 1), (2, 1), (1, 2), (0, 3), (2, 2)])
+@settings(max_examples=25)
+@given(seeds)
+def test_fv_i_p_equals_its_definition(i, p, seed):
+    instance, failed = case(seed)
+    definitions = Definitions(instance, failed)
+    violation = failed_values.violation(instance, named(failed), i, p)
+    assert (violation is None) == definitions.holds(i, p)
+    if violation:
+        values = {int(name[1:]): a for name, a in violation.instantiation.items()}
+        assert not definitions.extends(definitions.domains, values, [(int(x[1:]), a) for x, a in violation.failed])
+
+
+def test_figure_8_with_each_strict_inclusion_and_incomparability():
+    stronger = [("afvc", "fvc"), ("pifvc", "afvc"), ("maxfvc", "pifvc"), ("safvc", "afvc")]
+    unseen = {*stronger, ("pifvc", "safvc"), ("safvc", "pifvc"), ("maxfvc", "safvc"), ("safvc", "maxfvc")}
+    for seed in range(5000):
+        values = left(seed)
+        assert all(values[a] <= values[b] for a, b in stronger)
+        unseen -= {(a, b) for a, b in unseen if values[b] - values[a]}
+        if not unseen and seed > 100:
+            break
+    assert not unseen
+
+
+@pytest.mark.parametrize("make", [networks.mixed, lambda seed: networks.tables(seed, 2 + seed % 2, (7, 8), (3, 3))])
+@given(seed=seeds)
+def test_solutions_are_unchanged(make, seed):
+    instance, draw = make(seed), Random(seed)
+    expected = brute_force(instance)
+    with patch("xcspsolve.search.restarts.LUBY_UNIT", 1), treated_as(draw.choice(["small", *SCALES])):
+        for level, search in product(LEVELS, ["mac", "macc", "fc"]):
+            options = {"ac": draw.choice(ACS), "var": draw.choice(["auto", "lex", "dom/wdeg"])}
+            options |= {"restarts": draw.choice(["none", "luby"]), "sac": draw.choice(["none", "none", "sac3+"])}
+            options |= {"threshold": 1} if search == "macc" else {"fv_limit": draw.choice([2, 50])}
+            assert found(instance, fvc=level, search=search, **options) == expected
+
+
+def test_proposition_5():
+    """x0 = 0 has only the conflict (x1, 0), which x0 = 1 has too."""
+    xs = networks.variables(range(3), range(3))
+    instance = xcspsolve.Instance(xs, (Extension(xs, Table.of(2, [(0, 0), (1, 0), (1, 1), (2, 2)]), False),))
+    assert failed_values.closure(instance, [("x0", 0)])["x0"] == [2]
+
+
+def substitutable(holes=4, copies=3):
+    """Pigeons, with several interchangeable values for each hole."""
+    xs = networks.variables(*[range(holes * copies)] * (holes + 1))
+    rules = [Call("ne", Call("div", x, copies), Call("div", y, copies)) for x, y in combinations(xs, 2)]
+    return xcspsolve.Instance(xs, tuple(map(networks.intension, rules)))
+
+
+@pytest.mark.parametrize("search", ["mac", "macc", "fc"])
+def test_afvc_prunes_substitutable_values(search):
+    plain, afvc = (xcspsolve.solve(substitutable(), search=search, var="lex", fvc=fvc) for fvc in ("none", "afvc"))
+    assert afvc.status == plain.status == "UNSATISFIABLE"
+    assert afvc.nodes * 5 < plain.nodes and afvc.failed_values and afvc.fv_removed and afvc.fv_cuts
+
+
+def test_a_conflict_set_past_its_limit_is_not_recorded():
+    result = xcspsolve.solve(substitutable(), var="lex", fvc="afvc", fv_conflicts=1)
+    # Only empty conflict sets are left, and those cut a node without removing a value.
+    assert result.fv_cuts == result.failed_values and result.nodes > 100

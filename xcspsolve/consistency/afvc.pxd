@@ -1,0 +1,13 @@
+from xcspsolve.consistency.failed_values cimport FailedValues
+from xcspsolve.network.arena cimport Stack
+from xcspsolve.network.bits cimport i64
+
+cdef class Afvc(FailedValues):
+    cdef int established, values
+    cdef int* first_value
+    cdef int* variable
+    cdef int* next_in_s
+    cdef Stack** s
+
+    cdef void establish(self) noexcept
+    cdef void seek_support(self, int v, int f, int position, bint fresh) noexcept

@@ -1,0 +1,48 @@
+"""Writes a file whole or not at all."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from xcspsolve.errors import OutputError
+
+_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": "lzma"}
+
+
+@contextmanager
+def replacing(path: str) -> Iterator[str]:
+    """Yields a name to write to. It becomes `path` only if the block succeeds."""
+    target = os.path.realpath(path)
+    # A device or a pipe cannot be replaced, and holds nothing to lose.
+    direct = os.path.exists(path) and not os.path.isfile(path)
+    draft = path if direct else os.path.join(os.path.dirname(target), f".xcspsolve-{os.getpid()}.part")
+    try:
+        yield draft
+        if not direct:
+            with open(draft, "rb") as file:
+                os.fsync(file.fileno())
+            if os.path.exists(target):
+                os.chmod(draft, os.stat(target).st_mode)
+            os.replace(draft, target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"cannot be written: {error.strerror or error}", path) from None
+    finally:
+        if not direct:
+            with suppress(OSError):
+                os.unlink(draft)
+
+
+def write_lines(path: str, lines: Iterable[str]) -> None:
+    """Compresses as the extension says. `-` is standard output."""
+    if path == "-":
+        sys.stdout.writelines(line + "\n" for line in lines)
+        sys.stdout.flush()
+        return
+    extension = os.path.splitext(path)[1].lower()
+    opener = __import__(_COMPRESSIONS[extension]).open if extension in _COMPRESSIONS else open
+    options = {"format": __import__("lzma").FORMAT_ALONE} if extension == ".lzma" else {}
+    with replacing(path) as draft, opener(draft, "wt", encoding="utf-8", newline="\n", **options) as file:
+        file.writelines(line + "\n" for line in lines)

@@ -1,0 +1,63 @@
+"""The constraints whose conflicts the failed-value consistencies can enumerate."""
+
+from collections.abc import Iterable
+from itertools import combinations
+
+from xcspsolve.consistency.compatibility import Compatibility
+from xcspsolve.model import constraints as c
+from xcspsolve.model.expression import Call, Parameter, Variable
+from xcspsolve.model.instance import Instance
+from xcspsolve.network.relation import Bitmap, Relation, Tuples
+from xcspsolve.network.rows import TableRows
+from xcspsolve.translate.relations import Relations
+
+# Smaller relations are tabulated, and a wider allDifferent is left out.
+TABULATED_CELLS = 1 << 14
+PAIRWISE_ARITY = 100
+_DIFFERENT = Call("ne", Parameter(0), Parameter(1))
+
+
+def _simple_parts(k: c.Constraint) -> Iterable[c.Intension | c.Extension] | None:
+    if isinstance(k, c.Intension):
+        return [k]
+    if isinstance(k, c.Extension | c.AllDifferent) and all(type(term) is Variable for term in k.terms):
+        if isinstance(k, c.Extension):
+            return [k]
+        if not k.excepted.size and len(k.terms) <= PAIRWISE_ARITY:
+            return [c.Intension(_DIFFERENT, pair) for pair in combinations(k.terms, 2)]
+    return None
+
+
+def _relation(relations: Relations, k: c.Intension | c.Extension, scope: list[int]) -> Relation:
+    small = relations.cells(scope) <= TABULATED_CELLS
+    if isinstance(k, c.Intension):
+        predicate = relations.predicate(k.predicate, k.arguments, scope)
+        return predicate.tabulate() if small else predicate
+    positions = [scope.index(x.index) for x in k.terms if type(x) is Variable]
+    rows = TableRows(relations.b.store, scope, k.table, positions)
+    return Bitmap.of(rows, k.supports) if small else Tuples(rows, k.supports)
+
+
+def compatibility_of(instance: Instance, relations: Relations) -> tuple[Compatibility, set[int]]:
+    """Also returns the variables that get no failed value: those of an objective or of any other constraint."""
+    b = relations.b
+    excluded = {x.index for x in instance.variables if not b.is_enumerated(x)}
+    shared: dict[tuple, Relation] = {}
+    constraints = []
+    for constraint in instance.constraints:
+        b.budget.check()
+        involved = [x.index for x in c.scope_of(constraint)]
+        parts = _simple_parts(constraint) if all(b.layouts[x] >= 0 for x in involved) else None
+        # Unary constraints are already in the domains.
+        if parts is None and len(involved) > 1:
+            excluded.update(involved)
+        for k in parts or ():
+            scope = [x.index for x in c.scope_of(k)]
+            if len(scope) > 1:
+                source, terms = (k.predicate, k.arguments) if isinstance(k, c.Intension) else (k[1:], k.terms)
+                places = [(scope.index(x.index), b.layouts[x.index]) if type(x) is Variable else x for x in terms]
+                key = source, *places
+                if key not in shared:
+                    shared[key] = _relation(relations, k, scope)
+                constraints.append((scope, shared[key]))
+    return Compatibility(b.store, constraints, set(range(len(instance.variables))) - excluded), excluded
