@@ -127,8 +127,102 @@ class Draw(Random):
         scope = self.scope(0, 2)
         return c.Instantiation(scope, tuple(self.choice([*x.domain, self.value()]) for x in scope))
 
+    def regular(self):
+        states = "abc"
+        transitions = [(s, v, t) for s in states for v in self.values for t in states if self.random() < 0.25]
+        return c.Regular(self.terms(1, 5), c.Automaton(transitions, "a", self.sample(states, self.randint(1, 2))))
 
-KINDS = ["predicate", "table", "membership", "all_different", "sum", "element", "cumulative", "instantiation"]
+    def rows(self, least=2, most=3, width=None):
+        width = width or self.randint(1, 3)
+        cells = self.terms(*[width * self.randint(least, most)] * 2)
+        return tuple(cells[i : i + width] for i in range(0, len(cells), width))
+
+    def all_different_list(self):
+        rows = self.rows()
+        excepted = tuple(tuple(self.value() for _ in rows[0]) for _ in range(self.choice([0, 0, 6])))
+        return c.AllDifferentList(rows, excepted)
+
+    def all_equal(self):
+        return c.AllEqual(self.terms(1, 3), self.value_set() if self.random() < 0.4 else Domain())
+
+    def ordered(self):
+        terms = self.terms(1, 4)
+        return c.Ordered(terms, tuple(self.operand(-1, 1) for _ in terms[1:]), self.choice(COMPARISONS[:4]))
+
+    def lex(self):
+        return c.Lex(self.rows(), self.choice(COMPARISONS[:4]))
+
+    def precedence(self):
+        return c.Precedence(self.terms(1, 5), tuple(self.sample(self.values, self.randint(1, 3))), self.random() < 0.3)
+
+    def count(self):
+        return c.Count(
+            self.terms(1, 5), tuple(self.operand(-1, 3) for _ in range(self.randint(1, 2))), self.condition()
+        )
+
+    def n_values(self):
+        return c.NValues(self.terms(1, 5), self.condition(), self.value_set() if self.random() < 0.4 else Domain())
+
+    def cardinality(self):
+        values = self.sample(self.values, self.randint(1, 4)) if self.random() < 0.7 else self.terms(1, 3)
+        spans = [c.Condition("in", Domain.between(self.randint(0, 1), self.randint(1, 3))) for _ in values]
+        occurs = tuple(span if self.random() < 0.6 else c.Condition("eq", self.operand(0, 1)) for span in spans)
+        return c.Cardinality(self.terms(1, 5), tuple(values), occurs, self.random() < 0.3)
+
+    def extremum(self):
+        return c.Extremum(self.choice(["minimum", "maximum"]), self.terms(1, 4), self.condition())
+
+    def extremum_arg(self):
+        return c.ExtremumArg(*self.extremum(), self.randint(-1, 1), self.rank())
+
+    def element_matrix(self):
+        starts = self.randint(-1, 1), self.randint(-1, 1)
+        return c.ElementMatrix(self.rows(1, 3), self.term(), self.term(), self.condition(), *starts)
+
+    def channel(self):
+        first, start = self.terms(1, 3), self.randint(0, 1)
+        if self.random() < 0.3:
+            return c.Channel(first, first, start, start)
+        return c.Channel(first, self.terms(len(first), len(first) + 1), start, self.randint(0, 1))
+
+    def channel_value(self):
+        return c.ChannelValue(self.terms(1, 3), self.term(), self.randint(-1, 1))
+
+    def no_overlap(self):
+        origins = self.rows(2, 4, self.choice([1, 1, 2, 3]))
+        return c.NoOverlap(origins, tuple(tuple(self.operand() for _ in row) for row in origins), self.random() < 0.6)
+
+    def bin_packing(self):
+        items = self.terms(1, 4)
+        sizes = tuple(self.randint(self.choice([1, 1, 1, -1]), 3) for _ in items)
+        if self.random() < 0.4:
+            return c.BinPacking(items, sizes, self.condition(1, 5))
+        return c.BinPacking(
+            items, sizes, tuple(self.condition() for _ in range(self.randint(1, 3))), self.randint(0, 1)
+        )
+
+    def knapsack(self):
+        weights = self.sum()
+        profits = c.Sum(weights.terms, tuple(self.randint(0, 3) for _ in weights.terms), self.condition())
+        return c.Knapsack(weights, profits)
+
+    def circuit(self):
+        return c.Circuit(self.terms(1, 5), self.randint(-1, 1), self.operand(2, 3) if self.random() < 0.3 else None)
+
+    def clause(self):
+        return c.Clause(self.scope(0, 2), self.scope(0, 2))
+
+    def objective(self):
+        terms = self.terms(1, 4)
+        coefficients = tuple(self.choice([1, 1, self.operand(-3, 3)]) for _ in terms)
+        kind = self.choice(["sum", "sum", "product", "minimum", "maximum", "nValues"])
+        return c.Objective(self.random() < 0.5, kind, terms, coefficients)
+
+
+KINDS = """
+    predicate table membership regular all_different all_different_list all_equal ordered lex precedence sum count
+    n_values cardinality extremum extremum_arg element element_matrix channel channel_value no_overlap cumulative
+    bin_packing knapsack circuit instantiation clause""".split()
 
 
 def tables(seed, arity=2, count=(4, 7), size=(2, 4), density=(0.5, 0.9)):
@@ -144,7 +238,7 @@ def generic(seed):
     return draw.instance(*(draw.table(density=(0.6, 0.95)) if i % 3 else draw.predicate() for i in range(count)))
 
 
-def mixed(seed):
+def mixed(seed, optimise=False):
     """Constraints of every kind. A few tries make a satisfiable instance likely."""
     from oracle import brute_force
 
@@ -154,7 +248,7 @@ def mixed(seed):
         candidate = getattr(draw, draw.choice(KINDS))()
         if draw.random() < 0.1 or brute_force(draw.instance(*constraints, candidate)):
             constraints.append(candidate)
-    return draw.instance(*constraints)
+    return draw.instance(*constraints)._replace(objective=draw.objective() if optimise else None)
 
 
 def queens(n):

@@ -104,3 +104,9 @@ class Probe:
 
     def domains(self):
         return [list(self.store.domain(x.index) & x.domain) for x in self.instance.variables]
+
+
+def optimum(instance):
+    """None if there is no solution."""
+    costs = {Evaluator().cost(instance.objective, values) for values in brute_force(instance)} - {None}
+    return (min if instance.objective.minimise else max)(costs, default=None)

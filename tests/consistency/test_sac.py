@@ -89,7 +89,7 @@ def test_memory_is_estimated_and_refused(sac):
 def test_the_table_and_the_reduced_instance(tmp_path):
     source, reduced = INSTANCES / "send-more-money.xml", tmp_path / "reduced.xml.xz"
     rows = [line.split() for line in run("filter", source, "--sac", "SAC-1,SAC-3+").stdout.splitlines()]
-    assert ["Instance", "SAC-1", "SAC-3+"] in rows and ["#X", "70", "70"] in rows
+    assert ["Instance", "SAC-1", "SAC-3+"] in rows and ["#X", "70", "70"] in rows and len(rows[1]) == 0
     assert run("filter", source, "--sac", "sac3", "--output", reduced).exit_code == 0
     assert records("info", reduced)[0]["values"] == 8
     assert found(reduced) == found(source)

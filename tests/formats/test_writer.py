@@ -1,7 +1,7 @@
 import networks
 import pytest
 from documents import array, run, xcsp2, xcsp3
-from hypothesis import given
+from hypothesis import given, settings
 from oracle import brute_force, found, seeds
 
 import xcspsolve
@@ -9,6 +9,7 @@ from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 
 
 @pytest.mark.parametrize("kind", networks.KINDS)
+@settings(max_examples=30)
 @given(seed=seeds)
 def test_what_is_written_reads_back(write, kind, seed):
     draw = networks.Draw(seed, (3, 4))

@@ -1,3 +1,4 @@
+import re
 from itertools import product
 
 import pytest
@@ -88,6 +89,53 @@ MEANINGS = {
     group(element("extension", list="%1 %0", supports="(0,1)(1,2)"), "x[0..1]", "x[2] x[0]"): lambda *x: (
         x[:3] == (1, 0, 2)
     ),
+    element("regular", list="x[0..2]", transitions="(a,0,a)(a,1..2,b)(b,{0,2},b)(a,1,a)", start="a", final="b"): (
+        lambda a, b, c, d: re.fullmatch("[01]*[12][02]*", f"{a}{b}{c}")
+    ),
+    element("mdd", list="x[0..1]", transitions="(r,0,n)(r,2,m)(n,1,t)(m,2,t)"): lambda *x: x[:2] in {(0, 1), (2, 2)},
+    element("allDifferent", matrix="(x[0],x[1])(x[2],x[3])"): lambda a, b, c, d: a != b != d != c != a,
+    "<allDifferent><list>x[0..1]</list><list>x[2..3]</list><except>(0,0)</except></allDifferent>": (
+        lambda *x: x[:2] != x[2:] or not any(x)
+    ),
+    "<allEqual>x[1..3]</allEqual>": lambda a, b, c, d: b == c == d,
+    element("ordered", list="x[0..2]", lengths="1 x[3]", operator="le"): lambda a, b, c, d: a < b and b + d <= c,
+    '<ordered case="strictlyDecreasing">x[0..1]</ordered>': lambda a, b, c, d: a > b,
+    element("lex", matrix="(x[0],x[1])(x[2],x[3])", operator="lt"): lambda a, b, c, d: (
+        (a, b) < (c, d) and (a, c) < (b, d)
+    ),
+    "<precedence>x[0..1]</precedence>": lambda a, b, c, d: a == 0 and b < 2,
+    '<precedence><list>x[0..1]</list><values covered="true">2 0</values></precedence>': lambda *x: x[:2] == (2, 0),
+    element("count", list="x[0..2]", values="x[3] 1", condition="(ge,3)"): lambda *x: set(x) <= {x[3], 1},
+    element("nValues", list="x[]", except_="0", condition="(eq,1)"): lambda *x: len(set(x) - {0}) == 1,
+    '<cardinality><list>x[0..2]</list><values closed="true">0 2</values><occurs>1..2 x[3]</occurs></cardinality>': (
+        lambda *x: 1 not in x[:3] and 1 <= x[:3].count(2) == x[3]
+    ),
+    element("minimum", list="x[0..2]", condition="(gt,x[3])"): lambda *x: min(x[:3]) > x[3],
+    element("maximum", list="x[0..2]", index="x[3]"): lambda *x: x[x[3]] == max(x[:3]),
+    element("maximumArg", 'rank="last"', list="x[]", condition="(eq,2)"): lambda a, b, c, d: max(a, b) <= c > d,
+    '<element><matrix startColIndex="1">(0,1)(2,0)(1,1)</matrix><index>x[0..1]</index><value>x[2]</value></element>': (
+        lambda a, b, c, d: b > 0 and [(0, 1), (2, 0), (1, 1)][a][b - 1] == c
+    ),
+    "<channel>x[0..2]</channel>": lambda *x: all(x[x[i]] == i for i in range(3)),
+    "<channel><list>x[0]</list><list>x[1..2]</list></channel>": lambda a, b, c, d: a < 2 and (b, c)[a] == 0,
+    element("channel", list="x[0..2]", value="x[3]"): lambda *x: x[:3].count(1) == 1 == x[x[3]],
+    element("noOverlap", origins="x[0..1]", lengths="2 x[2]"): lambda a, b, c, d: not c or a + 2 <= b or b + c <= a,
+    element("noOverlap", 'zeroIgnored="false"', origins="(x[0],x[1])(x[2],x[3])", lengths="(2,2)(0,1)"): (
+        lambda a, b, c, d: not (a < c < a + 2 and b <= d < b + 2)
+    ),
+    element("binPacking", list="x[0..2]", sizes="1 2 2", condition="(ge,2)"): lambda a, b, c, d: a in (b, c),
+    element("binPacking", list="x[0..1]", sizes="1 2", loads="x[2] 0"): (
+        lambda a, b, c, d: 1 not in (a, b) and (a == 0) + 2 * (b == 0) == c
+    ),
+    element("binPacking", list="x[0..1]", sizes="1 2", conditions="(le,1)(in,{0,3})"): (
+        lambda a, b, c, d: b != 0 and (a == 1) == (b == 1)
+    ),
+    "<knapsack><list>x[0..1]</list><weights>2 1</weights><condition>(le,3)</condition>"
+    "<profits>1 2</profits><condition>(gt,x[2])</condition></knapsack>": lambda a, b, c, d: (
+        2 * a + b <= 3 and a + 2 * b > c
+    ),
+    element("circuit", list="x[0..2]", size="x[3]"): lambda *x: x in {(1, 0, 2, 2), (2, 1, 0, 2), (0, 2, 1, 2)},
+    "<clause>x[0] not(x[1])</clause>": lambda a, b, c, d: a == 1 or b == 0,
     "<block><block><slide><list>x[]</list><intension>le(%0,%1)</intension></slide></block></block>": (
         lambda a, b, c, d: a <= b <= c <= d
     ),

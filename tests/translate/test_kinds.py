@@ -8,7 +8,8 @@ from strength import exercise
 @pytest.mark.parametrize("kind", KINDS)
 @given(seeds)
 def test_each_kind_has_exactly_its_solutions(kind, seed):
-    draw = Draw(seed)
+    # Few values make the constraints that need coincidences, such as circuit, satisfiable.
+    draw = Draw(seed) if seed % 2 else Draw(seed, (4, 5), (2, 4), (0, 3))
     constraint = getattr(draw, kind)()
     instance = draw.instance(constraint)
     expected = brute_force(instance)

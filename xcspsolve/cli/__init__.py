@@ -12,7 +12,7 @@ import click
 from xcspsolve.errors import OutputError, UsageError, XcspError
 from xcspsolve.version import VERSION
 
-COMMANDS = ("solve", "filter", "check", "info")
+COMMANDS = ("solve", "filter", "check", "info", "convert")
 
 
 def complain(error: object) -> None:

@@ -124,7 +124,9 @@ class Runner:
         try:
             run = driver.new_run(instance, options, reading)
             with self._watching(run.budget, instance.path, run):
-                for solution in run.solutions(each=reporter.lists_solutions and not reporter.quiet):
+                for solution in run.solutions(
+                    each=reporter.lists_solutions and not (reporter.quiet or instance.objective)
+                ):
                     self._clear_progress()
                     reporter.solution(instance, options, solution)
             result = run.result()

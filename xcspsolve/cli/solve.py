@@ -16,7 +16,7 @@ from xcspsolve.solver.options import ACCEPTED, combinations
 @click.option("--quiet", "-q", is_flag=True, help="Count solutions without printing them.")
 @run_formats
 def command(files: tuple[str, ...], quiet: bool, form: str, no_header: bool, **given: Any) -> None:
-    """Find solutions, or prove that there are none.
+    """Find solutions, prove that there are none, or optimise.
 
     FILE may be compressed, or - for standard input. Each combination of comma-separated names is one run.
 

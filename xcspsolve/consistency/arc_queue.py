@@ -94,6 +94,8 @@ class ArcQueue(Scheme):
                 self.drop(x, ALL_EVENTS)
                 continue
             self.reached += 1
+            if self.reached == self.suspicious_length:
+                self.suspicious_length = self.cycles.check(self.reached)
             for k in range(self.watch_start[x.id], self.watch_start[x.id + 1]):
                 if self.watches[k].propagator == source:
                     continue

@@ -1,3 +1,4 @@
+from xcspsolve.consistency.cycles cimport CycleCheck
 from xcspsolve.network.arena cimport Stack
 from xcspsolve.network.bits cimport i64
 from xcspsolve.network.domain cimport Dom
@@ -16,6 +17,8 @@ cdef class Scheme:
     cdef Store store
     cdef Watch* watches
     cdef int* watch_start
+    cdef CycleCheck cycles
+    cdef i64 suspicious_length
     cdef Propagator nogoods
     cdef readonly i64 length
     cdef Stack* unpropagated

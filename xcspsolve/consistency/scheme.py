@@ -1,6 +1,7 @@
 """What the propagation schemes share: who watches each variable, blame for failures, and cut-short calls."""
 
 import cython
+from cython.cimports.xcspsolve.consistency.cycles import CycleCheck
 from cython.cimports.xcspsolve.consistency.scheme import Watch, p_Watch
 from cython.cimports.xcspsolve.network.arena import push
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
@@ -16,6 +17,8 @@ class Scheme:
         self.network = network
         self.store = network.store
         self.length = self.unpropagated_head = self.unpropagated_tail = 0
+        self.cycles = CycleCheck(network)
+        self.suspicious_length: i64 = 0
         arena = self.store.arena
         self.unpropagated = arena.stack(cython.sizeof(p_Dom))
         self.watch_start = arena.ints(self.store.n + 2)
@@ -52,6 +55,7 @@ class Scheme:
         """
         store = self.store
         self.length = 0
+        self.suspicious_length = self.cycles.first_length
         store.cause = -1
         if not store.failed:
             self.run(threshold)

@@ -40,6 +40,8 @@ class VariableQueue(Scheme):
             if store.head != store.tail and self.length < threshold:
                 self.length += 1
                 self.propagate_variable(self.pick())
+                if self.length == self.suspicious_length:
+                    self.suspicious_length = self.cycles.check(self.length)
                 continue
             scheduled = self.next_scheduled()
             if not scheduled:

@@ -69,7 +69,7 @@ class Xcsp2Reader:
         if not self.variables:
             raise InputError("the instance declares no variables")
         variables = tuple(self.variables.values())
-        return Instance(variables, tuple(self.constraints), "XCSP2", lines=self.lines, labels=self.labels)
+        return Instance(variables, tuple(self.constraints), format="XCSP2", lines=self.lines, labels=self.labels)
 
     def term(self, word: str) -> Term:
         variable = self.variables.get(word)

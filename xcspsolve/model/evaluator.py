@@ -1,14 +1,23 @@
 """What each constraint means: the checker of solutions, and the oracle of the tests."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, combinations, pairwise
+from math import prod
 
 from xcspsolve.model import constraints as c
 from xcspsolve.model.arithmetic import BINARY, Function, function_of
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Term, Variable
 from xcspsolve.model.instance import Instance
+
+_AGGREGATES: dict[str, Callable[[list[int]], int]] = {
+    "sum": sum,
+    "product": prod,
+    "minimum": min,
+    "maximum": max,
+    "nValues": lambda values: len(set(values)),
+}
 
 
 class Evaluator:
@@ -21,6 +30,9 @@ class Evaluator:
     def holds(self, constraint: c.Constraint, values: Sequence[int]) -> bool:
         self._values = values
         try:
+            if type(constraint) is not c.Intension:
+                # Only an expression's own operators stop early: every term of a global must be defined.
+                self._many(c.terms_of(constraint))
             return bool(getattr(self, "_" + type(constraint).__name__)(constraint))
         except ZeroDivisionError:
             return False
@@ -28,6 +40,15 @@ class Evaluator:
     def violated(self, instance: Instance, values: Sequence[int]) -> Iterator[int]:
         """The positions of the constraints that do not hold."""
         return (i for i, constraint in enumerate(instance.constraints) if not self.holds(constraint, values))
+
+    def cost(self, objective: c.Objective, values: Sequence[int]) -> int | None:
+        """None where the objective divides by zero, which is no solution."""
+        self._values = values
+        try:
+            parts = [a * v for a, v in zip(self._many(objective.coefficients), self._many(objective.terms))]
+        except ZeroDivisionError:
+            return None
+        return _AGGREGATES[objective.kind](parts)
 
     def _function(self, term: Term) -> Function:
         function = self._functions.get(term)
@@ -90,6 +111,93 @@ class Evaluator:
 
     def _Instantiation(self, k: c.Instantiation) -> bool:
         return self._many(k.terms) == self._many(k.values)
+
+    def _Regular(self, k: c.Regular) -> bool:
+        successors: dict[tuple[str, int], list[str]] = {}
+        for source, label, target in k.automaton.transitions:
+            successors.setdefault((source, label), []).append(target)
+        states = {k.automaton.start}
+        for value in self._many(k.terms):
+            states = {target for state in states for target in successors.get((state, value), ())}
+        return bool(states & k.automaton.finals)
+
+    def _AllDifferentList(self, k: c.AllDifferentList) -> bool:
+        rows = [row for row in (tuple(self._many(terms)) for terms in k.lists) if row not in k.excepted]
+        return len(set(rows)) == len(rows)
+
+    def _AllEqual(self, k: c.AllEqual) -> bool:
+        return len({value for value in self._many(k.terms) if value not in k.excepted}) <= 1
+
+    def _Ordered(self, k: c.Ordered) -> bool:
+        steps = zip(pairwise(self._many(k.terms)), self._many(k.lengths))
+        return all(BINARY[k.op](before + length, after) for (before, after), length in steps)
+
+    def _Lex(self, k: c.Lex) -> bool:
+        return all(BINARY[k.op]((a > b) - (a < b), 0) for a, b in pairwise(map(self._many, k.lists)))
+
+    def _Precedence(self, k: c.Precedence) -> bool:
+        row = self._many(k.terms)
+        in_order = all(later not in row or earlier in row[: row.index(later)] for earlier, later in pairwise(k.values))
+        return in_order and not (k.covered and k.values and k.values[-1] not in row)
+
+    def _Count(self, k: c.Count) -> bool:
+        counted = set(self._many(k.values))
+        return self._meets(sum(value in counted for value in self._many(k.terms)), k.condition)
+
+    def _NValues(self, k: c.NValues) -> bool:
+        return self._meets(len({value for value in self._many(k.terms) if value not in k.excepted}), k.condition)
+
+    def _Cardinality(self, k: c.Cardinality) -> bool:
+        counts, values = Counter(self._many(k.terms)), self._many(k.values)
+        allowed = not k.closed or counts.keys() <= set(values)
+        return allowed and all(self._meets(counts[value], occurs) for value, occurs in zip(values, k.occurs))
+
+    def _Extremum(self, k: c.Extremum) -> bool:
+        return self._meets(_AGGREGATES[k.op](self._many(k.terms)), k.condition)
+
+    def _ExtremumArg(self, k: c.ExtremumArg) -> bool:
+        row = self._many(k.terms)
+        best = _AGGREGATES[k.op](row)
+        positions = [i for i, value in enumerate(row, k.start) if value == best]
+        return any(self._meets(i, k.condition) for i in _ranked(positions, k.rank))
+
+    def _ElementMatrix(self, k: c.ElementMatrix) -> bool:
+        i, j = self._one(k.row) - k.start_row, self._one(k.column) - k.start_column
+        return 0 <= i < len(k.rows) and 0 <= j < len(k.rows[i]) and self._meets(self._one(k.rows[i][j]), k.condition)
+
+    def _Channel(self, k: c.Channel) -> bool:
+        second = dict(enumerate(self._many(k.second), k.second_start))
+        return all(second.get(j) == i for i, j in enumerate(self._many(k.first), k.first_start))
+
+    def _ChannelValue(self, k: c.ChannelValue) -> bool:
+        return [i for i, value in enumerate(self._many(k.terms), k.start) if value == 1] == [self._one(k.value)]
+
+    def _NoOverlap(self, k: c.NoOverlap) -> bool:
+        boxes = [list(zip(self._many(origin), self._many(size))) for origin, size in zip(k.origins, k.lengths)]
+        solid = [box for box in boxes if not k.zero_ignored or all(length for _, length in box)]
+        return all(any(x + w <= y or y + v <= x for (x, w), (y, v) in zip(a, b)) for a, b in combinations(solid, 2))
+
+    def _BinPacking(self, k: c.BinPacking) -> bool:
+        loads: Counter[int] = Counter()
+        for place, size in zip(self._many(k.items), k.sizes):
+            loads[place] += size
+        if isinstance(k.conditions, c.Condition):
+            return all(self._meets(load, k.conditions) for load in loads.values())
+        return all(self._meets(loads[place], condition) for place, condition in enumerate(k.conditions, k.start))
+
+    def _Knapsack(self, k: c.Knapsack) -> bool:
+        return self._Sum(k.weights) and self._Sum(k.profits)
+
+    def _Circuit(self, k: c.Circuit) -> bool:
+        successor = {i: j for i, j in enumerate(self._many(k.terms), k.start) if i != j}
+        size = len(successor)
+        first = node = next(iter(successor), None)
+        while node in successor:
+            node = successor.pop(node)
+        return size > 1 and node == first and not successor and (k.size is None or self._one(k.size) == size)
+
+    def _Clause(self, k: c.Clause) -> bool:
+        return 1 in self._many(k.positive) or 0 in self._many(k.negative)
 
 
 def _ranked(positions: list[int], rank: str) -> list[int]:

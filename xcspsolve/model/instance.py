@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from xcspsolve.model.constraints import Condition, Constraint, Membership
+from xcspsolve.model.constraints import Condition, Constraint, Membership, Objective
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Variable
 
@@ -23,6 +23,7 @@ class Instance(NamedTuple):
 
     variables: tuple[Variable, ...]
     constraints: tuple[Constraint, ...]
+    objective: Objective | None = None
     format: str = "XCSP3"
     path: str = ""
     symbols: tuple[str, ...] = ()
@@ -40,7 +41,8 @@ class Instance(NamedTuple):
             never = Membership(self.variables[0], Condition("in", Domain()))
             return self._replace(constraints=(*self.constraints, never), lines=(), labels=())
         variables = tuple(Variable(x.index, x.name, domains[x.name], x.symbolic) for x in self.variables)
-        return self._replace(variables=variables, constraints=_rebound(self.constraints, variables))
+        constraints, objective = _rebound((self.constraints, self.objective), variables)
+        return self._replace(variables=variables, constraints=constraints, objective=objective)
 
     def line_of(self, constraint: int) -> int | None:
         return self.lines[constraint] if self.lines else None

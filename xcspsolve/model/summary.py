@@ -24,7 +24,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
     tables = {constraint.table for constraint in instance.constraints if type(constraint) is Extension}
     return {
         "format": instance.format,
-        "type": "CSP",
+        "type": "COP" if instance.objective else "CSP",
         "variables": len(sizes),
         "values": sum(sizes),
         "min_domain": min(sizes, default=0),

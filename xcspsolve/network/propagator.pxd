@@ -1,3 +1,4 @@
+from xcspsolve.network.arena cimport Stack
 from xcspsolve.network.bits cimport i64
 from xcspsolve.network.domain cimport Dom
 from xcspsolve.network.literal cimport Literal
@@ -9,6 +10,13 @@ cdef enum:
     CHEAP = 1
     MODERATE = 2
     COSTLY = 3
+
+cdef struct Difference:
+    Dom* x
+    Dom* y
+    i64 gap
+
+ctypedef Difference* p_Difference
 
 cdef class Propagator:
     cdef Store store
@@ -29,3 +37,5 @@ cdef class Propagator:
     cdef void entail(self) noexcept
     cdef void conclude(self, Literal* literal, bint truth) noexcept
     cdef Literal* new_literals(self, list literals) except *
+    cdef void list_differences(self, Stack* found) noexcept
+    cdef void add_difference(self, Stack* found, Dom* x, i64 gap, Dom* y) noexcept

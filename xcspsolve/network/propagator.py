@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.network.arena import p_Stack, push
+from cython.cimports.xcspsolve.network.bits import i64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, p_Dom, pp_Dom
 from cython.cimports.xcspsolve.network.literal import Literal, is_false, is_true, p_Literal
-from cython.cimports.xcspsolve.network.propagator import CHEAP
+from cython.cimports.xcspsolve.network.propagator import CHEAP, p_Difference
 from cython.cimports.xcspsolve.network.store import Store, set_int
 
 
@@ -74,3 +76,14 @@ class Propagator:
             x, array[i].op, array[i].value = literals[i]
             array[i].x = self.store.find(x)
         return array
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        """Adds the inequalities x + gap ≤ y that this propagator enforces on the current branch."""
+
+    @cython.cfunc
+    def add_difference(self, found: p_Stack, x: p_Dom, gap: i64, y: p_Dom) -> cython.void:
+        difference = cython.cast(p_Difference, push(self.store.arena, found))
+        difference.x = x
+        difference.y = y
+        difference.gap = gap

@@ -13,12 +13,12 @@ from cython.cimports.xcspsolve.network.bits import (
     set_bit,
     test_bit,
     u64,
-    words_for,
 )
 from cython.cimports.xcspsolve.network.budget import spend
-from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, ON_FIX, next_index, pp_Dom
-from cython.cimports.xcspsolve.network.propagator import CHEAP, COSTLY, Propagator
+from cython.cimports.xcspsolve.network.domain import ON_BOUNDS, ON_FIX, pp_Dom
+from cython.cimports.xcspsolve.network.propagator import CHEAP, Propagator
 from cython.cimports.xcspsolve.network.store import Store, set_int
+from cython.cimports.xcspsolve.propagators.value_sets import Patient, ValueSets, meets, values_of
 
 from xcspsolve.model.domain import Domain
 
@@ -69,42 +69,13 @@ class Elimination(Propagator):
         set_int(self.store, cython.address(self.unfixed), unfixed)
 
 
-@cython.cclass
-class Patient(Propagator):
-    """A costly propagator that another one backs up. If `optional`, it sits out more calls the less it prunes."""
-
-    optional: cython.bint
-    fruitless: cython.int
-    rest: cython.int
-
-    @cython.cfunc
-    def propagate(self) -> cython.void:
-        if self.rest:
-            self.rest -= 1
-            return
-        before = self.store.time
-        self.filter()
-        if self.store.failed:
-            self.fruitless = 0
-        elif self.store.time != before:
-            self.fruitless >>= 1
-        elif self.optional:
-            self.fruitless = min(self.fruitless + 1, 1024)
-            self.rest = self.fruitless >> 4
-
-    @cython.cfunc
-    def filter(self) -> cython.void:
-        """One full pass."""
-
-
 @cython.final
 @cython.cclass
 class HallIntervals(Patient):
     """Bounds consistency: an interval that holds as many variables as values is closed to the others."""
 
     def __init__(self, store: Store, scope: Sequence[int], optional: bool) -> None:
-        Propagator.__init__(self, store, scope, ON_BOUNDS, COSTLY)
-        self.optional = optional
+        Patient.__init__(self, store, scope, ON_BOUNDS, optional)
 
     @cython.cfunc
     def filter(self) -> cython.void:
@@ -142,20 +113,15 @@ class HallIntervals(Patient):
 
 @cython.final
 @cython.cclass
-class Matching(Patient):
+class Matching(ValueSets):
     """Domain consistency by a maximum matching and its strongly connected components, on bitsets of values.
 
     It leaves fixed variables to `Elimination`. A variable that can take an excepted value needs no match.
     """
 
-    words: cython.int
-    places: cython.pp_int  # by variable: the place of each index among all values, or NULL if they are the same
-    domains: p_u64
-    excepted: p_u64
     match: cython.p_int  # by variable
     owner: cython.p_int  # by value
     parent: cython.p_int
-    values: cython.int
     pool: cython.p_int
     queue: cython.p_int
     reach: p_u64
@@ -165,25 +131,8 @@ class Matching(Patient):
     def __init__(
         self, store: Store, scope: Sequence[int], domains: Sequence[Domain], excepted: Domain, optional: bool
     ) -> None:
-        Propagator.__init__(self, store, scope, ON_ANY, COSTLY)
-        self.optional = optional
+        ValueSets.__init__(self, store, scope, domains, excepted, optional)
         arena = store.arena
-        place = {value: k for k, value in enumerate(Domain([r for domain in set(domains) for r in domain.ranges]))}
-        self.values = len(place)
-        self.words = words_for(self.values)
-        self.places = cython.cast(cython.pp_int, arena.allocate(self.arity, cython.sizeof(cython.p_int)))
-        first: dict[Domain, int] = {}
-        for i in range(self.arity):
-            twin: cython.int = first.setdefault(domains[i], i)
-            if twin != i:
-                self.places[i] = self.places[twin]
-            elif self.vars[i].count != self.values:
-                self.places[i] = arena.int_array([place[value] for value in domains[i]])
-        self.excepted = arena.words(self.words)
-        for value in place if excepted.size else ():
-            if value in excepted:
-                set_bit(self.excepted, place[value])
-        self.domains = arena.words(cython.cast(i64, self.arity) * self.words)
         self.match = arena.ints(self.arity)
         self.owner = arena.ints(self.values)
         self.parent = arena.ints(self.values)
@@ -192,47 +141,6 @@ class Matching(Patient):
         self.reach = arena.words(self.words)
         self.component = arena.words(self.words)
         self.scratch = arena.words(self.words)
-
-    @cython.cfunc
-    @cython.inline
-    def domain(self, i: i64) -> p_u64:
-        return self.domains + i * self.words
-
-    @cython.cfunc
-    @cython.inline
-    def meets(self, i: cython.int, values: p_u64) -> cython.bint:
-        domain = self.domain(i)
-        for w in range(self.words):
-            if domain[w] & values[w]:
-                return True
-        return False
-
-    @cython.cfunc
-    def load(self, i: cython.int) -> cython.void:
-        x, places, domain = self.vars[i], self.places[i], self.domain(i)
-        for w in range(self.words):
-            domain[w] = 0 if places else x.bits[w]
-        a: cython.int = x.first if places else -1
-        while a >= 0:
-            set_bit(domain, places[a])
-            a = next_index(x, a)
-
-    @cython.cfunc
-    def restrict(self, i: cython.int, values: p_u64) -> cython.void:
-        x, places, domain = self.vars[i], self.places[i], self.domain(i)
-        gone: u64 = 0
-        for w in range(self.words):
-            gone |= domain[w] & ~values[w]
-        if not gone:
-            return
-        if not places:
-            self.store.keep(x, values)
-            return
-        a: cython.int = x.first
-        while a >= 0:
-            if not test_bit(values, places[a]):
-                self.store.remove_index(x, a)
-            a = next_index(x, a)
 
     @cython.cfunc
     def augment(self, root: cython.int) -> cython.bint:
@@ -245,7 +153,7 @@ class Matching(Patient):
         while head < tail:
             i = self.queue[head]
             head += 1
-            domain = self.domain(i)
+            domain = values_of(self, i)
             for w in range(self.words):
                 if domain[w] & self.reach[w]:
                     v: cython.int = (w << 6) + ctz(domain[w] & self.reach[w])
@@ -275,7 +183,7 @@ class Matching(Patient):
         while count != before:
             before = count
             for k in range(count - 1, -1, -1):
-                if self.meets(pool[k], values):
+                if meets(self, pool[k], values):
                     set_bit(values, self.match[pool[k]])
                     count -= 1
                     pool[k], pool[count] = pool[count], pool[k]
@@ -290,13 +198,13 @@ class Matching(Patient):
         for i in range(self.arity):
             if self.vars[i].size > 1:
                 self.load(i)
-                if not self.meets(i, self.excepted):
+                if not meets(self, i, self.excepted):
                     pool[count] = i
                     count += 1
         unmatched: cython.int = 0
         for k in range(count):
             i = pool[k]
-            if test_bit(self.domain(i), self.match[i]) and test_bit(reach, self.match[i]):
+            if test_bit(values_of(self, i), self.match[i]) and test_bit(reach, self.match[i]):
                 clear_bit(reach, self.match[i])
                 self.owner[self.match[i]] = i
             else:
@@ -312,7 +220,7 @@ class Matching(Patient):
         if not tight:
             return
         for i in range(self.arity):
-            if self.vars[i].size > 1 and self.meets(i, reach):
+            if self.vars[i].size > 1 and meets(self, i, reach):
                 self.restrict(i, reach)
         while tight and not spend(self.store.budget, tight):
             # The component of a pivot: the values that it leads to, and that lead back to it.
@@ -326,7 +234,7 @@ class Matching(Patient):
             head: cython.int = 0
             tail: cython.int = 1
             while head < tail:
-                domain = self.domain(self.queue[head])
+                domain = values_of(self, self.queue[head])
                 head += 1
                 for w in range(self.words):
                     word: u64 = domain[w] & self.scratch[w]

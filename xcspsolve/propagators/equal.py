@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.network.arena import p_Stack
 from cython.cimports.xcspsolve.network.bits import i64, p_u64, u64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, ON_FIX, contains, next_index, p_Dom, value_at
 from cython.cimports.xcspsolve.network.literal import is_false, is_true, p_Literal
@@ -93,3 +94,9 @@ class Equal(Propagator):
             self.conclude(self.head, False)
         elif x.size == 1 and y.size == 1:
             self.conclude(self.head, True)
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        if is_true(self.head) if self.head else self.truth:
+            self.add_difference(found, self.vars[1], self.k, self.vars[0])
+            self.add_difference(found, self.vars[0], -self.k, self.vars[1])

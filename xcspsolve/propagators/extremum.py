@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.network.arena import p_Stack
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
 from cython.cimports.xcspsolve.network.domain import ON_BOUNDS, p_Dom
 from cython.cimports.xcspsolve.network.propagator import Propagator
@@ -54,3 +55,9 @@ class Extremum(Propagator):
         self.narrow(z, low, high)
         if candidates == 1:
             self.narrow(candidate, self.low(z), HUGE)
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        z = self.vars[self.arity - 1]
+        for i in range(self.arity - 1):
+            self.add_difference(found, self.vars[i] if self.greatest else z, 0, z if self.greatest else self.vars[i])

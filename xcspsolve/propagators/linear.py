@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.network.arena import p_Stack
 from cython.cimports.xcspsolve.network.bits import HUGE, ceil_div, floor_div, i64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, contains
 from cython.cimports.xcspsolve.network.literal import is_false, is_true, p_Literal
@@ -134,3 +135,23 @@ class Linear(Propagator):
         if term.a < 0:
             low, high = high, low
         self.store.remove_range(term.x, ceil_div(low, term.a), floor_div(high, term.a))
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        """Two terms with opposite coefficients, the others at their most helpful bounds."""
+        low, high, terms = self.low, self.high, self.terms
+        if not (is_true(self.head) if self.head else self.inside):
+            if not self.head or not is_false(self.head) or low != -HUGE:
+                return
+            low, high = high + 1, HUGE
+        least = most = self.settled
+        for i in range(self.unfixed):
+            least += terms[i].a * (terms[i].x.min if terms[i].a > 0 else terms[i].x.max)
+            most += terms[i].a * (terms[i].x.max if terms[i].a > 0 else terms[i].x.min)
+        for i in range(self.unfixed if self.unfixed <= 8 else 0):
+            for j in range(self.unfixed):
+                a, x, y = terms[i].a, terms[i].x, terms[j].x
+                if a > 0 and terms[j].a == -a and high != HUGE:
+                    self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
+                if a > 0 and terms[j].a == -a and low != -HUGE:
+                    self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)

@@ -36,7 +36,7 @@ class CompetitionReporter(Reporter):
     def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
         if solution.objective is not None:
             self.write(f"o {solution.objective}")
-        elif options.wanted != 1 and not self.quiet:
+        elif options.wanted not in (1, None) and not self.quiet:
             self.write(value_line(instance, instance.named(solution.values), None))
 
     def run(self, instance: Instance | None, result: Result) -> None:

@@ -42,6 +42,8 @@ def _status(result: Result) -> str:
     if result.wanted not in (1, None) and result.solutions and result.objective is None:
         count = f"{result.solutions} solution{'s' * (result.solutions > 1)}"
         notes.insert(0, count if result.complete else f"at least {count}")
+    if result.objective is not None:
+        notes.insert(0, f"objective {result.objective}" + ("" if result.complete else f", bound {result.bound}"))
     return result.status + (f" ({', '.join(notes)})" if notes else "")
 
 
@@ -49,7 +51,7 @@ class TableReporter(Reporter):
     lists_solutions = True
 
     def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
-        if options.wanted != 1 and solution.objective is None and not self.quiet:
+        if options.wanted not in (1, None) and solution.objective is None and not self.quiet:
             self.write(_assignment(instance.named(solution.values)))
 
     def file(self, results: list[Result]) -> None:
@@ -62,7 +64,11 @@ class TableReporter(Reporter):
             lines.append(f"{name}: {statuses[0]}")
         else:
             lines += [f"{name}, {label}: {status}" for label, status in zip(names, statuses)]
-        solved = [result for result in results if result.values is not None and result.wanted == 1]
+        solved = [
+            result
+            for result in results
+            if result.values is not None and (result.wanted == 1 or result.objective is not None)
+        ]
         if solved and not self.quiet:
             lines.append(_assignment(max(solved, key=lambda result: result.complete).values or {}))
         rows: list[list[str]] = []

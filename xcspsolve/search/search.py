@@ -9,11 +9,16 @@ from cython.cimports.xcspsolve.consistency.scheme import Scheme
 from cython.cimports.xcspsolve.network.arena import p_Stack, push
 from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.network.domain import index_of, p_Dom
-from cython.cimports.xcspsolve.network.literal import EQ, LE
+from cython.cimports.xcspsolve.network.literal import EQ, Literal, p_Literal
 from cython.cimports.xcspsolve.network.store import Store
 from cython.cimports.xcspsolve.search.nogoods import Nogoods
+from cython.cimports.xcspsolve.search.objective import Objective
 from cython.cimports.xcspsolve.search.order import VariableOrder
 from cython.cimports.xcspsolve.search.search import FORCED, OPEN, REFUTED, Decision, p_Decision
+from cython.cimports.xcspsolve.search.values import ValueOrder
+
+# A solution that took fewer failures than this came easily.
+EASY_FAILURES = cython.declare(cython.int, 100)
 
 
 @cython.final
@@ -27,6 +32,9 @@ class Search:
     order: VariableOrder
     nogoods: Nogoods
     failed_values: FailedValues
+    value_order: ValueOrder
+    objective: Objective
+    failures_at_solution: i64
     cutoffs: object
     declared: cython.int
     branch: p_Stack
@@ -40,11 +48,14 @@ class Search:
     solutions = cython.declare(i64, visibility="readonly")
     exhausted = cython.declare(cython.bint, visibility="readonly")
 
-    def __init__(self, control: Control, order: VariableOrder, cutoffs: Iterator[int] | None) -> None:
+    def __init__(
+        self, control: Control, order: VariableOrder, value_order: ValueOrder, cutoffs: Iterator[int] | None
+    ) -> None:
         self.control = control
         self.scheme = control.scheme
         self.store = self.scheme.store
         self.order = order
+        self.value_order = value_order
         self.declared = self.scheme.network.declared
         self.branch = self.store.arena.stack(cython.sizeof(Decision))
         self.solution = self.store.arena.longs(self.store.n)
@@ -55,6 +66,12 @@ class Search:
 
     def maintain(self, failed_values: FailedValues) -> None:
         self.failed_values = failed_values
+
+    def optimise(self, objective: Objective) -> None:
+        """From now on, each solution is better than the one before."""
+        self.objective = objective
+        objective.cut()
+        self.propagate_root()
 
     def values(self) -> list[int]:
         """The last solution."""
@@ -73,6 +90,7 @@ class Search:
 
     @cython.cfunc
     def explore(self, target: i64) -> cython.void:
+        literal = cython.declare(Literal)
         while not self.store.budget.stopped:
             if self.at_dead_end:
                 self.backtrack()
@@ -81,39 +99,41 @@ class Search:
             elif self.failures >= self.restart_at:
                 return
             else:
-                x = self.select()
-                if x:
-                    self.decide(x)
+                if self.choose(cython.address(literal)):
+                    self.decide(cython.address(literal))
                     continue
                 self.record_solution()
                 if self.solutions == target:
                     return
 
     @cython.cfunc
-    def select(self) -> p_Dom:
+    def choose(self, literal: p_Literal) -> cython.bint:
+        """False when nothing is left to decide."""
         x = self.scheme.next_unpropagated()
         # An explicit order will reach a declared variable by itself.
         while x and self.order.explicit and x.id < self.declared:
             x = self.scheme.next_unpropagated()
-        return x if x else self.order.select()
+        if not x and self.objective is not None:
+            if not self.store.level:
+                self.objective.note_root()
+            if self.objective.probe(literal):
+                return True
+        x = x if x else self.order.select()
+        if x:
+            self.value_order.choose(x, literal)
+        return x != cython.NULL
 
     @cython.cfunc
-    def decide(self, x: p_Dom) -> cython.void:
+    def decide(self, literal: p_Literal) -> cython.void:
+        x = literal.x
         decision = cython.cast(p_Decision, push(self.store.arena, self.branch))
+        decision.literal = literal[0]
         decision.state = FORCED if x.size == 1 else OPEN
         decision.solutions = self.solutions
-        literal = cython.address(decision.literal)
-        literal.x = x
-        literal.op = EQ
-        literal.value = x.min
-        explicit: cython.bint = self.order.explicit and x.id < self.declared
-        if not x.words and not explicit and x.size > 2:
-            literal.op = LE
-            literal.value += (x.size - 1) >> 1
         self.nodes += 1
         self.assignments += 1
         self.store.push_level()
-        if explicit:
+        if self.order.explicit and x.id < self.declared and literal.op == EQ:
             x.past = True
             self.order.assigned(x)
         if x.size == 1:
@@ -154,10 +174,13 @@ class Search:
                 decision.state = REFUTED
                 self.nodes += 1
                 x = decision.literal.x
+                assigned: cython.bint = x.words and decision.literal.op == EQ
                 # A value under which a solution was found has not failed.
-                if self.failed_values is not None and decision.solutions == self.solutions and x.words:
+                if self.failed_values is not None and decision.solutions == self.solutions and assigned:
                     self.failed_values.record(x, index_of(x, decision.literal.value))
                 self.store.make(cython.address(decision.literal), False)
+                if self.objective is not None:
+                    self.objective.cut()
                 self.filter(x, False)
                 return
             self.branch.size -= 1
@@ -169,8 +192,15 @@ class Search:
             self.solution[x] = self.store.vars[x].min
         self.solutions += 1
         self.at_dead_end = True
-        # With no restart from here on, no solution can be met twice.
-        self.restart_at = HUGE
+        if self.objective is None:
+            # With no restart from here on, no solution can be met twice.
+            self.restart_at = HUGE
+            return
+        self.objective.improve(self.objective.x.min, self.failures - self.failures_at_solution < EASY_FAILURES)
+        self.failures_at_solution = self.failures
+        self.value_order.follow(self.solution)
+        if self.objective.probe_due and self.nogoods is not None:
+            self.restart()
 
     @cython.cfunc
     def restart(self) -> cython.void:
@@ -188,4 +218,10 @@ class Search:
         self.scheme.nogoods = self.nogoods
         self.restarts += 1
         self.order.restarted()
+        if self.objective is not None:
+            self.objective.cut()
+        self.propagate_root()
+
+    @cython.cfunc
+    def propagate_root(self) -> cython.void:
         self.at_dead_end = not self.scheme.propagate(0 if self.control.forward_checking else HUGE)

@@ -49,7 +49,7 @@ def judge(instance: Instance, assignment: Mapping[str, int | str | None], claime
     for x in instance.variables:
         value = assignment.get(x.name)
         if value is None:
-            involved = involved or {y for constraint in instance.constraints for y in scope_of(constraint)}
+            involved = involved or set(scope_of((instance.constraints, instance.objective)))
             if x in involved or not x.domain.size:
                 faults.append(f"{x.name} has no value")
             values.append(x.domain.min if x.domain.size else 0)
@@ -63,4 +63,11 @@ def judge(instance: Instance, assignment: Mapping[str, int | str | None], claime
 
 def _judge_values(instance: Instance, values: Sequence[int], claimed: int | None) -> Verdict:
     named = instance.named(values)
-    return Verdict(tuple(_describe(instance, position, named) for position in Evaluator().violated(instance, values)))
+    evaluator = Evaluator()
+    faults = [_describe(instance, position, named) for position in evaluator.violated(instance, values)]
+    cost = evaluator.cost(instance.objective, values) if instance.objective else None
+    if instance.objective and cost is None:
+        faults.append("the objective divides by zero")
+    elif cost is not None and claimed not in (None, cost):
+        faults.append(f"the solution claims the cost {claimed}, and has the cost {cost}")
+    return Verdict(tuple(faults), cost)

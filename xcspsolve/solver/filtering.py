@@ -58,7 +58,7 @@ class Filtering(Run):
             yield self.verified(next(iter(self.sac.solutions)))
 
     def _wants_one(self) -> bool:
-        return self.options.wanted == 1
+        return self.options.wanted == 1 and self.instance.objective is None
 
     def progress(self) -> dict[str, int | None]:
         return {"scks": self.sac.scks if self.sac else None, "ccks": self.network.store.checks} if self.scheme else {}

@@ -25,7 +25,7 @@ class Clock(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """Verified values, in declaration order."""
+    """Values in declaration order."""
 
     values: Sequence[int]
     objective: int | None = None
@@ -53,13 +53,17 @@ class Run:
         self.budget = Budget(options.timeout and options.timeout - reading.wall, options.memory)
         self.phase = "building"
         self.best: Solution | None = None
+        self._checked: Solution | None = None
         self._reading = reading
         self._start = Clock.now()
         self._loaded: float | None = None
         self._evaluator = Evaluator()
 
     def solutions(self, each: bool = True) -> Iterator[Solution]:
-        """Unless `each`, solutions after the first may be counted without being yielded."""
+        """With `each`, every solution is verified and yielded. Without, only the first and the last are sure to be.
+
+        Every improvement of an objective is yielded.
+        """
         try:
             self.budget.check()
             self._build()
@@ -72,6 +76,8 @@ class Run:
         self.budget.reraise()
 
     def result(self) -> Result:
+        if self.best is not None and self.best is not self._checked:
+            self.verified(*self.best)
         cpu = 0.0 if self._loaded is None else time.process_time() - self._loaded
         own = self._start.elapsed()
         fields = self._statistics()
@@ -88,7 +94,8 @@ class Run:
         """A few counters for a live display."""
         return {}
 
-    def verified(self, values: Sequence[int]) -> Solution:
+    def verified(self, values: Sequence[int], claimed: int | None = None) -> Solution:
+        """Makes these values the best solution, once the evaluator has accepted them."""
         instance = self.instance
         for x, value in zip(instance.variables, values):
             if value not in x.domain:
@@ -96,7 +103,10 @@ class Run:
         for position in self._evaluator.violated(instance, values):
             cause = "internal error: the solution found violates this constraint"
             raise InternalError(cause, instance.path, instance.line_of(position))
-        self.best = Solution(values)
+        cost = self._evaluator.cost(instance.objective, values) if instance.objective else None
+        if instance.objective and (cost is None or claimed not in (None, cost)):
+            raise InternalError(f"internal error: the solution found costs {cost}, not {claimed}", instance.path)
+        self.best = self._checked = Solution(values, cost)
         return self.best
 
     def _build(self) -> None:

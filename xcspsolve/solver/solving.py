@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from xcspsolve.consistency.control import Control
+from xcspsolve.search.objective import Objective
 from xcspsolve.search.order import DomOverDegree, VariableOrder
 from xcspsolve.search.restarts import cutoffs
 from xcspsolve.search.search import Search
+from xcspsolve.search.values import ValueOrder
 from xcspsolve.solver.filtering import Filtering
-from xcspsolve.solver.result import UNSATISFIABLE
+from xcspsolve.solver.result import OPTIMUM, UNSATISFIABLE
 from xcspsolve.solver.run import Solution
 
 if TYPE_CHECKING:
@@ -24,6 +26,9 @@ def _mean(histogram: Mapping[int, int]) -> float | None:
 
 class Solving(Filtering):
     search: Search | None = None
+    objective: Objective | None = None
+    # Solutions that came from greedy branches, not from the search.
+    given = 0
     failed_values: "FailedValues | None" = None
 
     def _build(self) -> None:
@@ -52,7 +57,9 @@ class Solving(Filtering):
         options = self.options
         assert self.scheme and options.search and options.restarts
         self.control = Control(self.scheme, options.search, options.threshold, options.window or 1, options.period or 1)
-        self.search = Search(self.control, self._order(), cutoffs(options.restarts))
+        goal, store = self.translation.goal, self.network.store
+        values = ValueOrder(store, goal.rising, True) if goal and options.var == "auto" else ValueOrder(store)
+        self.search = Search(self.control, self._order(), values, cutoffs(options.restarts))
         if self.failed_values is not None:
             self.search.maintain(self.failed_values)
         self.phase = "searching"
@@ -61,13 +68,21 @@ class Solving(Filtering):
     def _work(self, each: bool) -> Iterator[Solution]:
         self._preprocess()
         # An enumeration leaves the solutions of greedy branches for the search to find again, once.
-        if self._wants_one() and self.sac and self.sac.solutions:
+        if self.sac and self.sac.solutions and (self._wants_one() or self.instance.objective):
+            self.given = 1
             yield self.verified(next(iter(self.sac.solutions)))
-            return
-        if not self.consistent or self.budget.stopped:
-            return
-        search = self._prepare_search()
-        wanted = self.options.wanted if isinstance(self.options.wanted, int) else ALL
+            if self._wants_one():
+                return
+        if self.consistent and not self.budget.stopped:
+            search = self._prepare_search()
+            wanted = self.options.wanted if isinstance(self.options.wanted, int) else ALL
+            yield from (
+                self._optimise(search, wanted, each)
+                if self.instance.objective
+                else self._enumerate(search, wanted, each)
+            )
+
+    def _enumerate(self, search: Search, wanted: int, each: bool) -> Iterator[Solution]:
         while search.solutions < wanted:
             before = search.solutions
             search.advance(1 if each or not before else wanted - before)
@@ -75,22 +90,50 @@ class Solving(Filtering):
                 return
             yield self.verified(search.values())
 
+    def _optimise(self, search: Search, wanted: int, each: bool) -> Iterator[Solution]:
+        """Asking for one solution asks for the best."""
+        goal = self.translation.goal
+        assert goal is not None
+        objective = self.objective = Objective(
+            self.network.store, goal.variable, goal.minimise, self.options.var == "auto"
+        )
+        if self.best is not None and self.best.objective is not None:
+            objective.improve(self.best.objective, False)
+        search.optimise(objective)
+        while (wanted == 1 or search.solutions + self.given < wanted) and search.advance(1):
+            if each or self.best is None:
+                self.verified(search.values(), objective.value())
+            else:
+                self.best = Solution(search.values(), objective.value())
+            assert self.best is not None
+            yield self.best
+
     def progress(self) -> dict[str, int | None]:
-        counters = {"nodes": self.search.nodes, "solutions": self.search.solutions} if self.search else {}
+        counters: dict[str, int | None] = (
+            {"nodes": self.search.nodes, "solutions": self.search.solutions} if self.search else {}
+        )
+        if self.objective is not None:
+            counters |= {"objective": self.objective.value(), "bound": self.objective.bound()}
         return {**counters, **super().progress()}
 
     def _statistics(self) -> dict[str, Any]:
         fields = super()._statistics() | {"nodes": 0, "assignments": 0, "complete": not self.consistent}
-        fields["solutions"] = int(self.best is not None)
+        fields["solutions"] = self.given
         if failed := self.failed_values:
             fields |= {"failed_values": failed.recorded, "fv_removed": failed.removed, "fv_cuts": failed.cuts}
         search = self.search
         if search is None:
             return fields
+        fields["solutions"] += search.solutions
         lengths = {result: self.control.lengths(result) for result in (False, True)}
-        fields |= {name: getattr(search, name) for name in ("solutions", "nodes", "assignments", "failures")}
+        fields |= {name: getattr(search, name) for name in ("nodes", "assignments", "failures")}
         fields |= {"restart_count": search.restarts, "complete": search.exhausted, "lengths": lengths}
         fields |= {"avg_true": _mean(lengths[True]), "avg_false": _mean(lengths[False])}
         if search.exhausted and self.best is None:
             fields["status"] = UNSATISFIABLE
+        elif self.objective is not None:
+            fields["bound"] = fields["bound_exact"] = (
+                self.objective.value() if search.exhausted else self.objective.bound()
+            )
+            fields |= {"status": OPTIMUM} if search.exhausted else {}
         return fields

@@ -16,14 +16,34 @@ from xcspsolve.translate.relations import Relations
 
 if TYPE_CHECKING:
     from xcspsolve.translate.flatten import Flattener
+    from xcspsolve.translate.objective import Goal
 
 # Named rather than imported, so that a run loads only the families that its instance has.
 _POSTERS = {
+    c.Regular: "languages.regular",
     c.AllDifferent: "comparing.all_different",
+    c.AllDifferentList: "comparing.all_different_list",
+    c.AllEqual: "comparing.all_equal",
+    c.Ordered: "comparing.ordered",
+    c.Lex: "comparing.lex",
+    c.Precedence: "comparing.precedence",
     c.Instantiation: "comparing.instantiation",
+    c.Clause: "comparing.clause",
     c.Sum: "counting.sum_",
+    c.Count: "counting.count",
+    c.NValues: "counting.n_values",
+    c.Cardinality: "counting.cardinality",
+    c.Knapsack: "counting.knapsack",
+    c.Extremum: "connecting.extremum",
+    c.ExtremumArg: "connecting.extremum_arg",
     c.Element: "connecting.element",
+    c.ElementMatrix: "connecting.element_matrix",
+    c.Channel: "connecting.channel",
+    c.ChannelValue: "connecting.channel_value",
+    c.Circuit: "connecting.circuit",
+    c.NoOverlap: "scheduling.no_overlap",
     c.Cumulative: "scheduling.cumulative",
+    c.BinPacking: "scheduling.bin_packing",
 }
 
 
@@ -43,6 +63,11 @@ class Translation:
             if not position % 64:
                 budget.check()
         self.builder.constraint = None
+        self.goal: Goal | None = None
+        if instance.objective is not None:
+            from xcspsolve.translate.objective import post_objective
+
+            self.goal = post_objective(self.flattener, instance.objective)
         self.relations.post_pairs()
         self.network.close()
         self.intensions.forget_plans()
@@ -63,5 +88,7 @@ class Translation:
         elif type(k) is c.Membership:
             self.flattener.meet(k.term, k.condition)
         else:
+            for term in c.terms_of(k):
+                self.flattener.require_defined(term)
             module, name = _POSTERS[type(k)].split(".")
             getattr(import_module(f"xcspsolve.translate.{module}"), name)(self.flattener, k)

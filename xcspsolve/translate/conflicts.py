@@ -42,6 +42,7 @@ def compatibility_of(instance: Instance, relations: Relations) -> tuple[Compatib
     """Also returns the variables that get no failed value: those of an objective or of any other constraint."""
     b = relations.b
     excluded = {x.index for x in instance.variables if not b.is_enumerated(x)}
+    excluded.update(x.index for x in c.scope_of(instance.objective or ()))
     shared: dict[tuple, Relation] = {}
     constraints = []
     for constraint in instance.constraints:

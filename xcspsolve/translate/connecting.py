@@ -5,6 +5,7 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
 from xcspsolve.model.table import Table
 from xcspsolve.translate.builder import indexes
+from xcspsolve.translate.comparing import post_all_different
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.functions import union_of
 from xcspsolve.translate.literal import Literal, negated
@@ -28,7 +29,7 @@ def post_element(f: Flattener, terms: c.Terms, index: Variable, start: int, cond
         f.relations.post_table([index, result], Table.of(2, enumerate(constants, start)), True)
         return
     xs = f.variables(terms)
-    result = f.result(condition, union_of(f, xs))
+    result = f.result(condition, union_of(xs))
     f.b.post(Element(f.b.store, indexes(xs), index.index, start, result.index))
 
 
@@ -42,3 +43,78 @@ def element(f: Flattener, k: c.Element) -> None:
         for i, term in enumerate(k.terms, k.start):
             not_passed = f.literal(Call("le" if k.rank == "first" else "ge", index, i))
             f.clause([negated(meets(f, term, k.condition)), not_passed])
+
+
+def element_matrix(f: Flattener, k: c.ElementMatrix) -> None:
+    """The position in the flattened matrix is tied to the row and the column by tables, which loses nothing."""
+    cells = tuple(term for row in k.rows for term in row)
+    width = len(k.rows[0]) if k.rows else 1
+    position = f.b.new(Domain.between(0, len(cells) - 1), len(cells))
+    rows = Table.of(2, [(i, i // width + k.start_row) for i in range(len(cells))])
+    columns = Table.of(2, [(i, i % width + k.start_column) for i in range(len(cells))])
+    f.relations.post_table([position, f.variable(k.row)], rows, True)
+    f.relations.post_table([position, f.variable(k.column)], columns, True)
+    post_element(f, cells, position, 0, k.condition)
+
+
+def extremum(f: Flattener, k: c.Extremum) -> None:
+    op, operand = k.condition
+    if not isinstance(operand, Domain) and op in (("lt", "le") if k.op == "maximum" else ("gt", "ge")):
+        for term in k.terms:
+            f.require(Call(op, term, operand))
+    else:
+        f.meet(f.variable(Call(k.op[:3], *k.terms)), k.condition)
+
+
+def extremum_arg(f: Flattener, k: c.ExtremumArg) -> None:
+    best = f.variable(Call(k.op[:3], *k.terms))
+    op, operand = k.condition
+    if op == "eq" and not isinstance(operand, Domain):
+        element(f, c.Element(k.terms, operand, c.Condition("eq", best), k.start, k.rank))
+        return
+    reached = [Call("eq", term, best) for term in k.terms]
+    chosen = []
+    for i, flag in enumerate(reached):
+        rivals = {"any": [], "first": reached[:i], "last": reached[i + 1 :]}[k.rank]
+        misses = [negated(meets(f, i + k.start, k.condition)), negated(f.literal(flag)), *map(f.literal, rivals)]
+        chosen.append(f.new_literal())
+        f.clause(misses, negated(chosen[-1]))
+    f.clause(chosen)
+
+
+def _permutation(f: Flattener, terms: c.Terms, start: int, count: int) -> list[Variable]:
+    """Variables that take different values among `count` from `start` on."""
+    xs = [f.b.enumerated(x, Domain.between(start, start + count - 1)) for x in f.variables(terms)]
+    if len(set(xs)) < len(xs):
+        f.b.fail()
+    post_all_different(f.b, list(dict.fromkeys(xs)), Domain())
+    return xs
+
+
+def channel(f: Flattener, k: c.Channel) -> None:
+    from xcspsolve.propagators.permutations import Inverse
+
+    xs = _permutation(f, k.first, k.second_start, len(k.second))
+    ys = f.variables(k.second)
+    if len(xs) == len(ys):
+        ys = [f.b.enumerated(y, Domain.between(k.first_start, k.first_start + len(xs) - 1)) for y in ys]
+    if xs:
+        f.b.post(Inverse(f.b.store, indexes(xs), k.first_start, indexes(ys), k.second_start))
+
+
+def channel_value(f: Flattener, k: c.ChannelValue) -> None:
+    value = f.b.enumerated(f.variable(k.value), Domain.between(k.start, k.start + len(k.terms) - 1))
+    for i, term in enumerate(k.terms, k.start):
+        f.clause([f.literal(Call("eq", term, 1))], f.literal(Call("eq", value, i)))
+
+
+def circuit(f: Flattener, k: c.Circuit) -> None:
+    from xcspsolve.propagators.permutations import Circuit
+
+    xs = _permutation(f, k.terms, k.start, len(k.terms))
+    if len(xs) < 2:
+        f.b.fail()
+        return
+    f.b.post(Circuit(f.b.store, indexes(xs), k.start))
+    if k.size is not None:
+        f.require(Call("eq", Call("add", *[Call("ne", x, i) for i, x in enumerate(xs, k.start)]), k.size))

@@ -1,7 +1,10 @@
 """Constraints that add or count."""
 
 from xcspsolve.model import constraints as c
-from xcspsolve.model.expression import Call, Term
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.translate.builder import indexes
+from xcspsolve.translate.comparing import fit_value_sets
 from xcspsolve.translate.flatten import Flattener
 
 
@@ -11,3 +14,58 @@ def weighted_sum(terms: c.Terms, coefficients: c.Terms) -> Term:
 
 def sum_(f: Flattener, k: c.Sum) -> None:
     f.meet(weighted_sum(k.terms, k.coefficients), k.condition)
+
+
+def knapsack(f: Flattener, k: c.Knapsack) -> None:
+    sum_(f, k.weights)
+    sum_(f, k.profits)
+
+
+def _count(f: Flattener, xs: list[Variable], values: c.Terms, condition: c.Condition) -> Variable:
+    from xcspsolve.propagators.counting import Among
+
+    total = f.result(condition, Domain.between(0, len(xs)))
+    constants = [value for value in values if isinstance(value, int)]
+    if len(constants) == len(values) and all(map(f.b.is_enumerated, xs)):
+        f.b.post(Among(f.b.store, indexes(xs), [x.domain for x in xs], constants, total.index))
+    else:
+        hits = [Call("or", 0, *[Call("eq", x, value) for value in values]) for x in xs]
+        f.require(Call("eq", Call("add", 0, *hits), total))
+    return total
+
+
+def count(f: Flattener, k: c.Count) -> None:
+    _count(f, f.variables(k.terms), k.values, k.condition)
+
+
+def cardinality(f: Flattener, k: c.Cardinality) -> None:
+    xs = f.variables(k.terms)
+    totals = [_count(f, xs, (value,), occurs) for value, occurs in zip(k.values, k.occurs)]
+    constants = Domain.of([value for value in k.values if isinstance(value, int)])
+    if constants.size < len(k.values):
+        for x in xs if k.closed else ():
+            f.clause([f.literal(Call("eq", x, value)) for value in k.values])
+        return
+    for x in xs if k.closed else ():
+        f.b.restrict(x, constants)
+    # Each variable takes one value, which the separate counts do not know.
+    covered = k.closed or all(domain & constants == domain for domain in {x.domain for x in xs})
+    f.require(Call("eq" if covered else "le", Call("add", 0, *totals), len(xs)))
+
+
+def post_n_values(f: Flattener, terms: c.Terms, excepted: Domain, total: Variable) -> None:
+    from xcspsolve.propagators.counting import NValues
+
+    xs = list(dict.fromkeys(f.variables(terms)))
+    if xs and fit_value_sets(f.b, xs):
+        f.b.post(NValues(f.b.store, indexes(xs), [x.domain for x in xs], excepted, total.index))
+        return
+    firsts = []
+    for i, x in enumerate(xs):
+        counted = [Call("or", Call("lt", x, low), Call("gt", x, high)) for low, high in excepted.ranges]
+        firsts.append(Call("and", 1, *counted, *[Call("ne", x, earlier) for earlier in xs[:i]]))
+    f.require(Call("eq", Call("add", 0, *firsts), total))
+
+
+def n_values(f: Flattener, k: c.NValues) -> None:
+    post_n_values(f, k.terms, k.excepted, f.result(k.condition, Domain.between(0, len(k.terms))))

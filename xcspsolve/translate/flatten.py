@@ -15,7 +15,7 @@ from xcspsolve.translate import functions
 from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
 from xcspsolve.translate.literal import EQ, NE, Literal, negated
 from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
-from xcspsolve.translate.sums import Comparison, Form, impose, means_one, post_comparison
+from xcspsolve.translate.sums import Comparison, Form, impose, means_one, post_comparison, post_disjunction
 
 _COMPARISONS = ("eq", "ne", "lt", "le")
 _OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
@@ -48,11 +48,15 @@ class Flattener:
         self.intensions = intensions
         self.relations = intensions.relations
         self.b = intensions.b
+        self._guards: set[Term] = set()
         self._variables: dict[Term | Literal | tuple, Variable] = {}
         self._literals: dict[Term | Comparison, Literal | bool] = {}
 
     def require(self, term: Term) -> None:
         self._post(as_condition(term))
+
+    def require_defined(self, term: Term) -> None:
+        self._defined(term)
 
     def variable(self, term: Term) -> Variable:
         return self._variable(self._defined(term))
@@ -98,7 +102,9 @@ class Flattener:
         if type(term) is not Call:
             return term
         value, defined = normalise(term)
-        self._post(defined)
+        if defined != 1 and defined not in self._guards:
+            self._guards.add(defined)
+            self._post(defined)
         return value
 
     def _post(self, term: Term) -> None:
@@ -112,6 +118,8 @@ class Flattener:
             case Call(op="or", args=args):
                 parts = junction("or", [_unfolded(arg) for arg in args])
                 assert isinstance(parts, Call)
+                if self._post_disjunction(parts):
+                    return
                 if all(map(self._is_simple, parts.args)) or not self.intensions.try_tabulate(term):
                     self.clause([self._literal(part) for part in (parts.args if parts.op == "or" else [parts])])
             case Call(op="eq" | "ne" as op, args=[a, b]) if self._is_simple(a) and self._is_simple(b):
@@ -124,6 +132,20 @@ class Flattener:
                 self._compare(op, a, b, True)
             case _:
                 impose(self.b, self._literal(term))
+
+    def _post_disjunction(self, term: Call) -> bool:
+        """Recognises `x + k <= y or y + l <= x`."""
+        sides = []
+        for part in term.args if term.op == "or" and len(term.args) == 2 else ():
+            if type(part) is Call and part.op in ("lt", "le") and self._is_simple(part):
+                form = self._form(Call("sub", *part.args))
+                by_sign = {a: x for x, a in form.terms.items()}
+                if len(form.terms) == 2 and by_sign.keys() == {1, -1}:
+                    sides.append((by_sign[1], form.constant + (part.op == "lt"), by_sign[-1]))
+        if len(sides) < 2 or sides[0][::2] != sides[1][::-2] or sides[0][1] + sides[1][1] <= 0:
+            return False
+        post_disjunction(self.b, *sides[0], sides[1][1])
+        return True
 
     def _is_simple(self, term: Term) -> bool:
         """A 0/1 term whose decomposition loses little: a linear comparison, or a condition on one variable."""
@@ -199,7 +221,7 @@ class Flattener:
         else:
             comparison, positive = outcome
             if comparison not in self._literals:
-                own = self._new_literal() if head is None else head if positive else negated(head)
+                own = self.new_literal() if head is None else head if positive else negated(head)
                 self._literals[comparison] = own
                 if own is not True or not self._tabulate_equation(comparison):
                     post_comparison(self.b, comparison, own)
@@ -219,7 +241,7 @@ class Flattener:
             return False
         return self.intensions.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for a, x in terms]), k))
 
-    def _new_literal(self) -> Literal:
+    def new_literal(self) -> Literal:
         return Literal(self.b.between(0, 1).index, EQ, 1)
 
     def _literal(self, term: Term) -> Literal | bool:
@@ -239,7 +261,7 @@ class Flattener:
                 head = self._compare(op, a, b, head)
             case Call(op="or" | "and" as op, args=args):
                 literals = [self._literal(arg) for arg in args]
-                head = self._new_literal() if head is None else head
+                head = self.new_literal() if head is None else head
                 if op == "or":
                     self.clause(literals, head)
                 else:
@@ -258,7 +280,7 @@ class Flattener:
         """Posts head ⇔ x is among the values. With no head, makes one."""
         from xcspsolve.propagators.membership import Member
 
-        head = self._new_literal() if head is None else head
+        head = self.new_literal() if head is None else head
         if isinstance(head, bool):
             (self.b.restrict if head else self.b.exclude)(x, values)
         else:

@@ -86,13 +86,13 @@ def _choice(
 ) -> Variable:
     from xcspsolve.propagators.element import Element
 
-    z = target or f.b.new(union_of(f, [then, otherwise]))
+    z = target or f.b.new(union_of([then, otherwise]))
     index = f.b.enumerated(condition, Domain.between(0, 1))
     f.b.post(Element(f.b.store, [otherwise.index, then.index], index.index, 0, z.index))
     return z
 
 
-def union_of(f: Flattener, xs: list[Variable]) -> Domain:
+def union_of(xs: list[Variable]) -> Domain:
     return Domain([pair for domain in {x.domain for x in xs} for pair in domain.ranges])
 
 

@@ -1,11 +1,21 @@
 """Constraints on tasks and resources."""
 
+from itertools import combinations
+
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term
+from xcspsolve.model.expression import Call, Term, Variable
 from xcspsolve.translate.builder import indexes
+from xcspsolve.translate.connecting import meets
 from xcspsolve.translate.flatten import Flattener
+from xcspsolve.translate.functions import union_of
+from xcspsolve.translate.sums import post_disjunction
+
+# Up to this many tasks, each pair on a machine gets a variable for its order, on which the search can branch.
+ORDERED_TASKS = 60
+# With more possible bins than this, binPacking is stated item by item.
+BINS = 1 << 12
 
 
 def cumulative(f: Flattener, k: c.Cumulative) -> None:
@@ -26,3 +36,79 @@ def cumulative(f: Flattener, k: c.Cumulative) -> None:
     for time in [*origins, *ends]:
         running = [Call("and", Call("le", origin, time), Call("lt", time, end)) for origin, end in zip(origins, ends)]
         f.meet(Call("add", *[Call("mul", flag, height) for flag, height in zip(running, heights)]), k.condition)
+
+
+def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
+    from xcspsolve.propagators.disjunctive import Boxes, EdgeFinding
+
+    b = f.b
+    origins, lengths = ([f.variables(row) for row in rows] for rows in (k.origins, k.lengths))
+    if len(origins) < 2:
+        return
+    flat_origins, flat_lengths = ([x for row in rows for x in row] for rows in (origins, lengths))
+    require_magnitude(2 * sum([max(map(abs, b.bounds(x))) for x in flat_origins + flat_lengths]))
+    dimensions = len(origins[0])
+    if dimensions == 1 and len(origins) <= ORDERED_TASKS:
+        for first, second in combinations(zip(flat_origins, flat_lengths), 2):
+            _apart(f, *first, *second, k.zero_ignored)
+    else:
+        b.post(Boxes(b.store, indexes(flat_origins), indexes(flat_lengths), dimensions, k.zero_ignored))
+    if dimensions == 1 and len(origins) > 2:
+        b.post(EdgeFinding(b.store, indexes(flat_origins), indexes(flat_lengths), b.encoding.reformulate))
+    if dimensions == 2 and all(b.bounds(x)[0] >= 0 for x in flat_lengths):
+        # A line across the boxes cuts no more of them than fit along it.
+        for along, across in ((0, 1), (1, 0)):
+            low = min(b.bounds(origin[across])[0] for origin in origins)
+            high = max(
+                b.bounds(origin[across])[1] + b.bounds(size[across])[1] for origin, size in zip(origins, lengths)
+            )
+            starts, widths, heights = zip(*[(o[along], size[along], size[across]) for o, size in zip(origins, lengths)])
+            cumulative(f, c.Cumulative(starts, widths, heights, c.Condition("le", high - low)))
+
+
+def _apart(f: Flattener, x: Variable, p: Variable, y: Variable, q: Variable, zero_ignored: bool) -> None:
+    (least_p, most_p), (least_q, most_q) = f.b.bounds(p), f.b.bounds(q)
+    if 0 < least_p == most_p and 0 < least_q == most_q and x is not y:
+        post_disjunction(f.b, x, least_p, y, least_q)
+        return
+    ways = [Call("le", Call("add", x, p), y), Call("le", Call("add", y, q), x)]
+    ways += [Call("eq", p, 0), Call("eq", q, 0)] if zero_ignored else []
+    f.clause([f.literal(way) for way in ways])
+
+
+def bin_packing(f: Flattener, k: c.BinPacking) -> None:
+    from xcspsolve.propagators.bin_packing import BinPacking
+
+    b, items, total = f.b, f.variables(k.items), sum(k.sizes)
+    require_magnitude(2 * sum(map(abs, k.sizes)))
+
+    def load_of(place: Term) -> Term:
+        return Call("add", 0, *[Call("mul", size, Call("eq", x, place)) for x, size in zip(items, k.sizes)])
+
+    places = union_of(items)
+    plain = (
+        bool(places.size) and places.max - places.min < BINS and min(k.sizes) > 0 and all(map(b.is_enumerated, items))
+    )
+    if isinstance(k.conditions, c.Condition):
+        if not plain:
+            for x in items:
+                f.meet(load_of(x), k.conditions)
+            return
+        start = places.min
+        loads = [b.between(0, total) for _ in range(start, places.max + 1)]
+        for load in loads:
+            if k.conditions.op in ("le", "lt"):
+                # There is a used bin, so an empty one meets an upper limit too.
+                f.meet(load, k.conditions)
+            else:
+                f.clause([f.literal(Call("eq", load, 0)), meets(f, load, k.conditions)])
+    elif plain and k.conditions:
+        start = k.start
+        loads = [f.result(condition, Domain.between(0, total)) for condition in k.conditions]
+    else:
+        for place, condition in enumerate(k.conditions, k.start):
+            f.meet(load_of(place), condition)
+        return
+    b.post(BinPacking(b.store, indexes(items), k.sizes, indexes(loads), start))
+    covered = start <= places.min and places.max < start + len(loads)
+    f.require(Call("eq" if covered else "le", Call("add", *loads), total))

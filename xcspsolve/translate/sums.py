@@ -90,3 +90,11 @@ def post_comparison(b: Builder, comparison: Comparison, head: Literal | bool) ->
         b.post(Linear(b.store, [(a, x.index) for a, x in terms], k + 1, None))
     else:
         b.post(Linear(b.store, [(a, x.index) for a, x in terms], k if equality else None, k, head))
+
+
+def post_disjunction(b: Builder, x: Variable, after_x: int, y: Variable, after_y: int) -> None:
+    """x + after_x <= y or y + after_y <= x, where the two gaps add up to more than 0."""
+    from xcspsolve.propagators.disjunctive import Disjunction
+
+    require_magnitude(abs(after_x) + abs(after_y) + max(map(abs, b.bounds(x) + b.bounds(y))))
+    b.post(Disjunction(b.store, x.index, after_x, y.index, after_y, b.between(0, 1).index))

@@ -1,30 +1,17 @@
 """One reader per XCSP3 constraint element."""
 
 import re
-from collections.abc import Callable, Iterator
 
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
 from xcspsolve.formats.functional import parse_expression
 from xcspsolve.formats.xcsp3.names import Names
-from xcspsolve.formats.xcsp3.parts import Parts, same_length, start_index
+from xcspsolve.formats.xcsp3.parts import Parts
 from xcspsolve.formats.xml import Node
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Parameter, Term
 from xcspsolve.model.table import Table
 
-Reader = Callable[[Parts], Iterator[c.Constraint]]
-# By tag: the reader, the element's attributes, and each child with its attributes. Nothing else is let through.
-_READERS: dict[str, tuple[Reader, list[str], dict[str, list[str]]]] = {}
 _LEAF = re.compile(r"(?<![^\s(,])([^\s(),]+)(?=\s*(?:[,)]|$))")
-
-
-def _reads(tag: str, children: str, attributes: str = "") -> Callable[[Reader], Reader]:
-    def register(reader: Reader) -> Reader:
-        allowed = {child.split("@")[0]: child.split("@")[1:] for child in children.split()}
-        _READERS[tag] = reader, attributes.split(), allowed
-        return reader
-
-    return register
 
 
 def validate(node: Node, attributes: list[str], children: dict[str, list[str]]) -> None:
@@ -39,6 +26,7 @@ class ConstraintReader:
     def __init__(self, names: Names) -> None:
         self.names = names
         self._predicates: dict[tuple[str, ...], Term] = {}
+        self.automata: dict[tuple[str, ...], c.Automaton] = {}
         self._tables: dict[tuple[str, int], Table] = {}
 
     def read(self, node: Node) -> list[c.Constraint]:
@@ -48,12 +36,14 @@ class ConstraintReader:
         if node.tag == "extension":
             validate(node, ["type"], {"list": [], "supports": [], "conflicts": []})
             node.choice("type", ("ordinary", "starred", "short", "compressed", "hybrid-1"), "ordinary")
-            return [self.extension(Parts(node, self.names))]
-        if node.tag not in _READERS:
+            return [self.extension(Parts(node, self.names, self.automata))]
+        from xcspsolve.formats.xcsp3.globals import READERS
+
+        if node.tag not in READERS:
             raise UnsupportedError(f"the constraint <{node.tag}> is not supported")
-        reader, attributes, children = _READERS[node.tag]
+        reader, attributes, children = READERS[node.tag]
         validate(node, attributes, children)
-        return list(reader(Parts(node, self.names)))
+        return list(reader(Parts(node, self.names, self.automata)))
 
     def intension(self, text: str) -> c.Intension:
         """Makes every leaf an argument, so that expressions of one shape are parsed and compiled once."""
@@ -86,47 +76,3 @@ class ConstraintReader:
                 self._tables.popitem()
             self._tables[key] = parts.table(tuples, len(terms))
         return c.Extension(terms, self._tables[key], supports)
-
-
-@_reads("allDifferent", "list except")
-def _all_different(p: Parts) -> Iterator[c.Constraint]:
-    yield c.AllDifferent(p.terms(), p.values("except"))
-
-
-@_reads("sum", "list coeffs condition")
-def _sum(p: Parts) -> Iterator[c.Constraint]:
-    terms = p.terms()
-    coefficients = p.terms("coeffs") if p.has("coeffs") else (1,) * len(terms)
-    same_length(p.node, terms, coefficients)
-    yield c.Sum(terms, coefficients, p.condition())
-
-
-@_reads("element", "list@startIndex index@rank value condition")
-def _element(p: Parts) -> Iterator[c.Constraint]:
-    if p.has("value") == p.has("condition"):
-        raise InputError("<element> needs either <value> or <condition>")
-    condition = c.Condition("eq", p.names.term(p.part("value").text)) if p.has("value") else p.condition()
-    if p.has("index"):
-        index = p.names.term(p.part("index").text)
-        yield c.Element(p.terms(), index, condition, start_index(p.part("list")), p.rank("index"))
-    else:
-        yield c.Element(p.terms(), None, condition)
-
-
-@_reads("cumulative", "origins lengths ends heights condition")
-def _cumulative(p: Parts) -> Iterator[c.Constraint]:
-    origins, lengths, heights = p.terms("origins"), p.terms("lengths"), p.terms("heights")
-    ends = p.terms("ends") if p.has("ends") else ()
-    same_length(p.node, origins, lengths, heights, ends or origins)
-    yield c.Cumulative(origins, lengths, heights, p.condition(), ends)
-
-
-@_reads("instantiation", "list values", "type cost")
-def _instantiation(p: Parts) -> Iterator[c.Constraint]:
-    terms = p.terms()
-    values: list[Term | None] = []
-    for word in p.part("values").text.split():
-        values += [None] * len(p.names.expand("0" + word[1:])) if word[0] == "*" else p.names.expand(word)
-    same_length(p.node, terms, values)
-    pairs = [(term, value) for term, value in zip(terms, values) if value is not None]
-    yield c.Instantiation(tuple(term for term, _ in pairs), tuple(value for _, value in pairs))

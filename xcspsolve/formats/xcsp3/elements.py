@@ -57,13 +57,22 @@ class Elements:
     def listing(self, name: str, terms: Iterable[Term], **attributes: object) -> str:
         return tag(name, " ".join(map(self.term, terms)), **attributes)
 
-    def condition(self, condition: c.Condition) -> str:
+    def condition_text(self, condition: c.Condition) -> str:
         op, operand = condition
         if not isinstance(operand, Domain):
-            return tag("condition", f"({op},{self.term(operand)})")
+            return f"({op},{self.term(operand)})"
         if len(operand.ranges) == 1:
-            return tag("condition", f"({op},{operand.min}..{operand.max})")
-        return tag("condition", f"({op},{{{','.join(map(str, operand))}}})")
+            return f"({op},{operand.min}..{operand.max})"
+        return f"({op},{{{','.join(map(str, operand))}}})"
+
+    def condition(self, condition: c.Condition) -> str:
+        return tag("condition", self.condition_text(condition))
+
+    def value_or_condition(self, condition: c.Condition, beside: Term = 0) -> str:
+        op, operand = condition
+        if op == "eq" and not isinstance(operand, Domain):
+            return tag("value", self.term(operand, beside))
+        return self.condition(condition)
 
     def _Intension(self, k: c.Intension) -> str:
         return tag("intension", self.term(substitute(k.predicate, k.arguments)))
@@ -94,10 +103,7 @@ class Elements:
         parts = self.listing("list", k.terms, startIndex=k.start or None)
         if k.position is not None:
             parts += self.listing("index", [k.position], rank=None if k.rank == "any" else k.rank)
-        op, operand = k.condition
-        if op == "eq" and not isinstance(operand, Domain):
-            return tag("element", parts + tag("value", self.term(operand, next(iter(k.terms), 0))))
-        return tag("element", parts + self.condition(k.condition))
+        return tag("element", parts + self.value_or_condition(k.condition, next(iter(k.terms), 0)))
 
     def _Cumulative(self, k: c.Cumulative) -> str:
         parts = self.listing("origins", k.origins) + self.listing("lengths", k.lengths)
@@ -107,3 +113,106 @@ class Elements:
     def _Instantiation(self, k: c.Instantiation) -> str:
         values = " ".join(map(self.term, k.values, k.terms))
         return tag("instantiation", self.listing("list", k.terms) + tag("values", values))
+
+    def matrix(self, name: str, rows: Iterable[Iterable[Term]], **attributes: object) -> str:
+        return tag(name, "".join(f"({','.join(map(self.term, row))})" for row in rows), **attributes)
+
+    def objective(self, k: c.Objective) -> str:
+        name = "minimize" if k.minimise else "maximize"
+        if (k.kind, k.coefficients) == ("sum", (1,)):
+            return self.listing(name, k.terms)
+        coefficients = "" if set(k.coefficients) == {1} else self.listing("coeffs", k.coefficients)
+        return tag(name, self.listing("list", k.terms) + coefficients, type=k.kind)
+
+    def _Regular(self, k: c.Regular) -> str:
+        automaton = k.automaton
+        labelled = [f"({a},{self.value(v, next(iter(k.terms), 0))},{b})" for a, v, b in automaton.transitions]
+        parts = self.listing("list", k.terms) + tag("transitions", escape("".join(labelled)))
+        if automaton.is_mdd:
+            return tag("mdd", parts)
+        ends = tag("start", escape(automaton.start)) + tag("final", escape(" ".join(sorted(automaton.finals))))
+        return tag("regular", parts + ends)
+
+    def _AllDifferentList(self, k: c.AllDifferentList) -> str:
+        lists = "".join(self.listing("list", row) for row in k.lists)
+        return tag("allDifferent", lists + (self.matrix("except", k.excepted) if k.excepted else ""))
+
+    def _AllEqual(self, k: c.AllEqual) -> str:
+        return tag("allEqual", self.listing("list", k.terms) + self.excepted(k.excepted))
+
+    def excepted(self, values: Domain) -> str:
+        return self.listing("except", values) if values.size else ""
+
+    def _Ordered(self, k: c.Ordered) -> str:
+        lengths = "" if set(k.lengths) <= {0} else self.listing("lengths", k.lengths)
+        return tag("ordered", self.listing("list", k.terms) + lengths + tag("operator", k.op))
+
+    def _Lex(self, k: c.Lex) -> str:
+        return tag("lex", "".join(self.listing("list", row) for row in k.lists) + tag("operator", k.op))
+
+    def _Precedence(self, k: c.Precedence) -> str:
+        values = self.listing("values", k.values, covered="true" if k.covered else None)
+        return tag("precedence", self.listing("list", k.terms) + values)
+
+    def _Count(self, k: c.Count) -> str:
+        values = tag("values", " ".join(self.term(value, next(iter(k.terms), 0)) for value in k.values))
+        return tag("count", self.listing("list", k.terms) + values + self.condition(k.condition))
+
+    def _NValues(self, k: c.NValues) -> str:
+        return tag("nValues", self.listing("list", k.terms) + self.excepted(k.excepted) + self.condition(k.condition))
+
+    def _Cardinality(self, k: c.Cardinality) -> str:
+        occurs = [f"{n.min}..{n.max}" if isinstance(n, Domain) else self.term(n) for _, n in k.occurs]
+        values = self.listing("values", k.values, closed="true" if k.closed else None)
+        return tag("cardinality", self.listing("list", k.terms) + values + tag("occurs", " ".join(occurs)))
+
+    def _Extremum(self, k: c.Extremum) -> str:
+        return tag(k.op, self.listing("list", k.terms) + self.condition(k.condition))
+
+    def _ExtremumArg(self, k: c.ExtremumArg) -> str:
+        parts = self.listing("list", k.terms, startIndex=k.start or None) + self.condition(k.condition)
+        return tag(k.op + "Arg", parts, rank=k.rank)
+
+    def _ElementMatrix(self, k: c.ElementMatrix) -> str:
+        matrix = self.matrix("matrix", k.rows, startRowIndex=k.start_row or None, startColIndex=k.start_column or None)
+        return tag("element", matrix + self.listing("index", [k.row, k.column]) + self.value_or_condition(k.condition))
+
+    def _Channel(self, k: c.Channel) -> str:
+        lists = dict.fromkeys([(k.first, k.first_start), (k.second, k.second_start)])
+        return tag("channel", "".join(self.listing("list", terms, startIndex=start or None) for terms, start in lists))
+
+    def _ChannelValue(self, k: c.ChannelValue) -> str:
+        return tag(
+            "channel", self.listing("list", k.terms, startIndex=k.start or None) + self.listing("value", [k.value])
+        )
+
+    def _NoOverlap(self, k: c.NoOverlap) -> str:
+        parts = [
+            self.matrix(name, rows) if rows and len(rows[0]) > 1 else self.listing(name, [row[0] for row in rows])
+            for name, rows in (("origins", k.origins), ("lengths", k.lengths))
+        ]
+        return tag("noOverlap", "".join(parts), zeroIgnored=None if k.zero_ignored else "false")
+
+    def _BinPacking(self, k: c.BinPacking) -> str:
+        parts = self.listing("list", k.items) + self.listing("sizes", k.sizes)
+        if isinstance(k.conditions, c.Condition):
+            return tag("binPacking", parts + self.condition(k.conditions))
+        ops = {op for op, _ in k.conditions}
+        if not k.start and ops in ({"le"}, {"eq"}):
+            operands = [operand for _, operand in k.conditions if not isinstance(operand, Domain)]
+            return tag("binPacking", parts + self.listing("loads" if "eq" in ops else "limits", operands))
+        conditions = "".join(map(self.condition_text, k.conditions))
+        return tag("binPacking", parts + tag("conditions", conditions, startIndex=k.start or None))
+
+    def _Knapsack(self, k: c.Knapsack) -> str:
+        sums = [
+            self.listing(name, part.coefficients) + self.condition(part.condition) for name, part in zip(k._fields, k)
+        ]
+        return tag("knapsack", self.listing("list", k.weights.terms) + "".join(sums))
+
+    def _Circuit(self, k: c.Circuit) -> str:
+        size = "" if k.size is None else self.listing("size", [k.size])
+        return tag("circuit", self.listing("list", k.terms, startIndex=k.start or None) + size)
+
+    def _Clause(self, k: c.Clause) -> str:
+        return self.listing("clause", [*k.positive, *(Call("not", term) for term in k.negative)])

@@ -11,15 +11,18 @@ from xcspsolve.formats.numbers import parse_integer, parse_range
 from xcspsolve.formats.tuples import NotPlainTuples, scan_parenthesised
 from xcspsolve.formats.xcsp3.names import Names
 from xcspsolve.formats.xml import Node
-from xcspsolve.model.constraints import Condition, Terms
+from xcspsolve.model.constraints import Automaton, Condition, Rows, Terms
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.table import Table
 
 _COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
+_CASES = {"increasing": "le", "strictlyIncreasing": "lt", "decreasing": "ge", "strictlyDecreasing": "gt"}
 
 
 def split_tuples(text: str) -> list[list[str]]:
     """Splits `(a,b)(c,add(d,1))` into its cells."""
+    if re.fullmatch(r"(\s*\([^(){},\s]+(,[^(){},\s]+)*\))*+\s*", text):
+        return [row.split(",") for row in re.findall(r"\(([^)]*)\)", text)]
     rows: list[list[str]] = []
     depth = 0
     for token in re.findall(r"[(){},]|[^(){},\s]+", text):
@@ -51,9 +54,10 @@ def start_index(node: Node, attribute: str = "startIndex") -> int:
 class Parts:
     """Reads the children of one constraint element."""
 
-    def __init__(self, node: Node, names: Names) -> None:
+    def __init__(self, node: Node, names: Names, automata: dict[tuple[str, ...], Automaton]) -> None:
         self.node = node
         self.names = names
+        self.automata = automata
 
     def has(self, tag: str) -> bool:
         return any(child.tag == tag for child in self.node.children)
@@ -71,8 +75,36 @@ class Parts:
     def rank(self, tag: str) -> str:
         return self.part(tag).choice("rank", ("any", "first", "last"), "any")
 
-    def condition(self, node: Node | None = None) -> Condition:
-        text = (node or self.part("condition")).text
+    def some_terms(self) -> Terms:
+        terms = self.terms()
+        if not terms:
+            raise InputError(f"<{self.node.tag}> has an empty list")
+        return terms
+
+    def lists(self) -> Rows:
+        rows = tuple(self.names.terms(part.text) for part in self.node.find_all("list") or [self.node.child("list")])
+        same_length(self.node, *rows)
+        return rows
+
+    def form(self, *tags: str) -> str:
+        """Which of these alternatives is present. The first, if none is."""
+        present = [tag for tag in tags if self.has(tag)]
+        if len(present) > 1:
+            raise InputError(f"<{self.node.tag}> has both <{present[0]}> and <{present[1]}>")
+        return (present or tags)[0]
+
+    def order(self) -> str:
+        if "case" in self.node.attributes and not self.has("operator"):
+            return _CASES[self.node.choice("case", _CASES, "")]
+        op = self.part("operator").text.strip().lower()
+        if op not in _CASES.values() or "case" in self.node.attributes:
+            raise InputError(f"<{self.node.tag}> needs one operator among lt, le, ge and gt")
+        return op
+
+    def condition(self) -> Condition:
+        return self.parse_condition(self.part("condition").text)
+
+    def parse_condition(self, text: str) -> Condition:
         match = re.fullmatch(r"\(\s*(\w+)\s*,(.+)\)", text.strip(), re.DOTALL)
         if not match:
             raise InputError(f"{excerpt(text)} is not a condition such as (le,10)")
@@ -83,10 +115,10 @@ class Parts:
             raise UnsupportedError(f"the operator {excerpt(op)} is not supported in a condition")
         return Condition(op, self.names.term(operand))
 
-    def rows(self, text: str) -> tuple[Terms, ...]:
+    def rows(self, text: str) -> Rows:
         """A matrix, written as tuples or as a two-dimensional part of an array."""
         if "(" in text:
-            rows = [tuple(map(self.names.term, row)) for row in split_tuples(text)]
+            rows = [self.names.terms(" ".join(row)) for row in split_tuples(text)]
             same_length(self.node, *rows)
             return tuple(rows)
         cells, shape = self.names.cells(text.strip())
@@ -111,13 +143,13 @@ class Parts:
         for row in split_tuples(text):
             if len(row) != arity:
                 raise InputError(f"a tuple has {len(row)} values where the scope has {arity}")
-            choices = [self._cell(cell) for cell in row]
+            choices = [self.cell(cell) for cell in row]
             cells = (len(rows) + prod(map(len, choices))) * arity
             limits.require(cells, limits.LIST_LENGTH, "the number of values in a table with its ranges written out")
             rows += product(*choices)
         return Table.of(arity, rows)
 
-    def _cell(self, cell: str) -> Sequence[int | None]:
+    def cell(self, cell: str) -> Sequence[int | None]:
         if cell == "*":
             return [None]
         if cell in self.names.symbols:
@@ -127,4 +159,5 @@ class Parts:
         if not cell.isascii() or "(" in cell:
             raise UnsupportedError(f"the restriction {excerpt(cell)} of a hybrid table is not supported")
         low, high = parse_range(cell)
+        limits.require(high - low + 1, limits.LIST_LENGTH, "the length of a range in a tuple")
         return range(low, high + 1)

@@ -4,18 +4,20 @@ from array import array
 from collections.abc import Callable, Iterable
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError
-from xcspsolve.formats.xcsp3.constraints import ConstraintReader
+from xcspsolve.formats.xcsp3.constraints import ConstraintReader, validate
 from xcspsolve.formats.xcsp3.names import Names
+from xcspsolve.formats.xcsp3.parts import Parts, same_length
 from xcspsolve.formats.xcsp3.templates import Template, read_slide
 from xcspsolve.formats.xml import Node
-from xcspsolve.model.constraints import Constraint
+from xcspsolve.model.constraints import Constraint, Objective
 from xcspsolve.model.instance import Instance
 
 
 class Xcsp3Reader:
     def __init__(self, root: Node, poll: Callable[[], None]) -> None:
         root.choice("format", ("XCSP3",), "XCSP3")
-        root.choice("type", ("CSP",), "CSP")
+        self.optimises = root.choice("type", ("CSP", "COP"), "CSP") == "COP"
+        self.objective: Objective | None = None
         self.poll = poll
         self.names = Names()
         self.reader = ConstraintReader(self.names)
@@ -39,9 +41,12 @@ class Xcsp3Reader:
                 raise error.locate(line=node.line) from None
         if not self.names.variables:
             raise InputError("the instance declares no variables")
+        if self.optimises and self.objective is None:
+            raise InputError("the instance has type COP and no objective")
         return Instance(
             tuple(self.names.variables),
             tuple(self.constraints),
+            self.objective,
             symbols=tuple(self.names.symbols),
             arrays={name: tuple(declared.shape) for name, declared in self.names.arrays.items()},
             lines=self.lines,
@@ -51,8 +56,25 @@ class Xcsp3Reader:
     def _section(self, node: Node) -> None:
         if node.tag in ("variables", "constraints"):
             node.expect()
+        elif node.tag == "objectives":
+            self._objectives(node)
         elif node.tag != "annotations":
             raise UnsupportedError(f"<{node.tag}> in <instance> is not supported")
+
+    def _objectives(self, section: Node) -> None:
+        section.expect(("combination",), ("minimize", "maximize"))
+        if len(section.children) > 1 or self.objective is not None:
+            raise UnsupportedError("several objectives are not supported")
+        for node in section.children:
+            kind = node.choice("type", ("expression", "sum", "product", "minimum", "maximum", "nValues"), "expression")
+            validate(node, ["type"], {} if kind == "expression" else {"list": [], "coeffs": []})
+            parts = Parts(node, self.names, {})
+            terms = (self.names.term(node.text),) if kind == "expression" else parts.some_terms()
+            coefficients = parts.terms("coeffs") if parts.has("coeffs") else (1,) * len(terms)
+            same_length(node, terms, coefficients)
+            self.objective = Objective(
+                node.tag == "minimize", "sum" if kind == "expression" else kind, terms, coefficients
+            )
 
     def _constraint(self, node: Node) -> None:
         if node.tag in ("block", "group"):

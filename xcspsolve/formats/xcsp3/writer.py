@@ -81,11 +81,13 @@ def xcsp3_lines(instance: Instance) -> Iterator[str]:
     runs = [next(run) for _, run in groupby(instance.constraints, _shared_part)]
     tables = [k.table for k in runs if isinstance(k, c.Extension)]
     repeated = sum(len(table.data) for table in tables) - sum(len(table.data) for table in set(tables))
-    yield '<instance format="XCSP3" type="CSP">'
+    yield f'<instance format="XCSP3" type="{"COP" if instance.objective else "CSP"}">'
     yield "  <variables>"
     yield from (f"    {line}" for line in _declarations(instance, names))
     yield "  </variables>"
     yield "  <constraints>"
     yield from (f"    {line}" for line in _constraints(instance.constraints, elements, repeated < 1 << 22))
     yield "  </constraints>"
+    if instance.objective:
+        yield f"  <objectives> {elements.objective(instance.objective)} </objectives>"
     yield "</instance>"

@@ -1,0 +1,66 @@
+"""Items in bins."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import i64, p_i64
+from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, next_index, value_at
+from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store
+
+
+@cython.final
+@cython.cclass
+class BinPacking(Propagator):
+    """loads[j] is the size of the enumerated items at start + j. Each bin's sum is bounds consistent over the reals."""
+
+    n: cython.int
+    bins: cython.int
+    start: i64
+    sizes: p_i64
+    packed: p_i64
+    possible: p_i64
+
+    def __init__(
+        self, store: Store, items: Sequence[int], sizes: Sequence[int], loads: Sequence[int], start: int
+    ) -> None:
+        Propagator.__init__(self, store, [*items, *loads], priority=MODERATE)
+        self.n = len(items)
+        self.bins = len(loads)
+        self.start = start
+        self.sizes = store.arena.long_array(sizes)
+        self.packed = store.arena.longs(self.bins)
+        self.possible = store.arena.longs(self.bins)
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        return ON_ANY if i < self.n else ON_BOUNDS
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store, loads = self.store, self.vars + self.n
+        for j in range(self.bins):
+            self.packed[j] = self.possible[j] = 0
+        for i in range(self.n):
+            x = self.vars[i]
+            store.budget.credit -= x.size
+            a: cython.int = x.first
+            while a >= 0:
+                at: i64 = value_at(x, a) - self.start
+                if 0 <= at < self.bins:
+                    self.possible[at] += self.sizes[i]
+                    self.packed[at] += self.sizes[i] if x.size == 1 else 0
+                a = next_index(x, a)
+        for j in range(self.bins):
+            store.set_bounds(loads[j], self.packed[j], self.possible[j])
+        for i in range(self.n):
+            x = self.vars[i]
+            a = x.first
+            while a >= 0 and x.size > 1:
+                at = value_at(x, a) - self.start
+                if 0 <= at < self.bins:
+                    if self.packed[at] + self.sizes[i] > loads[at].max:
+                        store.remove_index(x, a)
+                    elif self.possible[at] - self.sizes[i] < loads[at].min:
+                        store.keep_indexes(x, a, a)
+                a = next_index(x, a)

@@ -1,0 +1,196 @@
+"""Tasks and boxes that may not overlap."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.arena import p_Stack
+from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.network.budget import spend
+from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, contains, p_Dom
+from cython.cimports.xcspsolve.network.propagator import AT_ONCE, MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.propagators.value_sets import Patient
+
+
+@cython.final
+@cython.cclass
+class Disjunction(Propagator):
+    """x + after_x ≤ y if `order` is 0, and y + after_y ≤ x if it is 1. Domain consistent."""
+
+    after_x: i64
+    after_y: i64
+
+    def __init__(self, store: Store, x: int, after_x: int, y: int, after_y: int, order: int) -> None:
+        Propagator.__init__(self, store, [x, y, order], ON_BOUNDS, AT_ONCE)
+        self.after_x = after_x
+        self.after_y = after_y
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store = self.store
+        x, y, order = self.vars[0], self.vars[1], self.vars[2]
+        if order.size > 1:
+            if x.min + self.after_x > y.max:
+                store.assign(order, 1)
+            elif y.min + self.after_y > x.max:
+                store.assign(order, 0)
+            else:
+                if y.max - y.min + 1 < self.after_x + self.after_y:
+                    store.remove_range(x, y.max - self.after_x + 1, y.min + self.after_y - 1)
+                if x.max - x.min + 1 < self.after_x + self.after_y:
+                    store.remove_range(y, x.max - self.after_y + 1, x.min + self.after_x - 1)
+                return
+        gap = self.after_x
+        if order.min:
+            x, y, gap = y, x, self.after_y
+        if x.max + gap <= y.min:
+            self.entail()
+            return
+        store.set_min(y, x.min + gap)
+        store.set_max(x, y.max - gap)
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        if self.vars[2].max == 0:
+            self.add_difference(found, self.vars[0], self.after_x, self.vars[1])
+        elif self.vars[2].min == 1:
+            self.add_difference(found, self.vars[1], self.after_y, self.vars[0])
+
+
+@cython.final
+@cython.cclass
+class Boxes(Propagator):
+    """Any two boxes are apart in some dimension. When only one way is left to part a pair, its bounds follow."""
+
+    n: cython.int
+    dimensions: cython.int
+    zero_ignored: cython.bint
+
+    def __init__(
+        self, store: Store, origins: Sequence[int], lengths: Sequence[int], dimensions: int, zero_ignored: bool
+    ) -> None:
+        Propagator.__init__(self, store, [*origins, *lengths], ON_ANY, MODERATE)
+        self.dimensions = dimensions
+        self.n = len(origins) // dimensions
+        self.zero_ignored = zero_ignored
+
+    @cython.cfunc
+    def is_solid(self, i: cython.int) -> cython.bint:
+        for d in range(self.dimensions if self.zero_ignored else 0):
+            if contains(self.vars[(self.n + i) * self.dimensions + d], 0):
+                return False
+        return True
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        k = self.dimensions
+        origins, lengths = self.vars, self.vars + self.n * k
+        for i in range(self.n):
+            if self.store.failed or spend(self.store.budget, i):
+                return
+            for j in range(i if self.is_solid(i) else 0):
+                ways: cython.int = 0
+                before: cython.int = 0
+                after: cython.int = 0
+                for d in range(k):
+                    a, b = i * k + d, j * k + d
+                    if origins[a].min + lengths[a].min <= origins[b].max:
+                        ways += 1
+                        before, after = a, b
+                    if origins[b].min + lengths[b].min <= origins[a].max:
+                        ways += 1
+                        before, after = b, a
+                if ways > 1 or not self.is_solid(j):
+                    continue
+                if not ways:
+                    self.store.fail()
+                    return
+                self.store.set_min(origins[after], origins[before].min + lengths[before].min)
+                self.store.set_max(origins[before], origins[after].max - lengths[before].min)
+                self.store.set_max(lengths[before], origins[after].max - origins[before].min)
+
+
+@cython.final
+@cython.cclass
+class EdgeFinding(Patient):
+    """Overload checking, edge finding and detectable precedences on one machine, in both directions of time.
+
+    It takes each task at its least length, and leaves the final word to the pairwise propagators.
+    """
+
+    n: cython.int
+    order: cython.p_int
+    est: p_i64  # these four follow `order`, which is by earliest start
+    lct: p_i64
+    length: p_i64
+    later: p_i64
+
+    def __init__(self, store: Store, origins: Sequence[int], lengths: Sequence[int], optional: bool) -> None:
+        Patient.__init__(self, store, [*origins, *lengths], ON_BOUNDS, optional)
+        self.n = len(origins)
+        self.order = store.arena.ints(self.n)
+        self.est = store.arena.longs(self.n)
+        self.lct = store.arena.longs(self.n)
+        self.length = store.arena.longs(self.n)
+        self.later = store.arena.longs(self.n)
+
+    @cython.cfunc
+    def filter(self) -> cython.void:
+        for mirrored in range(2):
+            count = self.collect(mirrored)
+            self.tighten(count)
+            for k in range(count):
+                x: p_Dom = self.vars[self.order[k]]
+                if mirrored:
+                    self.store.set_max(x, -self.later[k] - self.length[k])
+                else:
+                    self.store.set_min(x, self.later[k])
+
+    @cython.cfunc
+    def collect(self, mirrored: cython.bint) -> cython.int:
+        count: cython.int = 0
+        for i in range(self.n):
+            x, length = self.vars[i], self.vars[self.n + i].min
+            if length <= 0:
+                continue
+            est: i64 = -x.max - length if mirrored else x.min
+            k = count
+            while k and self.est[k - 1] > est:
+                self.order[k], self.est[k] = self.order[k - 1], self.est[k - 1]
+                self.lct[k], self.length[k] = self.lct[k - 1], self.length[k - 1]
+                k -= 1
+            self.order[k], self.est[k], self.length[k] = i, est, length
+            self.lct[k] = -x.min if mirrored else x.max + length
+            count += 1
+        return count
+
+    @cython.cfunc
+    def tighten(self, count: cython.int) -> cython.void:
+        """Leaves the new earliest starts in `later`."""
+        est, lct, length, later = self.est, self.lct, self.length, self.later
+        for k in range(count):
+            later[k] = est[k]
+        for k in range(count):
+            if spend(self.store.budget, count):
+                return
+            # Ω is the tasks due by lct[k]; `forced` is the end of those that k cannot precede.
+            end: i64 = -HUGE
+            work: i64 = 0
+            forced: i64 = -HUGE
+            for i in range(count):
+                if lct[i] <= lct[k]:
+                    end = max(end, est[i]) + length[i]
+                    work += length[i]
+                if i != k and est[k] + length[k] > lct[i] - length[i]:
+                    forced = max(forced, est[i]) + length[i]
+            later[k] = max(later[k], forced)
+            if end > lct[k]:
+                self.store.fail()
+                return
+            done: i64 = -HUGE
+            for i in range(count):
+                if lct[i] <= lct[k]:
+                    done = max(done, est[i]) + length[i]
+                    work -= length[i]
+                elif max(done, est[i]) + length[i] + work > lct[k]:
+                    later[i] = max(later[i], end)

@@ -1,0 +1,4 @@
+cdef struct Edge:
+    int source, index, target
+
+ctypedef Edge* p_Edge

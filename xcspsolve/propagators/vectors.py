@@ -1,0 +1,105 @@
+"""Orders and differences between sequences."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.network.bits import p_i64
+from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, ON_FIX, contains
+from cython.cimports.xcspsolve.network.propagator import CHEAP, MODERATE, Propagator
+from cython.cimports.xcspsolve.network.store import Store
+
+
+@cython.final
+@cython.cclass
+class Lex(Propagator):
+    """xs comes before ys in lexicographic order. Domain consistent on distinct variables."""
+
+    strict: cython.bint
+
+    def __init__(self, store: Store, xs: Sequence[int], ys: Sequence[int], strict: bool) -> None:
+        Propagator.__init__(self, store, [*xs, *ys], ON_BOUNDS)
+        self.strict = strict
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        n: cython.int = self.arity >> 1
+        xs, ys = self.vars, self.vars + n
+        i: cython.int = 0
+        while i < n and xs[i].size == 1 and ys[i].size == 1 and xs[i].min == ys[i].min:
+            i += 1
+        if i == n:
+            if self.strict:
+                self.store.fail()
+            return
+        if xs[i].max < ys[i].min:
+            self.entail()
+            return
+        # The first open position must be strictly smaller when the rest cannot be small enough.
+        j: cython.int = i + 1
+        while j < n and xs[j].min == ys[j].max:
+            j += 1
+        gap: cython.int = self.strict if j == n else xs[j].min > ys[j].max
+        self.store.set_max(xs[i], ys[i].max - gap)
+        self.store.set_min(ys[i], xs[i].min + gap)
+
+
+@cython.final
+@cython.cclass
+class DistinctVectors(Propagator):
+    """xs and ys differ somewhere. Domain consistent on distinct variables."""
+
+    def __init__(self, store: Store, xs: Sequence[int], ys: Sequence[int]) -> None:
+        Propagator.__init__(self, store, [*xs, *ys], ON_FIX, CHEAP)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        n: cython.int = self.arity >> 1
+        xs, ys = self.vars, self.vars + n
+        last: cython.int = -1
+        for i in range(n):
+            if xs[i].max < ys[i].min or ys[i].max < xs[i].min:
+                self.entail()
+                return
+            if xs[i].size > 1 or ys[i].size > 1:
+                if last >= 0:
+                    return
+                last = i
+        if last < 0:
+            self.store.fail()
+        elif xs[last].size == 1:
+            self.store.remove(ys[last], xs[last].min)
+        elif ys[last].size == 1:
+            self.store.remove(xs[last], ys[last].min)
+
+
+@cython.final
+@cython.cclass
+class Precedence(Propagator):
+    """Each value is used only after the one before it. Domain consistent for each such pair, on distinct variables."""
+
+    values: p_i64
+    count: cython.int
+
+    def __init__(self, store: Store, xs: Sequence[int], values: Sequence[int]) -> None:
+        Propagator.__init__(self, store, xs, ON_ANY, MODERATE)
+        self.values = store.arena.long_array(values)
+        self.count = len(values)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        xs, n = self.vars, self.arity
+        self.store.budget.credit -= self.count * (n >> 2)
+        for k in range(1, self.count):
+            s, t = self.values[k - 1], self.values[k]
+            first: cython.int = 0
+            while first < n:
+                self.store.remove(xs[first], t)
+                if contains(xs[first], s):
+                    break
+                first += 1
+            for i in range(first + 1, n):
+                if xs[i].size == 1 and xs[i].min == t:
+                    self.store.assign(xs[first], s)
+                    break
+                if contains(xs[i], s):
+                    break

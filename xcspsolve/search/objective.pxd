@@ -1,0 +1,20 @@
+cimport cython
+
+from xcspsolve.network.bits cimport i64
+from xcspsolve.network.domain cimport Dom
+from xcspsolve.network.literal cimport Literal
+from xcspsolve.network.store cimport Store
+
+@cython.final
+cdef class Objective:
+    cdef Store store
+    cdef Dom* x
+    cdef i64 sign, best, proven, step, streak
+    cdef bint ambitious, probe_due
+
+    cpdef void improve(self, i64 value, bint easily) noexcept
+    cdef i64 least(self) noexcept
+    cdef void demand(self, i64 cost, Literal* literal) noexcept
+    cdef void cut(self) noexcept
+    cdef void note_root(self) noexcept
+    cdef bint probe(self, Literal* decision) noexcept

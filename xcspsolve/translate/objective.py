@@ -1,0 +1,35 @@
+"""The variable that holds the objective's value."""
+
+from typing import NamedTuple
+
+from xcspsolve.model.constraints import Objective
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Call
+from xcspsolve.translate.counting import post_n_values, weighted_sum
+from xcspsolve.translate.flatten import Flattener
+
+_OPERATORS = {"product": "mul", "minimum": "min", "maximum": "max"}
+
+
+class Goal(NamedTuple):
+    """`rising` lists the variables whose greater values are known to be better."""
+
+    variable: int
+    minimise: bool
+    rising: list[int]
+
+
+def post_objective(f: Flattener, objective: Objective) -> Goal:
+    parts = tuple(term if a == 1 else Call("mul", a, term) for a, term in zip(objective.coefficients, objective.terms))
+    rising = []
+    if objective.kind == "sum":
+        total = weighted_sum(objective.terms, objective.coefficients)
+        rising = [x.index for x, a in f.form(total).terms.items() if (a < 0) == objective.minimise]
+        x = f.variable(total)
+    elif objective.kind == "nValues":
+        x = f.b.between(1, len(parts))
+        post_n_values(f, parts, Domain(), x)
+    else:
+        x = f.variable(Call(_OPERATORS[objective.kind], *parts))
+        rising = [] if objective.minimise else [y.index for y in f.variables(parts)]
+    return Goal(x.index, objective.minimise, rising if objective.minimise else [*rising, x.index])
