@@ -1,8 +1,11 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Reading a file raises the limit, which Hypothesis would report if it happened inside a test.
+sys.setrecursionlimit(20_000)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -4,6 +4,7 @@ from unittest.mock import patch
 
 import networks
 import pytest
+from documents import array, xcsp3
 from hypothesis import given, settings
 from oracle import ACS, SCALES, brute_force, found, seeds, treated_as
 
@@ -178,3 +179,10 @@ def test_a_conflict_set_past_its_limit_is_not_recorded():
     result = xcspsolve.solve(substitutable(), var="lex", fvc="afvc", fv_conflicts=1)
     # Only empty conflict sets are left, and those cut a node without removing a value.
     assert result.fv_cuts == result.failed_values and result.nodes > 100
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_a_value_that_fails_by_a_unary_global_has_no_conflict_set(write, level):
+    automaton = "<transitions>(a,2,b)</transitions><start>a</start><final>b</final>"
+    path = write(xcsp3(array("[2]", "0..2"), f"<regular><list>x[0]</list>{automaton}</regular>"))
+    assert xcspsolve.solve(path, search="fc", var="lex", fvc=level, solutions="all").solutions == 3

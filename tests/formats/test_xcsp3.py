@@ -82,6 +82,9 @@ MEANINGS = {
     group("<intension>eq(%0,add(%...))</intension>", "x[0] x[1] x[2]", "1 x[3]"): (
         lambda a, b, c, d: a == b + c and d == 1
     ),
+    group(element("sum", list="%...", condition="(in,%0)"), "3..4 x[0..1]", "{0,2} x[2] x[3]"): (
+        lambda a, b, c, d: a + b >= 3 and c + d in (0, 2)
+    ),
     group("<intension>ne(%0,x[3])</intension>", "x[0]", "x[3]"): lambda *x: False,
     group(element("sum", list="%...", condition="(eq,%0)"), "x[0] x[1..2]", "2 x[2] x[3]"): (
         lambda a, b, c, d: b + c == a and c + d == 2

@@ -31,6 +31,7 @@ class ArcQueue(Scheme):
     def __init__(self, network: Network) -> None:
         Scheme.__init__(self, network)
         arena = self.store.arena
+        self.suspicious_length: i64 = 0
         starts = {}
         p: Propagator
         for p in network.propagators:

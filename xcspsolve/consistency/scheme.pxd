@@ -12,6 +12,11 @@ cdef struct Watch:
 
 ctypedef Watch* p_Watch
 
+cdef struct Pick:
+    int x, changes
+
+ctypedef Pick* p_Pick
+
 cdef class Scheme:
     cdef readonly Network network
     cdef Store store
@@ -21,6 +26,7 @@ cdef class Scheme:
     cdef i64 suspicious_length
     cdef Propagator nogoods
     cdef readonly i64 length
+    cdef Pick picks[256]    # the last variables picked in this call, by length modulo 256, with the changes that followed
     cdef Stack* unpropagated
     cdef i64 unpropagated_head, unpropagated_tail
 

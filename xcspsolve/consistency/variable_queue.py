@@ -31,15 +31,22 @@ class VariableQueue(Scheme):
     def __init__(self, network: Network, bitwise: bool) -> None:
         Scheme.__init__(self, network)
         self.bitwise = bitwise
+        self.suspicious_length: i64 = 0
         self.arcs = BinaryArcs(network)
 
     @cython.cfunc
     def run(self, threshold: i64) -> cython.void:
         store = self.store
+        pick = self.picks + 0
         while not store.failed and not spend(store.budget, 4):
+            before = store.time
             if store.head != store.tail and self.length < threshold:
+                x = self.pick()
+                pick = self.picks + (self.length & 255)
                 self.length += 1
-                self.propagate_variable(self.pick())
+                self.propagate_variable(x)
+                pick.x = x.id
+                pick.changes = store.time - before + store.failed
                 if self.length == self.suspicious_length:
                     self.suspicious_length = self.cycles.check(self.length)
                 continue
@@ -47,6 +54,7 @@ class VariableQueue(Scheme):
             if not scheduled:
                 return
             self.execute(cython.cast(Propagator, scheduled), cython.NULL)
+            pick.changes += store.time - before + store.failed
         while self.next_scheduled():
             pass
 

@@ -7,6 +7,7 @@ cdef enum:
 cdef struct Decision:
     Literal literal
     int state
+    double share    # of the variable's values, that the decision keeps
     i64 solutions   # found before it was taken
 
 ctypedef Decision* p_Decision

@@ -19,6 +19,8 @@ from cython.cimports.xcspsolve.search.values import ValueOrder
 
 # A solution that took fewer failures than this came easily.
 EASY_FAILURES = cython.declare(cython.int, 100)
+# Under --var auto, a run that has this share of its tree behind it goes on rather than restart.
+PATIENCE = cython.declare(cython.double, 0.05)
 
 
 @cython.final
@@ -41,6 +43,7 @@ class Search:
     solution: p_i64
     at_dead_end: cython.bint
     restart_at: i64
+    patience: cython.double
     nodes = cython.declare(i64, visibility="readonly")
     assignments = cython.declare(i64, visibility="readonly")
     failures = cython.declare(i64, visibility="readonly")
@@ -60,6 +63,7 @@ class Search:
         self.branch = self.store.arena.stack(cython.sizeof(Decision))
         self.solution = self.store.arena.longs(self.store.n)
         self.cutoffs = cutoffs
+        self.patience = 2 if order.explicit else PATIENCE
         self.restart_at = HUGE if cutoffs is None else next(cutoffs)
         if cutoffs is not None:
             self.nogoods = Nogoods(self.store)
@@ -82,11 +86,26 @@ class Search:
         target: i64 = self.solutions + wanted
         while self.solutions < target and not self.exhausted and not self.store.budget.stopped:
             if self.failures >= self.restart_at and not self.at_dead_end:
-                self.restart()
+                if self.explored() < self.patience:
+                    self.restart()
                 self.restart_at = self.failures + next(self.cutoffs)  # type: ignore[call-overload]
             else:
                 self.explore(target)
         return self.solutions == target
+
+    @cython.cfunc
+    def explored(self) -> cython.double:
+        """An estimate of the share of the current run's tree that is behind it."""
+        decisions = cython.cast(p_Decision, self.branch.items)
+        done: cython.double = 0
+        here: cython.double = 1
+        for k in range(self.branch.size):
+            if decisions[k].state == REFUTED:
+                done += here * decisions[k].share
+                here *= 1 - decisions[k].share
+            else:
+                here *= decisions[k].share
+        return done
 
     @cython.cfunc
     def explore(self, target: i64) -> cython.void:
@@ -130,6 +149,7 @@ class Search:
         decision.literal = literal[0]
         decision.state = FORCED if x.size == 1 else OPEN
         decision.solutions = self.solutions
+        decision.share = 1.0 / x.size if literal.op == EQ else 0.5
         self.nodes += 1
         self.assignments += 1
         self.store.push_level()

@@ -51,7 +51,7 @@ class Solving(Filtering):
         from xcspsolve.search.auto import Auto
 
         # A decision on an auxiliary variable would be a constraint that the failed values do not know.
-        return Auto(self.network, self.options.seed, self.failed_values is None)
+        return Auto(self.scheme, self.options.seed, self.failed_values is None)
 
     def _prepare_search(self) -> Search:
         options = self.options

@@ -69,6 +69,10 @@ class Translation:
 
             self.goal = post_objective(self.flattener, instance.objective)
         self.relations.post_pairs()
+        if len(self.relations.pairs) > 5:
+            from xcspsolve.translate.cliques import post_cliques
+
+            post_cliques(self.builder, self.relations.pairs)
         self.network.close()
         self.intensions.forget_plans()
 

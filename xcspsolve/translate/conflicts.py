@@ -49,8 +49,9 @@ def compatibility_of(instance: Instance, relations: Relations) -> tuple[Compatib
         b.budget.check()
         involved = [x.index for x in c.scope_of(constraint)]
         parts = _simple_parts(constraint) if all(b.layouts[x] >= 0 for x in involved) else None
-        # Unary constraints are already in the domains.
-        if parts is None and len(involved) > 1:
+        # Unary tables and predicates are already in the domains. Under FC, a unary global may not be.
+        in_domain = type(constraint) is c.Membership and constraint.condition.op in ("in", "notin")
+        if parts is None and not (in_domain and type(constraint[0]) is Variable):
             excluded.update(involved)
         for k in parts or ():
             scope = [x.index for x in c.scope_of(k)]

@@ -91,7 +91,7 @@ class Xcsp3Reader:
         else:
             if node.attributes or node.children:
                 node.expect()
-            self._add(self.template.apply(self.names.terms(node.text)), node, group)
+            self._add(self.template.apply_text(node.text), node, group)
 
     def _add(self, constraints: Iterable[Constraint], node: Node, owner: Node) -> None:
         for constraint in constraints:

@@ -1,7 +1,7 @@
 """The constraint templates of `<group>` and `<slide>`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from xcspsolve.errors import InputError, UnsupportedError
 from xcspsolve.formats.functional import parse_expression
@@ -13,6 +13,13 @@ from xcspsolve.model.constraints import Constraint, Extension, Intension, Terms
 from xcspsolve.model.expression import Call, Parameter, Term
 
 _PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
+_NOT_A_TERM = re.compile(r"(?<!\S)([-+]?[0-9]+\.\.|[{*]|set\()")
+
+
+class _Verbatim(str):
+    """An argument that is no term, such as the range of a condition."""
+
+    __repr__ = str.__str__
 
 
 class Template:
@@ -28,9 +35,23 @@ class Template:
         self._extension: Extension | None = None
         self._fixed: Terms = ()
 
-    def apply(self, arguments: Terms) -> list[Constraint]:
+    def apply_text(self, text: str) -> list[Constraint]:
+        names = self.reader.names
+        if self.node.tag == "extension" or not _NOT_A_TERM.search(text):
+            return self.apply(names.terms(text))
+        arguments: list[object] = []
+        for token in split_terms(text):
+            arguments += [_Verbatim(token)] if _NOT_A_TERM.match(token) else names.expand(token)
+        self._check_count(arguments)
+        return self.reader.read(self._filled(self.node, arguments))
+
+    def _check_count(self, arguments: Sequence[object]) -> None:
         if len(arguments) < self.arity or (len(arguments) > self.arity and not self.variadic):
             raise InputError(f"the template takes {self.arity} arguments, not {len(arguments)}")
+
+    def apply(self, arguments: Terms) -> list[Constraint]:
+        if len(arguments) != self.arity:
+            self._check_count(arguments)
         if self._predicate is not None and Call not in map(type, arguments):
             return [Intension(self._predicate, arguments + self._fixed)]
         if self._extension is not None and len(arguments) == self._extension.table.arity:
@@ -70,7 +91,7 @@ class Template:
             if len(used) == self.arity:
                 self._predicate, self._fixed = predicate, tuple(fixed)
 
-    def _filled(self, node: Node, arguments: Terms) -> Node:
+    def _filled(self, node: Node, arguments: Sequence[object]) -> Node:
         text = node.text
         if "%" in text:
 
