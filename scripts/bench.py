@@ -1,4 +1,4 @@
-"""Runs xcspsolve beside other solvers on XCSP3 files, as whole-process CPU time on one core."""
+"""Runs xcspsolve beside other solvers on XCSP3 or .wcsp files, as whole-process CPU time on one core."""
 
 import argparse
 import os
@@ -56,7 +56,7 @@ def main():
     def run_all(path):
         core = cores.get()
         try:
-            with decompressed(path) as plain:
+            with decompressed(path, ".wcsp" if ".wcsp" in path.name else ".xml") as plain:
                 return [measure(command_of(solver, plain), args.timeout, {core}) for solver in solvers]
         finally:
             cores.put(core)

@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from peers import PEERS, XCSPSOLVE, command_of, measure
@@ -18,6 +19,7 @@ from peers import PEERS, XCSPSOLVE, command_of, measure
 import xcspsolve
 from xcspsolve.model.constraints import scope_of
 from xcspsolve.model.domain import Domain
+from xcspsolve.model.evaluator import Evaluator
 
 MODELS = Path(__file__).resolve().with_name("pycsp3_models.py")
 
@@ -37,7 +39,9 @@ def peers_agree(path, expected, limit):
             yield f"{peer} says {run.status}"
         elif run.status != "UNSATISFIABLE":
             verdict = output_of(XCSPSOLVE, "check", path, "-", input=run.output)
-            if not verdict.startswith("OK"):
+            if "is violated" in verdict:
+                yield f"note: {peer} prints a wrong solution: {verdict!r}"
+            elif not verdict.startswith("OK"):
                 yield f"check on the output of {peer}: {verdict!r}"
 
 
@@ -55,13 +59,14 @@ def check_model(name, folder, limit):
     ours = xcspsolve.solve(instance.reduced(domains), solutions="all")
     count = ours.solutions
     theirs = measure(command_of("ace -s=all", path), limit)
-    found = re.findall(r"d FOUND SOLUTIONS +(\d+)", theirs.output)
-    if not found:
-        yield "note: ACE cannot count"
+    found = re.findall(r"d FOUND SOLUTIONS +(\d+)", theirs.output.replace(",", ""))
+    if not found or (not instance.objective and int(found[-1]) != count):
+        assignments = product(*domains.values())
+        truth = sum(not any(True for _ in Evaluator().violated(instance, values)) for values in assignments)
+        verdict = "note: brute force agrees with us" if truth == count else f"brute force finds {truth}"
+        yield f"{verdict}: {count} solutions, ACE {found[-1] if found else 'fails'}"
     elif instance.objective and ours.objective != theirs.objective:
         yield f"optimum {ours.objective}, ACE {theirs.objective}"
-    elif not instance.objective and int(found[-1]) != count:
-        yield f"{count} solutions, ACE {found[-1]}"
     values = xcspsolve.solve(instance).values
     if values and " ".join(["values", *map(str, list(values.values())[:18])]) not in log:
         yield "PyCSP3 cannot read our v line"

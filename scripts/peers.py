@@ -19,6 +19,16 @@ from xcspsolve.formats.source import read_chunks
 PEERS = Path(os.environ.get("PEERS", Path(__file__).resolve().parent.parent / ".peers"))
 XCSPSOLVE = str(Path(sys.executable).with_name("xcspsolve"))
 ANSWERS = ("SATISFIABLE", "UNSATISFIABLE", "OPTIMUM FOUND")
+TOULBAR2 = """
+import sys, pytoulbar2
+problem = pytoulbar2.CFN()
+try:
+    problem.Read(sys.argv[1])
+    best = problem.Solve()
+except problem.Contradiction:
+    best = None
+print(f"o {int(best[1])}\\ns OPTIMUM FOUND" if best else "s UNSATISFIABLE")
+"""
 
 
 class Measure(NamedTuple):
@@ -59,6 +69,8 @@ def command_of(solver, path):
     name, *options = shlex.split(solver)
     if name == "xcspsolve":
         return [XCSPSOLVE, "solve", path, "--format", "competition", *options]
+    if name == "toulbar2":
+        return [str(PEERS / "bin/python"), "-c", TOULBAR2, path]
     if name == "cosoco":
         return [installed("cosoco_bin/cosoco"), path, *options]
     if name == "ace":
@@ -69,7 +81,7 @@ def command_of(solver, path):
     if name == "cpsat":
         module = ["-m", "cpmpy.tools.xcsp3.xcsp3_cpmpy"]
         return [str(PEERS / "bin/python"), *module, path, "--solver", "ortools", "-c", "1", *options]
-    sys.exit(f"unknown solver {name!r}: use xcspsolve, cosoco, ace, choco or cpsat")
+    sys.exit(f"unknown solver {name!r}: use xcspsolve, cosoco, ace, choco, cpsat or toulbar2")
 
 
 def measure(command, limit, cores=None):

@@ -7,7 +7,7 @@ from xcspsolve.errors import InputError, LimitError, Stopped, UnsupportedError, 
 from xcspsolve.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from xcspsolve.api import Instance, Result, Verdict, check, enforce, load, solutions, solve
+    from xcspsolve.api import Instance, Result, Verdict, bound, check, enforce, load, solutions, solve
 
 __all__ = [
     "InputError",
@@ -20,6 +20,7 @@ __all__ = [
     "Verdict",
     "XcspError",
     "__version__",
+    "bound",
     "check",
     "enforce",
     "load",

@@ -52,6 +52,11 @@ def enforce(source: Source, **options: Any) -> Result:
     return _execute(source, one_run("filter", options))
 
 
+def bound(source: Source, **options: Any) -> Result:
+    """A lower bound of a weighted instance, in the result's `bound` and `bound_exact`."""
+    return _execute(source, one_run("bound", options))
+
+
 def solutions(source: Source, **options: Any) -> Iterator[dict[str, int | str]]:
     """Yields verified solutions one at a time, all by default. Raises Stopped if a limit cuts the list short."""
     run = _start(source, one_run("solve", {"solutions": "all", **options}))
@@ -65,11 +70,12 @@ def solutions(source: Source, **options: Any) -> Iterator[dict[str, int | str]]:
     return named()
 
 
-def check(source: Source, solution: Mapping[str, int | str | None] | str) -> Verdict:
+def check(source: Source, solution: Mapping[str, int | str | None] | str, max_csp: bool = False) -> Verdict:
     """Judges values by variable name, or the text that a solver printed."""
     from xcspsolve.formats.solution import parse_solution
 
     instance = source if isinstance(source, Instance) else load(source)
+    instance = instance.weighted() if max_csp else instance
     return (
         judge(instance, *parse_solution(solution, instance)) if isinstance(solution, str) else judge(instance, solution)
     )

@@ -8,6 +8,11 @@ EXPRESSION_DEPTH = 1000
 VARIABLES = 10_000_000
 LIST_LENGTH = 50_000_000
 TABLE_CELLS = 1_000_000_000
+WEIGHTED_VALUES = 20_000_000
+COST_CELLS = 1 << 29
+PROGRAM_NONZEROS = 20_000_000
+# The sum of a few costs up to this fits in 64 bits.
+COST = 1 << 61
 # Values and intermediate results stay below this, so that the difference of two fits in 64 bits.
 MAGNITUDE = 1 << 62
 

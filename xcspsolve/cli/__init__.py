@@ -12,7 +12,7 @@ import click
 from xcspsolve.errors import OutputError, UsageError, XcspError
 from xcspsolve.version import VERSION
 
-COMMANDS = ("solve", "filter", "check", "info", "convert")
+COMMANDS = ("solve", "filter", "bound", "check", "info", "convert")
 
 
 def complain(error: object) -> None:
@@ -50,7 +50,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(VERSION, prog_name="xcspsolve")
 def cli() -> None:
-    """Solve XCSP 2 and XCSP3 instances, and compare the published algorithms on them.
+    """Solve XCSP 2, XCSP3 and weighted instances, and compare the published algorithms on them.
 
     \b
     Examples:

@@ -5,6 +5,7 @@ import sys
 import click
 
 from xcspsolve import api
+from xcspsolve.cli.flags import max_csp_flag
 from xcspsolve.errors import XcspError
 from xcspsolve.formats.solution import parse_solution
 from xcspsolve.formats.source import read_text
@@ -17,7 +18,8 @@ SHOWN = 20
 @click.command("check")
 @click.argument("file", type=click.Path(readable=False))
 @click.argument("solution", type=click.Path(readable=False))
-def command(file: str, solution: str) -> None:
+@max_csp_flag
+def command(file: str, solution: str, max_csp: bool | None) -> None:
     """Verify a solution, and name what it violates.
 
     SOLUTION is any solver's competition output, an <instantiation>, our table or JSON output, or the values in
@@ -29,7 +31,7 @@ def command(file: str, solution: str) -> None:
     """
     if file == solution == "-":
         raise click.UsageError("FILE and SOLUTION cannot both be standard input")
-    instance = api.load(file)
+    instance = api.load(file).weighted() if max_csp else api.load(file)
     try:
         claim = parse_solution(read_text(solution), instance)
     except XcspError as error:

@@ -3,20 +3,34 @@
 import click
 
 from xcspsolve import api
+from xcspsolve.cli.flags import max_csp_flag
+from xcspsolve.errors import XcspError
 from xcspsolve.formats.output import write_lines
 from xcspsolve.formats.portable import portable
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
+from xcspsolve.solver.result import names_of
+from xcspsolve.weighted.saving import names_wcsp, save_weighted
 
 
 @click.command("convert")
 @click.argument("file", type=click.Path(readable=False))
 @click.option("--output", "-o", required=True, metavar="OUT", help="Compressed as its extension says; - prints it.")
-def command(file: str, output: str) -> None:
-    """Convert XCSP 2 to XCSP3.
+@max_csp_flag
+def command(file: str, output: str, max_csp: bool | None) -> None:
+    """Convert XCSP 2 to XCSP3, or weighted XCSP 2.1 to and from .wcsp.
 
     \b
-    Example:
+    Examples:
       xcspsolve convert scen11.xml.bz2 --output scen11.xml.lzma
+      xcspsolve convert example.wcsp --output example.xml
     """
     instance = api.load(file)
-    write_lines(output, xcsp3_lines(portable(instance) if instance.format == "XCSP2" else instance))
+    try:
+        if max_csp or (instance.weights is None and names_wcsp(output, False)):
+            instance = instance.weighted(max_csp=bool(max_csp))
+        if instance.weights is not None:
+            save_weighted(instance, output, names_of(file)["instance"], names_wcsp(output, instance.format != "WCSP"))
+        else:
+            write_lines(output, xcsp3_lines(portable(instance) if instance.format == "XCSP2" else instance))
+    except XcspError as error:
+        raise error.locate(file) from None

@@ -55,6 +55,21 @@ _CHOICES = {
         none       never
         luby       after 100 failures times the Luby sequence
         geometric  after 10 failures, then 10% more each time""",
+    "consistency": """Weighted: the lower bound. solve maintains the first four, and runs the others at the root.
+        edac         existential directional AC (default)
+        nc, ac, fdac node, arc, full directional arc consistency
+        vac          virtual AC
+        osac         optimal soft AC, a linear program
+        tc           tuple consistency, by Algorithm 4
+        tc-stepwise  tuple consistency, by Algorithm 5
+        tc-weak      on the existing scopes only
+        otc          optimal tuple consistency, a linear program
+        otc-weak     on the existing scopes only""",
+    "scopes": """The scopes that otc adds, up to --arity.
+        all        every one (default)
+        shared     those inside two functions
+        triangles  three variables that meet pairwise
+        likely     shared and triangles""",
 }
 _VALUES = {
     "threshold": ("N", "MACc: stop a propagation after N variables, instead of adapting."),
@@ -62,11 +77,16 @@ _VALUES = {
     "period": ("F", "MACc: run one call uncontrolled after F controlled ones.  [default: 10]"),
     "fv_limit": ("N", "Failed values kept on a branch.  [default: 128; 16 above afvc]"),
     "fv_conflicts": ("N", "Largest conflict set of a failed value that is kept.  [default: 1024]"),
+    "arity": ("R,...", "The r of tc and otc.  [default: 2]"),
+    "jobs": ("N", "Cores for one run: a portfolio, or a split search when counting.  [default: 1]"),
     "solutions": ("N|all", "How many solutions to find.  [default: 1]"),
     "timeout": ("TIME", "Wall-clock limit of each run, loading included: 90, 90s, 20m, 1h."),
     "memory": ("MIB", "Memory limit of each run."),
     "seed": ("N", "Seed of the random choices of --var auto.  [default: 0]"),
 }
+
+
+max_csp_flag = click.option("--max-csp", is_flag=True, default=None, help="Charge 1 per violated constraint.")
 
 
 def _completer(name: str) -> Callable[[click.Context, click.Parameter, str], list[str]]:
@@ -79,6 +99,7 @@ def _completer(name: str) -> Callable[[click.Context, click.Parameter, str], lis
 
 def run_flags(names: Collection[str]) -> Callable[[F], F]:
     def decorate(function: F) -> F:
+        function = max_csp_flag(function) if "max_csp" in names else function
         for name, (metavar, text) in reversed(_VALUES.items()):
             if name in names:
                 function = click.option(flag(name), metavar=metavar, help=text)(function)

@@ -123,9 +123,10 @@ class Runner:
         run = None
         try:
             run = driver.new_run(instance, options, reading)
+            run.on_bound = reporter.bound
             with self._watching(run.budget, instance.path, run):
                 for solution in run.solutions(
-                    each=reporter.lists_solutions and not (reporter.quiet or instance.objective)
+                    each=reporter.lists_solutions and not (reporter.quiet or run.instance.optimises)
                 ):
                     self._clear_progress()
                     reporter.solution(instance, options, solution)

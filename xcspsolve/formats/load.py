@@ -30,7 +30,13 @@ def _read(path: str, poll: Callable[[], None]) -> Instance:
     else:
         raise InputError("the file is empty")
     if not head.lstrip().startswith(b"<"):
-        raise InputError(f"this is not an XCSP file: it starts with {excerpt(head[:200].decode(errors='replace'))}")
+        from xcspsolve.formats.wcsp import HEADER, read_wcsp
+
+        if HEADER.match(head[:4096] + b"\n"):
+            return read_wcsp(b"".join([head, *chunks]), poll)
+        raise InputError(
+            f"this is not an XCSP or .wcsp file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
+        )
     nodes = xml.stream(chain([head], chunks))
     _, root = next(nodes)
     if root.tag != "instance":

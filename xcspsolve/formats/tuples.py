@@ -1,5 +1,8 @@
 """Scans lists of tuples into packed tables. Real files hold tens of megabytes of them."""
 
+from array import array
+from typing import TypeAlias
+
 import cython
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.cpython.unicode import PyUnicode_AsUTF8AndSize
@@ -7,7 +10,11 @@ from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, LimitError, excerpt
+from xcspsolve.model.costs import INFINITE
 from xcspsolve.model.table import Table, star_of
+
+Numbers: TypeAlias = "array[int]"
+MOST = cython.declare(i64, INFINITE)
 
 
 class NotPlainTuples(InputError):
@@ -40,6 +47,7 @@ class Scanner:
     star: i64
     largest: i64
     starred: cython.bint
+    priced: cython.bint
 
     def __init__(self, source: str, arity: int, line: int) -> None:
         self.source = source
@@ -137,10 +145,19 @@ class Scanner:
             at = skip_blanks(text, at + 1)
 
     def barred(self) -> None:
-        """Reads `0 1|2 3`."""
+        """Reads `0 1|2 3`. If `priced`, a prefix such as `5:` gives the cost of the tuples from there on."""
         text = self.text
+        cost: i64 = -1
+        number: i64 = 0
         at = skip_blanks(text, 0)
         while at < self.length:
+            if self.priced:
+                end = skip_blanks(text, saturated(text, at, cython.address(number)))
+                if end > at and text[end] == 58:
+                    cost = number
+                    at = skip_blanks(text, end + 1)
+                elif cost < 0:
+                    raise self.error(at, "expected a cost of at least 0, such as '5:', before the first tuple")
             count: i64 = 0
             while at < self.length and text[at] != 124:
                 at = self.cell(at)
@@ -150,6 +167,8 @@ class Scanner:
                 count += 1
             if count != self.arity:
                 raise self.error(at, f"a tuple has {count} values where the arity is {self.arity}")
+            if self.priced:
+                self.put(cost)
             if at < self.length:
                 at = skip_blanks(text, at + 1)
 
@@ -178,3 +197,63 @@ def occurrences(scanner: Scanner, character: cython.char) -> i64:
     for at in range(scanner.length):
         count += scanner.text[at] == character
     return count
+
+
+def scan_priced(text: str, arity: int, line: int) -> bytes:
+    """The rows of a CostTable."""
+    scanner = Scanner(text, arity, line)
+    scanner.width = 8
+    scanner.priced = True
+    scanner.start(min((occurrences(scanner, 124) + 1) * (arity + 1), 2 * len(text)))
+    scanner.barred()
+    if scanner.starred:
+        raise InputError("a soft relation cannot have *", line=line)
+    return scanner.data[: scanner.cells * 8]
+
+
+@cython.cfunc
+@cython.inline
+def saturated(text: cython.p_const_char, at: i64, result: p_i64) -> i64:
+    """Reads digits as a cost, and returns the position after them."""
+    value: i64 = 0
+    while 48 <= text[at] <= 57:
+        digit: i64 = text[at] - 48
+        value = value * 10 + digit if value < HUGE // 10 or value <= (MOST - digit) // 10 else MOST
+        at += 1
+    result[0] = value
+    return at
+
+
+def scan_integers(source: bytes, at: i64, most: i64 = HUGE) -> tuple[Numbers, int]:
+    """The integers from `at` on, and the position of what stopped the scan."""
+    text: cython.p_const_char = PyBytes_AS_STRING(source)
+    numbers = array("q")
+    block = cython.declare(i64[1024])
+    count: i64 = 0
+    at = skip_blanks(text, at)
+    while count < most:
+        start: i64 = at + (text[at] == 45)
+        end = saturated(text, start, block + (count & 1023))
+        if end == start or text[end] > 32 or text[end] < 0:
+            break
+        if start != at:
+            block[count & 1023] *= -1
+        count += 1
+        if not count & 1023:
+            numbers.frombytes(PyBytes_FromStringAndSize(cython.cast(cython.p_char, block), 8192))
+        at = skip_blanks(text, end)
+    numbers.frombytes(PyBytes_FromStringAndSize(cython.cast(cython.p_char, block), 8 * (count & 1023)))
+    return numbers, at
+
+
+def first_stray_cell(rows: Numbers, sizes: list[int]) -> int:
+    """In rows of values and a cost, the first cell that is negative or past its domain's size; else -1."""
+    bounds = array("q", [*[size - 1 for size in sizes], INFINITE])
+    cells = cython.cast(p_i64, cython.cast(i64, rows.buffer_info()[0]))
+    most = cython.cast(p_i64, cython.cast(i64, bounds.buffer_info()[0]))
+    width: i64 = len(bounds)
+    for row in range(len(rows) // width):
+        for i in range(width):
+            if not 0 <= cells[row * width + i] <= most[i]:
+                return row * width + i
+    return -1

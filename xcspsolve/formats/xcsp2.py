@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
 from xcspsolve.formats.functional import parse_expression
-from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer
-from xcspsolve.formats.tuples import scan_barred
+from xcspsolve.formats.numbers import INTEGER, parse_cost, parse_domain, parse_integer
+from xcspsolve.formats.tuples import scan_barred, scan_priced
 from xcspsolve.formats.xml import Node
-from xcspsolve.model.constraints import Constraint, Extension, Intension
+from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension
+from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Parameter, Term, Variable
 from xcspsolve.model.instance import Instance
@@ -22,7 +23,7 @@ _SECTIONS = ("domains", "variables", "relations", "predicates", "constraints")
 
 
 class Relation(NamedTuple):
-    table: Table
+    table: Table | CostTable
     supports: bool
 
 
@@ -54,12 +55,16 @@ class Xcsp2Reader:
         self.constraints: list[Constraint] = []
         self.lines = array("i")
         self.labels: list[str | None] = []
+        self.weights: Weights | None = None
 
     def read(self, nodes: Iterable[tuple[Node, Node]]) -> Instance:
         for parent, node in nodes:
             try:
                 if parent.tag == "instance" and node.tag == "presentation":
-                    node.choice("type", ("CSP", "?", ""), "CSP")
+                    if node.choice("type", ("CSP", "WCSP", "?", ""), "CSP") == "WCSP":
+                        self.weights = Weights(INFINITE, 0, INFINITE)
+                elif parent.tag == "instance" and node.tag == "constraints":
+                    self._costs(node)
                 elif parent.tag in _SECTIONS and parent.tag == node.tag + "s":
                     getattr(self, "_" + node.tag)(node)
                 elif node.tag not in _SECTIONS or parent.tag != "instance":
@@ -69,7 +74,19 @@ class Xcsp2Reader:
         if not self.variables:
             raise InputError("the instance declares no variables")
         variables = tuple(self.variables.values())
-        return Instance(variables, tuple(self.constraints), format="XCSP2", lines=self.lines, labels=self.labels)
+        return Instance(
+            variables,
+            tuple(self.constraints),
+            format="XCSP2",
+            lines=self.lines,
+            labels=self.labels,
+            weights=self.weights,
+        )
+
+    def _costs(self, node: Node) -> None:
+        if self.weights or {"maximalCost", "initialCost"} & node.attributes.keys():
+            k = parse_cost(node.attributes.get("maximalCost", "infinity"))
+            self.weights = Weights(k, parse_cost(node.attributes.get("initialCost", "0")), k)
 
     def term(self, word: str) -> Term:
         variable = self.variables.get(word)
@@ -95,7 +112,14 @@ class Xcsp2Reader:
         arity = parse_integer(node.required("arity"))
         if not 1 <= arity <= limits.VARIABLES:
             raise InputError(f"the relation {excerpt(name)} has arity {arity}")
-        semantics = node.choice("semantics", ("supports", "conflicts"), node.required("semantics"))
+        semantics = node.choice("semantics", ("supports", "conflicts", "soft"), node.required("semantics"))
+        if semantics == "soft":
+            node.expect(("name", "arity", "nbTuples", "semantics", "defaultCost"), ("infinity",))
+            text = "infinity".join([node.text, *[child.tail for child in node.children]])
+            rows = scan_priced(text.replace("infinity", str(INFINITE)), arity, node.line)
+            self.references[name] = Relation(CostTable(arity, rows, parse_cost(node.required("defaultCost"))), True)
+            self.weights = self.weights or Weights(INFINITE, 0, INFINITE)
+            return
         node.expect(("name", "arity", "nbTuples", "semantics"))
         self.references[name] = Relation(scan_barred(node.text, arity, node.line), semantics == "supports")
 
@@ -142,4 +166,6 @@ class Xcsp2Reader:
             raise InputError(f"{excerpt(reference)} takes {arity} arguments, not {len(arguments)}")
         if isinstance(referent, Predicate):
             return Intension(referent.expression, arguments)
+        if isinstance(referent.table, CostTable):
+            return CostFunction(arguments, referent.table)
         return Extension(arguments, referent.table, referent.supports)

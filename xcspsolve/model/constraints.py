@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple, TypeAlias
 
+from xcspsolve.model.costs import CostTable
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable, variables_of
 from xcspsolve.model.table import Table
@@ -217,10 +218,15 @@ class Clause(NamedTuple):
     negative: Terms
 
 
+class CostFunction(NamedTuple):
+    terms: Terms
+    table: CostTable
+
+
 Constraint: TypeAlias = (
     Intension | Extension | Membership | Regular | AllDifferent | AllDifferentList | AllEqual | Ordered | Lex
     | Precedence | Sum | Count | NValues | Cardinality | Extremum | ExtremumArg | Element | ElementMatrix | Channel
-    | ChannelValue | NoOverlap | Cumulative | BinPacking | Knapsack | Circuit | Instantiation | Clause
+    | ChannelValue | NoOverlap | Cumulative | BinPacking | Knapsack | Circuit | Instantiation | Clause | CostFunction
 )  # fmt: skip
 
 

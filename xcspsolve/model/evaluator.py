@@ -38,8 +38,24 @@ class Evaluator:
             return False
 
     def violated(self, instance: Instance, values: Sequence[int]) -> Iterator[int]:
-        """The positions of the constraints that do not hold."""
+        """The positions of the constraints that do not hold, or in a weighted instance, that cost k."""
+        if weights := instance.weights:
+            charges = (self.charge(constraint, values, weights.violation) for constraint in instance.constraints)
+            return (i for i, charge in enumerate(charges) if charge >= weights.k)
         return (i for i, constraint in enumerate(instance.constraints) if not self.holds(constraint, values))
+
+    def charge(self, constraint: c.Constraint, values: Sequence[int], violation: int) -> int:
+        if type(constraint) is c.CostFunction:
+            self._values = values
+            return constraint.table.cost(self._many(constraint.terms))
+        return 0 if self.holds(constraint, values) else violation
+
+    def objective(self, instance: Instance, values: Sequence[int]) -> int | None:
+        """The value to optimise. None if there is none, or if it makes the assignment no solution."""
+        if weights := instance.weights:
+            total = weights.constant + sum([self.charge(f, values, weights.violation) for f in instance.constraints])
+            return total if total < weights.k else None
+        return self.cost(instance.objective, values) if instance.objective else None
 
     def cost(self, objective: c.Objective, values: Sequence[int]) -> int | None:
         """None where the objective divides by zero, which is no solution."""

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from xcspsolve.errors import UsageError
 from xcspsolve.model.constraints import Condition, Constraint, Membership, Objective
+from xcspsolve.model.costs import Weights
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Variable
 
@@ -30,6 +32,17 @@ class Instance(NamedTuple):
     arrays: Mapping[str, Sequence[int]] = MappingProxyType({})
     lines: Sequence[int] = ()
     labels: Sequence[str | None] = ()
+    weights: Weights | None = None
+
+    @property
+    def optimises(self) -> bool:
+        return self.objective is not None or self.weights is not None
+
+    def weighted(self, max_csp: bool = True) -> "Instance":
+        """The instance that costs 1 per violated constraint, or without `max_csp` allows none."""
+        if self.optimises:
+            raise UsageError(f"{'--max-csp' if max_csp else '.wcsp'} is for instances with no objective or costs")
+        return self._replace(weights=Weights(len(self.constraints) + 1 if max_csp else 1, 0, 1))
 
     def named(self, values: Sequence[int]) -> dict[str, int | str]:
         """An assignment by variable name, with symbols in place of their numbers."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from xcspsolve.model.constraints import Extension, kind_of, scope_of
+from xcspsolve.model.constraints import CostFunction, Extension, kind_of, scope_of
 from xcspsolve.model.instance import Instance
 
 
@@ -21,10 +21,12 @@ def summarise(instance: Instance) -> dict[str, Any]:
         for around in memberships
         if around
     )
-    tables = {constraint.table for constraint in instance.constraints if type(constraint) is Extension}
+    tables = {
+        constraint.table for constraint in instance.constraints if isinstance(constraint, Extension | CostFunction)
+    }
     return {
         "format": instance.format,
-        "type": "COP" if instance.objective else "CSP",
+        "type": "WCSP" if instance.weights else "COP" if instance.objective else "CSP",
         "variables": len(sizes),
         "values": sum(sizes),
         "min_domain": min(sizes, default=0),
@@ -35,4 +37,5 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "kinds": dict(Counter(map(kind_of, instance.constraints)).most_common()),
         "tuples": sum(map(len, tables)),
         "density": round(neighbours / max(len(sizes) * (len(sizes) - 1), 1), 6),
+        "upper_bound": instance.weights.k if instance.weights else None,
     }

@@ -39,6 +39,9 @@ class CompetitionReporter(Reporter):
         elif options.wanted not in (1, None) and not self.quiet:
             self.write(value_line(instance, instance.named(solution.values), None))
 
+    def bound(self, bound: int) -> None:
+        self.write(f"c bound {bound}")
+
     def run(self, instance: Instance | None, result: Result) -> None:
         lines = [f"s {UNKNOWN if result.status == ERROR else result.status}"]
         listed = result.wanted not in (1, None) and result.objective is None

@@ -13,8 +13,10 @@ _SPELLINGS = {
     | {"sac3": "SAC-3", "sac3+": "SAC-3+"},
     "fvc": {"none": "no FV", "fvc": "FVC", "afvc": "AFVC", "pifvc": "PIFVC", "maxfvc": "MaxFVC", "safvc": "SAFVC"},
     "table": {"ct": "CT", "str2": "STR2"},
+    "consistency": {"nc": "NC*", "ac": "AC*", "fdac": "FDAC", "edac": "EDAC", "vac": "VAC", "osac": "OSAC", "tc": "TC"}
+    | {"tc-stepwise": "TC stepwise", "tc-weak": "weak TC", "otc": "OTC", "otc-weak": "weak OTC"},
 }
-_SELF_EXPLAINING = ("search", "ac", "sac", "fvc", "table", "var")
+_SELF_EXPLAINING = ("search", "ac", "sac", "fvc", "table", "var", "consistency", "label")
 
 
 def abbreviate(count: float) -> str:
@@ -34,10 +36,12 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[str]:
     def told_apart(by: list[str]) -> int:
         return len({tuple(run.get(name) for name in by) for run in runs})
 
-    for name in (*_SELF_EXPLAINING, *Options._fields, "version"):
+    for name in (*_SELF_EXPLAINING, *Options._fields[:-1], "version"):
         if told_apart([*names, name]) > told_apart(names):
             names.append(name)
-    names = names or [name for name in ("search", "ac", "sac", "fvc") if runs[0].get(name) != "none"]
+    names = names or [
+        name for name in ("search", "ac", "sac", "fvc", "consistency", "arity", "label") if runs[0].get(name) != "none"
+    ]
     return [_label(run, names) for run in runs]
 
 

@@ -29,6 +29,9 @@ class Reporter:
     def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
         """A solution has just been found."""
 
+    def bound(self, bound: int) -> None:
+        """A better bound has just been proven."""
+
     def run(self, instance: Instance | None, result: Result) -> None:
         """A run has ended. There is no instance if the file could not be read."""
 

@@ -13,6 +13,9 @@ from xcspsolve.solver.run import Solution
 # Row name, field, and how to write it.
 _MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
     ("cpu", "cpu", seconds),
+    ("bound", "bound", str),
+    ("exact", "bound_exact", lambda value: f"{value:.4f}".rstrip("0").rstrip(".") if value % 1 else str(value)),
+    ("scale", "scale", str),
     ("ccks", "ccks", abbreviate),
     ("nodes", "nodes", abbreviate),
     ("#X", "removed", str),
@@ -28,6 +31,8 @@ _MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
 def _measure(result: Result, field: str) -> Any:
     if field == "branches" and result.branches is not None:
         return f"{result.branches}*{result.branch_length:.1f}"
+    if (field.startswith("bound") and result.command != "bound") or (field, result.scale) == ("scale", 1):
+        return None
     return getattr(result, field)
 
 
@@ -55,7 +60,7 @@ class TableReporter(Reporter):
             self.write(_assignment(instance.named(solution.values)))
 
     def file(self, results: list[Result]) -> None:
-        names = labels([run._asdict() for run in self.runs])[: len(results)]
+        names = labels([result._asdict() for result in results])
         statuses = [_status(result) for result in results]
         name = printable(results[0].instance)
         lines = [] if self.header else [""]

@@ -65,9 +65,11 @@ def _judge_values(instance: Instance, values: Sequence[int], claimed: int | None
     named = instance.named(values)
     evaluator = Evaluator()
     faults = [_describe(instance, position, named) for position in evaluator.violated(instance, values)]
-    cost = evaluator.cost(instance.objective, values) if instance.objective else None
+    cost = evaluator.objective(instance, values)
     if instance.objective and cost is None:
         faults.append("the objective divides by zero")
+    elif instance.weights and cost is None:
+        faults.append(f"the total cost is not below the upper bound {instance.weights.k}")
     elif cost is not None and claimed not in (None, cost):
         faults.append(f"the solution claims the cost {claimed}, and has the cost {cost}")
     return Verdict(tuple(faults), cost)

@@ -19,6 +19,13 @@ def read(path: str, budget: Budget) -> Instance:
 
 
 def new_run(instance: Instance, options: Options, reading: Clock) -> Run:
+    if options.max_csp:
+        instance = instance.weighted()
+    options = options.suited(instance.weights is not None)
+    if instance.weights is not None:
+        from xcspsolve.solver.weighted import Bounding, WeightedSolving
+
+        return (Bounding if options.command == "bound" else WeightedSolving)(instance, options, reading)
     if options.command == "filter":
         from xcspsolve.solver.filtering import Filtering
 

@@ -17,23 +17,27 @@ CHOICES = {
     "fvc": ("none", "fvc", "afvc", "pifvc", "maxfvc", "safvc"),
     "var": ("auto", "lex", "dom", "dom/deg", "dom/ddeg", "dom/wdeg"),
     "restarts": ("auto", "none", "luby", "geometric"),
+    "consistency": ("edac", "nc", "ac", "fdac", "vac", "osac", "tc", "tc-stepwise", "tc-weak", "otc", "otc-weak"),
+    "scopes": ("all", "shared", "triangles", "likely"),
 }
-_FILTERING = {"ac", "queue", "table", "sac", "timeout", "memory", "seed"}
+_LIMITS = {"timeout", "memory", "seed"}
+_FILTERING = {"ac", "queue", "table", "sac"}
+_WEIGHTED = {"consistency", "arity", "scopes", "max_csp"}
 _SEARCHING = {
     "search",
     "fvc",
-    "var",
     "restarts",
     "threshold",
     "window",
     "period",
     "fv_limit",
     "fv_conflicts",
-    "solutions",
+    "jobs",
 }
 ACCEPTED = {
-    "filter": _FILTERING,
-    "solve": _FILTERING | _SEARCHING,
+    "filter": _LIMITS | _FILTERING,
+    "bound": _LIMITS | _WEIGHTED,
+    "solve": _LIMITS | _FILTERING | _SEARCHING | _WEIGHTED | {"var", "solutions"},
 }
 
 
@@ -54,10 +58,29 @@ class Options(NamedTuple):
     period: int | None = None
     fv_limit: int | None = None
     fv_conflicts: int | None = None
+    consistency: str | None = None
+    arity: int | None = None
+    scopes: str | None = None
+    max_csp: bool | None = None
+    jobs: int | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None
     seed: int = 0
+    # The options that the user named.
+    given: frozenset[str] = frozenset()
+
+    def suited(self, weighted: bool) -> "Options":
+        """These options for one kind of instance. Refuses any that was named and would be ignored."""
+        if self.command == ("filter" if weighted else "bound"):
+            advice = "use bound" if weighted else "add --max-csp to charge 1 per violated constraint"
+            raise UsageError(f"the instance is {'' if weighted else 'not '}weighted: {advice}")
+        idle = _FILTERING | _SEARCHING if weighted else _WEIGHTED
+        for name in sorted(idle & self.given - ({"jobs"} if self.jobs in (1, None) else set())):
+            reason = "does not apply to a weighted instance" if weighted else "needs a weighted instance, or --max-csp"
+            raise UsageError(f"{flag(name)} {reason}")
+        cleared: dict[str, Any] = dict.fromkeys(idle)
+        return self._replace(**cleared | ({"consistency": self.consistency or "edac"} if weighted else {}))
 
     @property
     def reformulates(self) -> bool:
@@ -71,7 +94,7 @@ def flag(name: str) -> str:
 
 def _choice(name: str, value: Any) -> str:
     def plain(text: str) -> str:
-        return re.sub(r"[-_. ]", "", text.lower())
+        return re.sub(r"[-_. ]", "", text.lower().rstrip("*"))
 
     for choice in CHOICES[name]:
         if plain(str(value)) in (plain(choice), "g" + plain(choice) if name == "ac" else None):
@@ -108,6 +131,9 @@ _PARSERS: dict[str, Callable[[str, Any], Any]] = {
     "period": _integer(1),
     "fv_limit": _integer(1),
     "fv_conflicts": _integer(1),
+    "arity": _integer(1, 1000),
+    "max_csp": lambda name, value: str(value).lower() not in ("false", "0") or None,
+    "jobs": _integer(1, 1024),
     "solutions": _solutions,
     "timeout": _seconds,
     "memory": _integer(1),
@@ -120,6 +146,8 @@ _NEEDS = {
     "period": "--search macc without --threshold",
     "fv_limit": "--fvc",
     "fv_conflicts": "--fvc",
+    "arity": "--consistency tc, otc or one of their variants",
+    "scopes": "--consistency otc",
 }
 
 
@@ -128,11 +156,21 @@ def _complete(command: str, given: dict[str, Any]) -> Options:
         return given.get(name, CHOICES[name][0])
 
     values: dict[str, Any] = {name: given[name] for name in ("timeout", "memory", "seed") if name in given}
+    values["given"] = frozenset(given)
+    if command == "bound" or _WEIGHTED & set(given):
+        values |= {"consistency": chosen("consistency"), "max_csp": given.get("max_csp")}
+        values["arity"] = given.get("arity", 2) if "tc" in chosen("consistency") else None
+        values["scopes"] = chosen("scopes") if chosen("consistency") == "otc" else None
+        if values["scopes"] == "triangles" and values["arity"] < 3:
+            raise UsageError("--scopes triangles needs --arity 3 or more")
+        if command == "solve":
+            values |= {"var": chosen("var"), "wanted": given.get("solutions", 1), "jobs": given.get("jobs")}
+        return Options(command, **values).suited(True)
     values |= {name: chosen(name) for name in ("ac", "queue", "sac")}
     values["table"] = given.get("table", "ct" if chosen("ac") == "bit" else "generic")
     if command == "solve":
         values |= {name: chosen(name) for name in ("search", "fvc", "var", "restarts")}
-        values["wanted"] = given.get("solutions", 1)
+        values |= {"wanted": given.get("solutions", 1), "jobs": given.get("jobs", 1)}
         if chosen("restarts") == "auto" and chosen("var") != "auto":
             values["restarts"] = "none"
         if chosen("search") == "macc" and "threshold" in given:
@@ -149,12 +187,12 @@ def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
     """One run per combination of the comma-separated values. None stands for an option that was not given."""
     lists = {}
     for name, value in given.items():
-        if value is None:
+        if value is None or (name == "max_csp" and value is False):
             continue
         if name not in ACCEPTED[command]:
             raise UsageError(f"{flag(name)} is not an option of {command}")
         words = value if isinstance(value, list | tuple) else str(value).split(",")
-        if len(words) != 1 and (name not in CHOICES or not words):
+        if len(words) != 1 and (name not in (*CHOICES, "arity") or not words):
             raise UsageError(f"{flag(name)} takes one value")
         lists[name] = [_PARSERS[name](name, word) for word in words]
     names = [name for name in _PARSERS if name in lists]

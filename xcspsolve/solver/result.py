@@ -36,6 +36,11 @@ class Result(NamedTuple):
     period: int | None = None
     fv_limit: int | None = None
     fv_conflicts: int | None = None
+    consistency: str | None = None
+    arity: int | None = None
+    scopes: str | None = None
+    max_csp: bool | None = None
+    jobs: int | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None
@@ -48,6 +53,7 @@ class Result(NamedTuple):
     objective: int | None = None
     bound: int | None = None
     bound_exact: float | int | None = None
+    scale: int | None = None
     cpu: float | None = None
     load_cpu: float | None = None
     wall: float | None = None

@@ -1,13 +1,14 @@
 """What every kind of run shares: its budget, its clocks, and the check of its solutions."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from xcspsolve.errors import InternalError, Stopped
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget, peak_bytes
+from xcspsolve.processes import Ended
 from xcspsolve.solver.options import Options
 from xcspsolve.solver.result import Result, names_of
 
@@ -18,10 +19,11 @@ class Clock(NamedTuple):
 
     @staticmethod
     def now() -> "Clock":
-        return Clock(time.process_time(), time.monotonic())
+        return Clock(time.process_time() + Ended.cpu, time.monotonic())
 
     def elapsed(self) -> "Clock":
-        return Clock(time.process_time() - self.cpu, time.monotonic() - self.wall)
+        now = Clock.now()
+        return Clock(now.cpu - self.cpu, now.wall - self.wall)
 
 
 class Solution(NamedTuple):
@@ -35,12 +37,13 @@ def result_of(path: str, options: Options, spent: Clock, **fields: Any) -> Resul
     """`spent` is the whole run; what is not the `cpu` of filtering and search is loading."""
     cpu = fields.pop("cpu", 0.0)
     fields = {**names_of(path), **options._asdict(), **fields}
+    del fields["given"]
     return Result(
         **fields,
         cpu=round(cpu, 4),
         load_cpu=round(max(spent.cpu - cpu, 0.0), 4),
         wall=round(spent.wall, 4),
-        memory_mib=round(peak_bytes() / 2**20, 1),
+        memory_mib=round(max(peak_bytes(), Ended.peak_bytes) / 2**20, 1),
     )
 
 
@@ -53,6 +56,8 @@ class Run:
         self.budget = Budget(options.timeout and options.timeout - reading.wall, options.memory)
         self.phase = "building"
         self.best: Solution | None = None
+        # Called with each better proven bound.
+        self.on_bound: Callable[[int], None] | None = None
         self._checked: Solution | None = None
         self._reading = reading
         self._start = Clock.now()
@@ -67,7 +72,7 @@ class Run:
         try:
             self.budget.check()
             self._build()
-            self._loaded = time.process_time()
+            self._loaded = Clock.now().cpu
             yield from self._work(each)
         except Stopped as stop:
             self.budget.stop(str(stop))
@@ -78,7 +83,7 @@ class Run:
     def result(self) -> Result:
         if self.best is not None and self.best is not self._checked:
             self.verified(*self.best)
-        cpu = 0.0 if self._loaded is None else time.process_time() - self._loaded
+        cpu = 0.0 if self._loaded is None else Clock.now().cpu - self._loaded
         own = self._start.elapsed()
         fields = self._statistics()
         if self.best is not None:
@@ -100,11 +105,11 @@ class Run:
         for x, value in zip(instance.variables, values):
             if value not in x.domain:
                 raise InternalError(f"internal error: {x.name} = {value} is outside its domain", instance.path)
-        for position in self._evaluator.violated(instance, values):
+        for position in () if instance.weights else self._evaluator.violated(instance, values):
             cause = "internal error: the solution found violates this constraint"
             raise InternalError(cause, instance.path, instance.line_of(position))
-        cost = self._evaluator.cost(instance.objective, values) if instance.objective else None
-        if instance.objective and (cost is None or claimed not in (None, cost)):
+        cost = self._evaluator.objective(instance, values)
+        if instance.optimises and (cost is None or claimed not in (None, cost)):
             raise InternalError(f"internal error: the solution found costs {cost}, not {claimed}", instance.path)
         self.best = self._checked = Solution(values, cost)
         return self.best

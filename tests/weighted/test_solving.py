@@ -1,0 +1,72 @@
+from itertools import product
+from random import Random
+from unittest.mock import patch
+
+import networks
+import pytest
+from costs import least, weighted
+from hypothesis import given, settings
+from oracle import seeds
+
+import xcspsolve
+from xcspsolve.model.constraints import CostFunction
+from xcspsolve.model.costs import CostTable, Weights
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.model.expression import Variable
+from xcspsolve.model.instance import Instance
+from xcspsolve.solver.options import CHOICES
+
+
+def assert_optimal(result, optimum):
+    assert (result.status, result.objective) == ("UNSATISFIABLE" if optimum is None else "OPTIMUM FOUND", optimum)
+    assert result.complete
+    assert result.bound == optimum
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(seed=seeds)
+def test_every_consistency_finds_the_optimum(seed):
+    instance, draw = weighted(seed, sizes=(4, 8)), Random(seed)
+    optimum = least(instance)
+    for consistency in CHOICES["consistency"]:
+        with patch("xcspsolve.weighted.translation.DENSE_CELLS", draw.choice([5, 20, 1000, 1000])):
+            assert_optimal(xcspsolve.solve(instance, consistency=consistency, var=draw.choice(CHOICES["var"])), optimum)
+
+
+@given(seed=seeds)
+def test_search_agrees_with_bucket_elimination_on_larger_networks(seed):
+    def dense(n, draw):
+        return [draw.sample(range(n), draw.choice([1, 2, 2, 2, 3])) for _ in range(4 * n)]
+
+    instance = weighted(seed, sizes=(12, 16), unit=1, forbidden=seed % 2 * 0.02, scopes=dense)
+    instance = instance._replace(weights=Weights(instance.weights.k * 9, 0, 0))
+    with patch("xcspsolve.solver.weighted.SLICE", 1), patch("xcspsolve.solver.weighted.CELLS_PER_CHECK", 1 << 40):
+        optimum = xcspsolve.solve(instance).objective
+    for consistency in ("ac", "fdac", "edac", "vac"):
+        assert_optimal(xcspsolve.solve(instance, consistency=consistency), optimum)
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(seed=seeds)
+def test_large_domains_are_split(seed):
+    draw, domain = Random(seed), Domain.between(0, 11)
+    variables = tuple(Variable(x, f"x{x}", domain) for x in range(4))
+
+    def function(*scope):
+        rows = [(t, draw.randrange(30)) for t in product(domain, domain)]
+        return CostFunction(tuple(variables[x] for x in scope), CostTable.of(2, rows, 0))
+
+    instance = Instance(variables, tuple(function(x, y) for x in range(4) for y in range(x)), weights=Weights(99, 0, 99))
+    assert_optimal(xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="nc", var="lex").objective)
+
+
+@pytest.mark.parametrize("make", [networks.mixed, lambda seed: networks.tables(seed, 2 + seed % 2, (5, 6), (2, 3))])
+@given(seed=seeds)
+def test_max_csp_violates_the_fewest_constraints(make, seed):
+    instance, evaluator = make(seed), Evaluator()
+    assignments = product(*[x.domain for x in instance.variables])
+    fewest = min(len(list(evaluator.violated(instance, values))) for values in assignments)
+    cells = Random(seed).choice([4, 4096])
+    with patch.multiple("xcspsolve.weighted.translation", DENSE_CELLS=cells, EVALUATED_CELLS=cells):
+        assert_optimal(xcspsolve.solve(instance, max_csp=True), fewest)

@@ -1,0 +1,43 @@
+"""xcspsolve bound"""
+
+import sys
+from typing import Any
+
+import click
+
+from xcspsolve.cli.flags import check_single, files_argument, run_flags, run_formats
+from xcspsolve.cli.runner import Runner
+from xcspsolve.solver.options import ACCEPTED, combinations
+from xcspsolve.solver.result import Result
+
+
+@click.command("bound")
+@files_argument
+@run_flags(ACCEPTED["bound"])
+@click.option("--output", "-o", metavar="FILE", help="Write the equivalent network, as .wcsp or weighted .xml.")
+@run_formats
+def command(files: tuple[str, ...], output: str | None, form: str, no_header: bool, **given: Any) -> None:
+    """Compute a lower bound of a weighted CSP by a soft consistency.
+
+    Where transfers are fractions, the costs that --output writes are multiplied by the `scale` reported.
+
+    \b
+    Examples:
+      xcspsolve bound example.wcsp --consistency edac,vac,osac,tc,otc
+      xcspsolve bound example.wcsp --consistency otc --arity 3 --scopes likely --output stronger.wcsp
+    """
+    runner = Runner(combinations("bound", given), form, no_header)
+    if output:
+        check_single("--output", files, len(runner.runs))
+        runner.after = lambda run, result: _write_network(output, run, result)
+    sys.exit(runner.execute(files))
+
+
+def _write_network(path: str, run: Any, result: Result) -> None:
+    from xcspsolve.weighted.saving import names_wcsp, save_weighted
+    from xcspsolve.weighted.translation import instance_of
+
+    if result.complete:
+        instance = instance_of(run.network, run.instance.variables)._replace(arrays=run.instance.arrays)
+        name = result.instance + f"-times-{run.network.scale}" * (run.network.scale > 1)
+        save_weighted(instance, path, name, names_wcsp(path, run.instance.format == "WCSP"))

@@ -1,0 +1,143 @@
+"""The .wcsp format, with functions in extension."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from xcspsolve import limits
+from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
+from xcspsolve.formats.tuples import first_stray_cell, scan_integers
+from xcspsolve.model.constraints import CostFunction
+from xcspsolve.model.costs import CostTable, Weights
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Variable
+from xcspsolve.model.instance import Instance
+
+HEADER = re.compile(rb"\s*(?:#.*\n\s*)*(?:\S+|[^\n]*?)(?=(?:[ \t]+-?[0-9]+){4}[ \t\r]*\n)|\s*\S+(?=(?:\s+[0-9]+){4})")
+
+
+class _Reader:
+    def __init__(self, text: bytes, start: int) -> None:
+        self.text = text
+        self.start = start
+        self.numbers, self.end = scan_integers(text, start)
+        self.at = 0
+        self.shared: list[CostTable] = []
+
+    def line(self) -> int:
+        """Of the last number taken."""
+        _, end = scan_integers(self.text, self.start, max(self.at, 1))
+        return 1 + self.text[:end].rstrip().count(b"\n")
+
+    def word(self) -> str:
+        return self.text[self.end : self.end + 100].split()[0].decode(errors="replace")
+
+    def take(self, count: int, what: str) -> "array[int]":
+        self.at += count
+        if self.at <= len(self.numbers):
+            return self.numbers[self.at - count : self.at]
+        if self.end == len(self.text):
+            raise InputError(f"the file is cut off: it ends in {what}")
+        line = 1 + self.text.count(b"\n", 0, self.end)
+        raise InputError(f"expected an integer in {what}, found {excerpt(self.word())}", line=line)
+
+    def natural(self, what: str) -> int:
+        [value] = self.take(1, what)
+        if value < 0:
+            raise InputError(f"{what} is negative")
+        return value
+
+    def read(self, poll: Callable[[], None]) -> Instance:
+        n = self.natural("the number of variables")
+        limits.require(n, limits.VARIABLES, "the number of variables")
+        if not n:
+            raise InputError("the instance declares no variables")
+        self.take(1, "the header")
+        count, k = self.natural("the number of functions"), self.natural("the upper bound")
+        sizes = self.take(n, "the domain sizes")
+        if min(sizes) < 0:
+            raise UnsupportedError("interval variables, which have a negative domain size, are not supported")
+        limits.require_magnitude(max(sizes))
+        domains = {size: Domain.between(0, size - 1) for size in set(sizes)}
+        variables = tuple([Variable(x, f"x{x}", domains[size]) for x, size in enumerate(sizes)])
+        functions, constant = [], 0
+        for number in range(count):
+            f = self.function(variables, f"function {number + 1} of {count}")
+            if f.terms:
+                functions.append(f)
+            else:
+                constant += f.table.costs()[-1] if len(f.table) else f.table.default
+            if not number % 256:
+                poll()
+        if self.at < len(self.numbers) or self.end < len(self.text):
+            self.take(1, "what follows the last function")
+            raise InputError(f"there is more after the {count} functions that the header announces")
+        return Instance(variables, tuple(functions), format="WCSP", weights=Weights(k, constant, k))
+
+    def function(self, variables: tuple[Variable, ...], what: str) -> CostFunction:
+        [arity] = self.take(1, what)
+        *scope, default = self.take(abs(arity) + 1, what)
+        if not all(0 <= x < len(variables) for x in scope):
+            raise InputError(f"the scope of {what} is not within the variables 0..{len(variables) - 1}")
+        if default == -1 and self.at == len(self.numbers) and self.end < len(self.text):
+            raise UnsupportedError(f"the keyword function {excerpt(self.word())} is not supported")
+        if default < 0:
+            raise InputError(f"the default cost of {what} is negative")
+        terms = tuple([variables[x] for x in scope])
+        [count] = self.take(1, what)
+        if count < 0:
+            if -count > len(self.shared) or self.shared[-count - 1].arity != len(scope):
+                raise InputError(f"{what} reuses table {-count}, and no shared table of its arity has that number")
+            table = self.shared[-count - 1]
+            table = table if table.default == default else CostTable(table.arity, table.data, default)
+        else:
+            cells = self.take(count * (len(scope) + 1), what)
+            stray = first_stray_cell(cells, [x.domain.size for x in terms])
+            if stray >= 0:
+                self.at += stray + 1 - len(cells)
+                fault = "negative" if cells[stray] < 0 else "outside its domain"
+                raise InputError(f"in {what}, {cells[stray]} is {fault}")
+            table = CostTable(len(scope), cells.tobytes(), default)
+        if arity < 0:
+            self.shared.append(table)
+        return CostFunction(terms, table)
+
+
+def read_wcsp(text: bytes, poll: Callable[[], None]) -> Instance:
+    name = HEADER.match(text[:4096] + b"\n")
+    assert name is not None
+    reader = _Reader(text, name.end())
+    try:
+        return reader.read(poll)
+    except XcspError as error:
+        raise error.locate(line=reader.line()) from None
+
+
+def wcsp_lines(instance: Instance, name: str) -> Iterator[str]:
+    """Takes cost functions on distinct variables. A value is written as its rank in its domain."""
+    assert instance.weights is not None
+    k, constant, _ = instance.weights
+    functions: Any = instance.constraints
+    sizes = [x.domain.size for x in instance.variables]
+    ranks = {domain: {v: a for a, v in enumerate(domain)} for domain in {x.domain for x in instance.variables}}
+    yield f"{'_'.join(name.split()) or 'wcsp'} {len(sizes)} {max(sizes)} {len(functions) + bool(constant)} {k}"
+    yield " ".join(map(str, sizes))
+    if constant:
+        yield f"0 {min(constant, k)} 0"
+    keys = [(f.table, *[x.domain for x in f.terms]) for f in functions]
+    uses = Counter(keys)
+    numbers: dict[tuple, int] = {}
+    for f, key in zip(functions, keys):
+        head = f"{len(f.terms)} {' '.join([str(x.index) for x in f.terms])} {min(f.table.default, k)}"
+        if key in numbers:
+            yield f"{head} -{numbers[key]}"
+            continue
+        # toulbar2 shares only tables of several variables.
+        if uses[key] > 1 and len(f.terms) > 1:
+            numbers[key] = len(numbers) + 1
+        rows = {tuple([ranks[x.domain].get(v, -1) for x, v in zip(f.terms, t)]): cost for t, cost in f.table.rows()}
+        lines = [f"{' '.join(map(str, t))} {min(cost, k)}" for t, cost in rows.items() if -1 not in t]
+        yield f"{'-' * (key in numbers)}{head} {len(lines)}"
+        yield from lines

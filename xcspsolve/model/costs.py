@@ -1,0 +1,49 @@
+"""The costs of a weighted instance."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Final, NamedTuple
+
+# `infinity`, and any cost that does not fit in 64 bits.
+INFINITE = (1 << 63) - 1
+
+
+class Weights(NamedTuple):
+    """A solution costs less than `k`. A constraint that is no cost function costs `violation` when violated."""
+
+    k: int
+    constant: int
+    violation: int
+
+
+class CostTable:
+    """Rows of 64-bit integers, each a tuple and then its cost. If a tuple is listed twice, the last row counts."""
+
+    __slots__ = ("arity", "data", "default")
+
+    def __init__(self, arity: int, data: bytes, default: int) -> None:
+        self.arity: Final = arity
+        self.data: Final = data
+        self.default: Final = default
+
+    @staticmethod
+    def of(arity: int, rows: Iterable[tuple[Sequence[int], int]], default: int) -> "CostTable":
+        return CostTable(arity, array("q", [cell for t, cost in rows for cell in (*t, cost)]).tobytes(), default)
+
+    def __len__(self) -> int:
+        return len(self.data) // (8 * self.arity + 8)
+
+    def costs(self) -> Sequence[int]:
+        return memoryview(self.data).cast("q")[self.arity :: self.arity + 1]
+
+    def rows(self) -> Iterator[tuple[tuple[int, ...], int]]:
+        cells = iter(memoryview(self.data).cast("q"))
+        return ((row[:-1], row[-1]) for row in zip(*[cells] * (self.arity + 1)))
+
+    def cost(self, values: Sequence[int]) -> int:
+        wanted = array("q", values).tobytes()
+        width = len(wanted) + 8
+        found = self.data.rfind(wanted)
+        while found > 0 and found % width:
+            found = self.data.rfind(wanted, 0, found - found % width + len(wanted))
+        return self.default if found < 0 else self.costs()[found // width]

@@ -1,0 +1,101 @@
+"""Forked children that never outlive their parent."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from xcspsolve.errors import InternalError, XcspError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
+    from xcspsolve.network.budget import Budget
+
+T = TypeVar("T")
+POLL_SECONDS = 0.05
+_PR_SET_PDEATHSIG = 1
+
+
+class Ended:
+    """What the children that have ended used, for the run that started them to report."""
+
+    cpu = 0.0
+    peak_bytes = 0
+
+
+class Child:
+    """Runs `work` with one end of a pipe. `connection` is the other."""
+
+    def __init__(self, work: Callable[["Connection"], None]) -> None:
+        import ctypes
+        from multiprocessing.connection import Pipe
+
+        self.connection, theirs = Pipe()
+        parent, libc = os.getpid(), ctypes.CDLL(None)
+        self.pid = os.fork()
+        if self.pid:
+            theirs.close()
+            return
+        code = 1
+        try:
+            if sys.platform == "linux":
+                libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+            # Ctrl-C reaches the whole group, and the parent decides what it means.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            for number in (signal.SIGTERM, signal.SIGXCPU, signal.SIGALRM):
+                signal.signal(number, signal.SIG_DFL)
+            self.connection.close()
+            Ended.cpu, Ended.peak_bytes = 0.0, 0
+            if os.getppid() == parent:
+                work(theirs)
+            code = 0
+        finally:
+            os._exit(code)
+
+    def resident_bytes(self) -> int:
+        """0 where the system does not tell."""
+        try:
+            with open(f"/proc/{self.pid}/statm", "rb") as file:
+                return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        except (OSError, IndexError):
+            return 0
+
+    def end(self) -> str:
+        """Kills the child if it still runs, and says how it ended."""
+        os.kill(self.pid, signal.SIGKILL)
+        _, status, usage = os.wait4(self.pid, 0)
+        self.connection.close()
+        Ended.cpu += usage.ru_utime + usage.ru_stime
+        Ended.peak_bytes = max(Ended.peak_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        code = os.waitstatus_to_exitcode(status)
+        return f"killed by {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
+
+
+def run_apart(function: Callable[[], T], budget: "Budget") -> T:
+    """Calls a function that cannot poll the budget, in a child that is killed when the budget ends."""
+
+    def work(connection: "Connection") -> None:
+        try:
+            connection.send(function())
+        except Exception as error:
+            connection.send(error if isinstance(error, XcspError | MemoryError) else InternalError(repr(error)))
+
+    child = Child(work)
+    answer: Any = None
+    try:
+        while not child.connection.poll(POLL_SECONDS):
+            if 0 < budget.memory_bytes < child.resident_bytes():
+                budget.stop("memory")
+            budget.check()
+        answer = child.connection.recv()
+    except (EOFError, ConnectionError):
+        budget.check()
+    finally:
+        ending = child.end()
+    if answer is None:
+        raise InternalError(f"a worker process died: {ending}")
+    if isinstance(answer, Exception):
+        raise answer
+    return answer

@@ -1,0 +1,129 @@
+"""Runs on a cost network: a lower bound, or branch and bound."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import ceil
+from typing import Any
+
+from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
+from xcspsolve.solver.run import Run, Solution
+from xcspsolve.weighted import bounds
+from xcspsolve.weighted.edac import LEVELS, SoftAc
+from xcspsolve.weighted.elimination import Elimination, hide_wide_functions
+from xcspsolve.weighted.hbfs import Hbfs
+from xcspsolve.weighted.network import CostNetwork
+from xcspsolve.weighted.soft import SoftNetwork
+from xcspsolve.weighted.translation import DENSE_CELLS, network_of
+
+# The search reports its bound, and first considers bucket elimination, after this many checks.
+SLICE = 300_000
+# Bucket elimination visits about this many cells in the time of one check.
+CELLS_PER_CHECK = 10
+
+
+class Bounding(Run):
+    network: CostNetwork | None = None
+    bound: Fraction | None = None
+    refuted = False
+    finished = False
+
+    def _build(self) -> None:
+        self.network = network_of(self.instance, self.budget)
+
+    def _enforce(self) -> CostNetwork:
+        options = self.options
+        assert self.network and options.consistency
+        self.phase = "bounding"
+        self.network = bounds.enforce(
+            self.network, options.consistency, options.arity or 2, options.scopes or "all", self.budget
+        )
+        self.bound = self.network.bound
+        self.refuted = self.network.constant > self.network.k - self.network.scale
+        return self.network
+
+    def _work(self, each: bool) -> Iterator[Solution]:
+        self._enforce()
+        self.finished = not self.budget.stopped
+        yield from ()
+
+    def _statistics(self) -> dict[str, Any]:
+        if self.refuted:
+            return {"status": UNSATISFIABLE, "complete": True}
+        if self.bound is None or self.network is None:
+            return {}
+        exact = int(self.bound) if self.bound.denominator == 1 else float(self.bound)
+        return {"bound": ceil(self.bound), "bound_exact": exact, "complete": self.finished, "scale": self.network.scale}
+
+
+class WeightedSolving(Bounding):
+    search: Hbfs | None = None
+    improvements = 0
+
+    def _work(self, each: bool) -> Iterator[Solution]:
+        options = self.options
+        assert self.network and options.consistency and options.var
+        maintained = options.consistency if options.consistency in LEVELS else "edac"
+        network = self.network if maintained == options.consistency else self._enforce()
+        if self.refuted:
+            return
+        self.phase = "searching"
+        hide_wide_functions(network, DENSE_CELLS)
+        elimination = Elimination(network, self.budget)
+        elimination.substitute_functional()
+        self.soft = SoftNetwork(network, self.budget)
+        self.search = Hbfs(SoftAc(self.soft, maintained, reduces=True), network.scale, options.var)
+        self.domains = [list(x.domain) for x in self.instance.variables]
+        for assignment, cost in self._improvements(network, self.search, elimination):
+            elimination.recover(assignment)
+            values = [domain[a] for domain, a in zip(self.domains, assignment)]
+            self.best = Solution(values, cost // network.scale)
+            self.improvements += 1
+            yield self.verified(*self.best) if each or self.improvements == 1 else self.best
+            if options.wanted != 1 and self.improvements == options.wanted:
+                return
+        self.refuted = self.finished and self.best is None
+
+    def _improvements(
+        self, network: CostNetwork, search: Hbfs, elimination: Elimination
+    ) -> Iterator[tuple[list[int], int]]:
+        """The default switches to bucket elimination once the search has taken as long as that would."""
+        unplanned = (self.options.consistency, self.options.var) == ("edac", "auto")
+        plan = None
+        while not search.exhausted() and not self.budget.stopped:
+            improved = search.advance(self.soft.checks + SLICE)
+            self._raise_bound(Fraction(search.bound(), network.scale))
+            if improved:
+                yield search.values(), search.cost
+            elif unplanned and not search.exhausted():
+                plan, unplanned = elimination.plan(), False
+            if plan and not search.exhausted() and plan[1] <= CELLS_PER_CHECK * self.soft.checks:
+                for x in plan[0]:
+                    elimination.eliminate(x)
+                if network.constant < search.cost:
+                    yield [0] * len(network.sizes), network.constant
+                self.finished = True
+                return
+        self.finished = search.exhausted()
+
+    def _raise_bound(self, bound: Fraction) -> None:
+        before, self.bound = self.bound, max(bound, self.bound or bound)
+        if self.on_bound and self.search and not self.search.exhausted() and ceil(before or -1) < ceil(self.bound):
+            self.on_bound(ceil(self.bound))
+
+    def progress(self) -> dict[str, int | None]:
+        if self.search is None:
+            return {}
+        return {
+            "nodes": self.search.nodes,
+            "objective": self.best and self.best.objective,
+            "bound": ceil(self.bound or 0),
+        }
+
+    def _statistics(self) -> dict[str, Any]:
+        if self.finished and self.best is not None:
+            self.bound = Fraction(self.best.objective or 0)
+        status = UNKNOWN if self.best is None else OPTIMUM if self.finished else SATISFIABLE
+        fields = {"status": status, "solutions": self.improvements, "nodes": 0} | super()._statistics()
+        if self.search is not None:
+            fields |= {"nodes": self.search.nodes, "failures": self.search.failures, "ccks": self.soft.checks}
+        return fields | {"scale": None}

@@ -1,0 +1,1 @@
+"""Weighted CSP: cost networks, cost transfers, soft consistencies, and branch and bound."""

@@ -1,0 +1,28 @@
+cimport cython
+
+from xcspsolve.network.bits cimport i64
+from xcspsolve.weighted.reduction cimport Reduction
+from xcspsolve.weighted.soft cimport Function, Link, SoftNetwork, Var
+
+cdef enum:
+    NC, AC, FDAC, EDAC
+
+@cython.final
+cdef class SoftAc:
+    cdef SoftNetwork net
+    cdef Reduction reduction
+    cdef int level
+    cdef i64 marks
+    cdef i64* alpha
+    cdef int* lacking
+
+    cpdef bint enforce(self) noexcept
+    cdef void step(self, int queue, Var* x) noexcept
+    cdef bint waits(self, Function* f) noexcept
+    cdef i64 least(self, Link* link, int a, bint full) noexcept
+    cdef i64 least_tuple(self, Link* link, int a, bint full) noexcept
+    cdef void find_supports(self, Link* link) noexcept
+    cdef void find_full_supports(self, Link* link) noexcept
+    cdef void choose_providers(self, Var* x) noexcept
+    cdef bint is_existential(self, Var* x, int a) noexcept
+    cdef void find_existential_support(self, Var* x) noexcept

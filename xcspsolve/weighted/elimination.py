@@ -1,0 +1,145 @@
+"""Variable elimination before search, on whole tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from heapq import heapify, heappop, heappush
+
+from xcspsolve.network.budget import Budget
+from xcspsolve.weighted import tables
+from xcspsolve.weighted.network import CostNetwork, Scope
+from xcspsolve.weighted.tables import Costs
+
+# Bucket elimination makes no table larger than this: 128 MiB.
+LARGEST_BUCKET = 1 << 24
+# Ordering a larger network in Python would take longer than it could save.
+MOST_VARIABLES = 5_000
+
+
+class Elimination:
+    """An eliminated variable stays in the network, with no function and no cost."""
+
+    def __init__(self, network: CostNetwork, budget: Budget) -> None:
+        self.network = network
+        self.budget = budget
+        self.buckets: list[tuple[int, dict[Scope, Costs]]] = []
+        self.kept = {x for f in network.wide for x in f.scope}
+        self.scopes: dict[int, dict[Scope, None]] = defaultdict(dict)
+        for scope in network.functions:
+            for x in scope:
+                self.scopes[x][scope] = None
+
+    def _take(self, x: int) -> dict[Scope, Costs]:
+        bucket = {scope: self.network.functions.pop(scope) for scope in self.scopes.pop(x)}
+        for scope in bucket:
+            for y in set(scope) - {x}:
+                del self.scopes[y][scope]
+        self.network.own((x,))
+        self.buckets.append((x, bucket))
+        self.budget.check()
+        return bucket
+
+    def _put(self, scope: Scope, table: Costs) -> None:
+        self.network.add(scope, table)
+        for x in scope:
+            self.scopes[x][scope] = None
+
+    def substitute_functional(self) -> None:
+        """Replaces x by y wherever each value of y allows only one value of x."""
+        network, sizes = self.network, self.network.sizes
+        for pair in [scope for scope in network.functions if len(scope) == 2]:
+            for x, y in (pair[::-1], pair):
+                if pair in network.functions and x not in self.kept and sizes[y] <= sizes[x]:
+                    steps = network.strides(pair)
+                    image = tables.determined(
+                        network.functions[pair], sizes[y], steps[y], sizes[x], steps[x], network.k
+                    )
+                    if image is not None:
+                        self._substitute(x, y, image)
+
+    def _substitute(self, x: int, y: int, image: list[int]) -> None:
+        network = self.network
+        for old, costs in self._take(x).items():
+            scope = tuple(sorted({*old, y} - {x}))
+            offsets, at, step = network.offsets(scope, old), scope.index(y), network.strides(old)[x]
+            offsets[at] = [own + step * a for own, a in zip(offsets[at], image)]
+            table = tables.filled(0, network.cells(scope))
+            tables.add(table, offsets, costs, network.k)
+            self._put(scope, table)
+
+    def plan(self) -> tuple[list[int], int] | None:
+        """A min-fill order of all the variables and the cells that it visits, unless a bucket would be too large."""
+        if self.kept or len(self.scopes) > MOST_VARIABLES:
+            return None
+        around = {x: {y for scope in scopes for y in scope} - {x} for x, scopes in self.scopes.items()}
+
+        def scored(variables: Iterable[int]) -> Iterator[tuple[int, int, int]]:
+            for x in variables:
+                near = around[x]
+                cells = self.network.cells(near) * self.network.sizes[x] if len(near) < 64 else LARGEST_BUCKET + 1
+                if cells <= LARGEST_BUCKET:
+                    yield sum([len(near - around[y]) - 1 for y in near]), cells, x
+
+        heap, order, work = list(scored(around)), [], 0
+        heapify(heap)
+        while heap:
+            entry = heappop(heap)
+            x = entry[2]
+            if x not in around or [entry] != list(scored([x])):
+                for fresh in scored([x] if x in around else []):
+                    heappush(heap, fresh)
+                continue
+            near = around.pop(x)
+            for y in near:
+                around[y] = (around[y] | near) - {x, y}
+            for fresh in scored(near):
+                heappush(heap, fresh)
+            order.append(x)
+            work += entry[1] * (len(self.scopes[x]) + 2)
+            self.budget.check()
+        return None if around else (order, work)
+
+    def eliminate(self, x: int) -> None:
+        network = self.network
+        bucket = self._take(x)
+        scope = tuple(sorted({y for part in bucket for y in part} - {x}))
+        joint = tables.filled(0, network.cells(scope) * network.sizes[x])
+        for part, costs in bucket.items():
+            tables.add(joint, network.offsets((x, *scope), part), costs, network.k)
+            self.budget.check()
+        self._put(scope, tables.minima(joint, network.offsets((x, *scope), scope), network.cells(scope), network.k))
+
+    def recover(self, assignment: list[int]) -> None:
+        """Gives each eliminated variable its best value."""
+        for x, bucket in reversed(self.buckets):
+            totals = [0] * self.network.sizes[x]
+            for scope, costs in bucket.items():
+                strides = self.network.strides(scope)
+                base = sum([assignment[y] * strides[y] for y in scope if y != x])
+                totals = [
+                    total + cost
+                    for total, cost in zip(totals, costs[base : base + len(totals) * strides[x] : strides[x]])
+                ]
+            assignment[x] = totals.index(min(totals))
+
+
+def hide_wide_functions(network: CostNetwork, largest: int) -> None:
+    """Turns a wide function that lists its cheap tuples into a new variable, whose values are those tuples."""
+    for f in network.wide[:]:
+        rows = [(t, cost) for t, cost in (f.listed or {}).items() if cost < f.default]
+        if f.listed is None or max(f.listed.values(), default=0) > f.default:
+            continue
+        if (len(rows) + 1) * sum([network.sizes[x] for x in f.scope]) > largest:
+            continue
+        network.wide.remove(f)
+        hidden = len(network.sizes)
+        # The last value stands for any tuple, at the default cost.
+        network.sizes.append(len(rows) + 1)
+        unary = network.own((hidden,))
+        for h, cost in enumerate([*[cost for _, cost in rows], f.default]):
+            unary[h] = cost
+        for i, x in enumerate(f.scope):
+            table = tables.filled(network.k, network.sizes[x] * len(unary))
+            table[len(rows) :: len(unary)] = tables.filled(0, network.sizes[x])
+            for h, (t, _) in enumerate(rows):
+                table[t[i] * len(unary) + h] = 0
+            network.add((x, hidden), table)
