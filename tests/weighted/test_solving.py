@@ -51,14 +51,14 @@ def test_search_agrees_with_bucket_elimination_on_larger_networks(seed):
 @given(seed=seeds)
 def test_large_domains_are_split(seed):
     draw, domain = Random(seed), Domain.between(0, 11)
-    variables = tuple(Variable(x, f"x{x}", domain) for x in range(4))
+    variables = tuple(Variable(x, f"x{x}", domain) for x in range(7))
 
     def function(*scope):
         rows = [(t, draw.randrange(30)) for t in product(domain, domain)]
         return CostFunction(tuple(variables[x] for x in scope), CostTable.of(2, rows, 0))
 
-    instance = Instance(variables, tuple(function(x, y) for x in range(4) for y in range(x)), weights=Weights(99, 0, 99))
-    assert_optimal(xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="nc", var="lex").objective)
+    instance = Instance(variables, tuple(function(x, y) for x in range(7) for y in range(x)), weights=Weights(999, 0, 999))
+    assert_optimal(xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="ac", var="lex").objective)
 
 
 @pytest.mark.parametrize("make", [networks.mixed, lambda seed: networks.tables(seed, 2 + seed % 2, (5, 6), (2, 3))])

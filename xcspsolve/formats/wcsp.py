@@ -90,8 +90,8 @@ class _Reader:
         if count < 0:
             if -count > len(self.shared) or self.shared[-count - 1].arity != len(scope):
                 raise InputError(f"{what} reuses table {-count}, and no shared table of its arity has that number")
+            # The default cost is shared too: real files put anything in its place.
             table = self.shared[-count - 1]
-            table = table if table.default == default else CostTable(table.arity, table.data, default)
         else:
             cells = self.take(count * (len(scope) + 1), what)
             stray = first_stray_cell(cells, [x.domain.size for x in terms])

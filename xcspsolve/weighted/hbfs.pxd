@@ -2,7 +2,7 @@ from xcspsolve.network.bits cimport i64
 
 cdef struct Choice:
     int x, op, value    # `op` is a literal's: its lowest bit negates it
-    bint refuted
+    int refuted
     i64 lb              # of the node where the choice was made
 
 ctypedef Choice* p_Choice
