@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 COMPILED := $(shell grep -rlx 'import cython' xcspsolve --include='*.py') $(shell find xcspsolve -name '*.pxd')
 ARGS ?= solve instances/queens-8.xml
 
-.PHONY: run test lint build peers bench clean
+.PHONY: run test lint build peers bench reproduce clean
 
 run: build
 	@$(BIN)/xcspsolve $(ARGS)
@@ -38,6 +38,10 @@ peers: .peers/installed
 
 bench: build peers
 	$(BIN)/python scripts/bench.py $(FILES)
+
+# Writes tables and figures to out/. PUBLIC names a folder of competition instances to add.
+reproduce: build
+	$(BIN)/python scripts/reproduce.py $(if $(PUBLIC),--public "$(PUBLIC)")
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)

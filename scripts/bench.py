@@ -71,7 +71,9 @@ def main():
             print(f"| {names['instance']}{' (ANSWERS DIFFER)' * contradictory(row)} | {cells} |", flush=True)
             for solver, run in zip(solvers, row):
                 outcome = [run.status, run.solved and run.status != "SATISFIABLE", None if run.solved else "timeout"]
-                lines.append(csv_line([*names.values(), solver, *outcome, run.objective, run.cpu, run.memory_mib]))
+                lines.append(
+                    csv_line([*names.values(), solver, *outcome, run.objective, round(run.cpu, 4), run.memory_mib])
+                )
     summarise(solvers, rows, args.timeout)
     if args.output:
         args.output.write_text("\n".join(lines) + "\n")

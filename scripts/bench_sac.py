@@ -8,7 +8,10 @@ from pathlib import Path
 
 from peers import XCSPSOLVE, command_of, measure
 
-ACE_ALGORITHMS = ["SAC", "SAC3", "ESAC3"]
+import xcspsolve
+
+# ACE's ESAC3 is left out: it checks one value per variable, and does not reach the closure.
+ACE_ALGORITHMS = ["SAC", "SAC3"]
 
 
 def race(path, limit):
@@ -17,14 +20,15 @@ def race(path, limit):
     with tempfile.TemporaryDirectory() as folder:
         plain = f"{folder}/{path.stem}.xml"
         subprocess.run([XCSPSOLVE, "convert", path, "--output", plain], check=True)
+        values = sum(x.domain.size for x in xcspsolve.load(plain).variables)
         for sac in ("sac1", "sac3", "sac3+"):
             run = measure([XCSPSOLVE, "filter", plain, "--sac", sac, "--format", "competition"], limit)
             removed = re.findall(r"d REMOVED (\d+)", run.output)
             print(f"| xcspsolve {sac} | {run.cpu:.2f} s{' (stopped)' * run.timed_out} | {' '.join(removed)} |")
         for name in ACE_ALGORITHMS:
             run = measure(command_of(f"ace -p={name} -search=false -v=1", plain), limit)
-            removed = re.findall(r"removedValues:\s*([\d,]+)|nRemovedValues=([\d,]+)", run.output)[-1:]
-            count = "".join(removed[0]) if removed else "?"
+            removed = re.findall(r"values:([\d,]+) +removedByAC", run.output)
+            count = values - int(removed[0].replace(",", "")) if removed else "?"
             print(f"| ACE {name} | {run.cpu:.2f} s{' (stopped)' * run.timed_out} | {count} |", flush=True)
 
 

@@ -60,13 +60,14 @@ def check_model(name, folder, limit):
     count = ours.solutions
     theirs = measure(command_of("ace -s=all", path), limit)
     found = re.findall(r"d FOUND SOLUTIONS +(\d+)", theirs.output.replace(",", ""))
-    if not found or (not instance.objective and int(found[-1]) != count):
+    if instance.objective:
+        if ours.objective != theirs.objective:
+            yield f"optimum {ours.objective}, ACE {theirs.objective}"
+    elif not found or int(found[-1]) != count:
         assignments = product(*domains.values())
         truth = sum(not any(True for _ in Evaluator().violated(instance, values)) for values in assignments)
         verdict = "note: brute force agrees with us" if truth == count else f"brute force finds {truth}"
         yield f"{verdict}: {count} solutions, ACE {found[-1] if found else 'fails'}"
-    elif instance.objective and ours.objective != theirs.objective:
-        yield f"optimum {ours.objective}, ACE {theirs.objective}"
     values = xcspsolve.solve(instance).values
     if values and " ".join(["values", *map(str, list(values.values())[:18])]) not in log:
         yield "PyCSP3 cannot read our v line"

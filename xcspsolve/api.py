@@ -6,12 +6,11 @@ from typing import Any, TypeAlias
 
 from xcspsolve.errors import Stopped
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
 from xcspsolve.solver import driver
 from xcspsolve.solver.checking import Verdict, judge
 from xcspsolve.solver.options import Options, one_run
 from xcspsolve.solver.result import Result
-from xcspsolve.solver.run import Clock, Run
+from xcspsolve.solver.run import Clock
 
 Source: TypeAlias = Instance | str | os.PathLike[str]
 
@@ -23,17 +22,10 @@ def load(path: str | os.PathLike[str]) -> Instance:
     return read_instance(os.fspath(path))
 
 
-def _start(source: Source, options: Options) -> Run:
-    start = Clock.now()
-    if not isinstance(source, Instance):
-        source = driver.read(os.fspath(source), Budget(options.timeout, options.memory))
-    return driver.new_run(source, options, start.elapsed())
-
-
 def _execute(source: Source, options: Options) -> Result:
     start = Clock.now()
     try:
-        run = _start(source, options)
+        run = driver.start(source, options)
     except Stopped as stop:
         assert not isinstance(source, Instance)
         return driver.failure(os.fspath(source), options, start.elapsed(), stop)
@@ -59,7 +51,7 @@ def bound(source: Source, **options: Any) -> Result:
 
 def solutions(source: Source, **options: Any) -> Iterator[dict[str, int | str]]:
     """Yields verified solutions one at a time, all by default. Raises Stopped if a limit cuts the list short."""
-    run = _start(source, one_run("solve", {"solutions": "all", **options}))
+    run = driver.start(source, one_run("solve", {"solutions": "all", **options}))
 
     def named() -> Iterator[dict[str, int | str]]:
         for solution in run.solutions():

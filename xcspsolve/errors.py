@@ -65,3 +65,8 @@ def excerpt(text: str, length: int = 40) -> str:
     """Quotes the start of a user's text on one line."""
     text = " ".join(text[: 4 * length].split())
     return repr(text if len(text) <= length else text[:length] + "...")
+
+
+def missing_extra(feature: str, package: str, extra: str) -> UsageError:
+    how = f"pip install '.[{extra}]' in the xcspsolve folder, or pip install {package}"
+    return UsageError(f"{feature} needs the package {package}: run {how}")

@@ -25,31 +25,38 @@ class Ended:
     peak_bytes = 0
 
 
+def die_with_parent(parent: int) -> None:
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:
+        os._exit(1)
+
+
 class Child:
     """Runs `work` with one end of a pipe. `connection` is the other."""
 
     def __init__(self, work: Callable[["Connection"], None]) -> None:
-        import ctypes
+        import ctypes  # noqa: F401 (loaded once, not by every child)
         from multiprocessing.connection import Pipe
 
         self.connection, theirs = Pipe()
-        parent, libc = os.getpid(), ctypes.CDLL(None)
+        parent = os.getpid()
         self.pid = os.fork()
         if self.pid:
             theirs.close()
             return
         code = 1
         try:
-            if sys.platform == "linux":
-                libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+            die_with_parent(parent)
             # Ctrl-C reaches the whole group, and the parent decides what it means.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             for number in (signal.SIGTERM, signal.SIGXCPU, signal.SIGALRM):
                 signal.signal(number, signal.SIG_DFL)
             self.connection.close()
             Ended.cpu, Ended.peak_bytes = 0.0, 0
-            if os.getppid() == parent:
-                work(theirs)
+            work(theirs)
             code = 0
         finally:
             os._exit(code)

@@ -85,12 +85,16 @@ def test_edac_leaves_directional_and_existential_supports(seed):
 
     def full(x, a, pair):
         y = sum(pair) - x
-        costs = [network.cost(pair, (a, b) if x < y else (b, a)) + network.cost((y,), (b,)) for (b,) in tuples(network, (y,))]
+        costs = [
+            network.cost(pair, (a, b) if x < y else (b, a)) + network.cost((y,), (b,)) for (b,) in tuples(network, (y,))
+        ]
         return min(costs) == 0
 
     for x in range(len(network.sizes) if network.constant < network.k else 0):
         costs = network.functions[x,]
-        assert all(full(x, a, pair) for pair in pairs if pair[0] == x for a, cost in enumerate(costs) if cost < network.k)
+        assert all(
+            full(x, a, pair) for pair in pairs if pair[0] == x for a, cost in enumerate(costs) if cost < network.k
+        )
         assert any(all(full(x, a, pair) for pair in pairs if x in pair) for a, cost in enumerate(costs) if not cost)
 
 
@@ -102,7 +106,9 @@ def test_propositions_3_and_5(seed):
     assert exact(instance, "otc-weak", arity=1) == pytest.approx(osac, abs=1e-5)
     chain = [osac, exact(instance, "otc-weak"), exact(instance, "otc"), exact(instance, "otc", arity=3)]
     assert all(low <= high + 1e-5 for low, high in zip(chain, chain[1:]))
-    assert exact(instance, "otc", arity=5) == pytest.approx(float("inf") if least(instance) is None else least(instance))
+    assert exact(instance, "otc", arity=5) == pytest.approx(
+        float("inf") if least(instance) is None else least(instance)
+    )
 
 
 @fewer

@@ -57,7 +57,9 @@ def test_large_domains_are_split(seed):
         rows = [(t, draw.randrange(30)) for t in product(domain, domain)]
         return CostFunction(tuple(variables[x] for x in scope), CostTable.of(2, rows, 0))
 
-    instance = Instance(variables, tuple(function(x, y) for x in range(7) for y in range(x)), weights=Weights(999, 0, 999))
+    instance = Instance(
+        variables, tuple(function(x, y) for x in range(7) for y in range(x)), weights=Weights(999, 0, 999)
+    )
     assert_optimal(xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="ac", var="lex").objective)
 
 

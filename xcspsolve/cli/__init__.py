@@ -12,12 +12,12 @@ import click
 from xcspsolve.errors import OutputError, UsageError, XcspError
 from xcspsolve.version import VERSION
 
-COMMANDS = ("solve", "filter", "bound", "check", "info", "convert")
+COMMANDS = ("solve", "filter", "bound", "check", "info", "convert", "generate", "batch", "table", "plot")
 
 
 def complain(error: object) -> None:
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(error))
-    click.echo(f"xcspsolve: {text}", err=True)
+    print(f"xcspsolve: {text}", file=sys.stderr, flush=True)
 
 
 class _Commands(click.Group):

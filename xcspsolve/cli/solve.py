@@ -8,14 +8,16 @@ import click
 from xcspsolve.cli.flags import files_argument, run_flags, run_formats
 from xcspsolve.cli.runner import Runner
 from xcspsolve.solver.options import ACCEPTED, combinations
+from xcspsolve.solver.result import Result
 
 
 @click.command("solve")
 @files_argument
 @run_flags(ACCEPTED["solve"])
 @click.option("--quiet", "-q", is_flag=True, help="Count solutions without printing them.")
+@click.option("--profile", metavar="CSV", help="Record the lengths of the propagation calls, for `plot`.")
 @run_formats
-def command(files: tuple[str, ...], quiet: bool, form: str, no_header: bool, **given: Any) -> None:
+def command(files: tuple[str, ...], quiet: bool, profile: str | None, form: str, no_header: bool, **given: Any) -> None:
     """Find solutions, prove that there are none, or optimise.
 
     FILE may be compressed, or - for standard input. Each combination of comma-separated names is one run.
@@ -26,4 +28,16 @@ def command(files: tuple[str, ...], quiet: bool, form: str, no_header: bool, **g
       xcspsolve solve queens.xml --solutions all --quiet
       xcspsolve solve series/*.xml --search fc,mac,macc --var dom/wdeg --timeout 20m --format csv
     """
-    sys.exit(Runner(combinations("solve", given), form, no_header, quiet).execute(files))
+    runner = Runner(combinations("solve", given), form, no_header, quiet)
+    results: list[Result] = []
+    if profile:
+        if any(run.consistency or run.jobs != 1 for run in runner.runs):
+            raise click.UsageError("--profile records one search on an instance that is not weighted")
+        runner.after = lambda run, result: results.append(result._replace(values=None))
+    code = runner.execute(files)
+    if profile:
+        from xcspsolve.formats.output import write_lines
+        from xcspsolve.report.profile import profile_lines
+
+        write_lines(profile, profile_lines(results))
+    sys.exit(code)

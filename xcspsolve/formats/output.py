@@ -44,5 +44,8 @@ def write_lines(path: str, lines: Iterable[str]) -> None:
     extension = os.path.splitext(path)[1].lower()
     opener = __import__(_COMPRESSIONS[extension]).open if extension in _COMPRESSIONS else open
     options = {"format": __import__("lzma").FORMAT_ALONE} if extension == ".lzma" else {}
-    with replacing(path) as draft, opener(draft, "wt", encoding="utf-8", newline="\n", **options) as file:
+    with (
+        replacing(path) as draft,
+        opener(draft, "wt", encoding="utf-8", errors="backslashreplace", newline="\n", **options) as file,
+    ):
         file.writelines(line + "\n" for line in lines)

@@ -44,7 +44,8 @@ def xcsp2_lines(instance: Instance, name: str) -> Iterator[str]:
     domains = {domain: f"D{i}" for i, domain in enumerate(dict.fromkeys(x.domain for x in instance.variables))}
     relations: dict[Any, str] = {}
     predicates: dict[Any, str] = {}
-    constraints, arity = [], 0
+    constraints: list[str] = []
+    arity = 0
     for k in instance.constraints:
         scope, terms = scope_of(k), k.arguments if type(k) is Intension else k[0]
         words = " ".join([names[x.index] if type(x) is Variable else str(x) for x in terms])  # type: ignore[union-attr]

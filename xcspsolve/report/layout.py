@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from unicodedata import combining, east_asian_width
 
-from xcspsolve.solver.options import Options
+from xcspsolve.solver.options import SETTINGS
 
 _SPELLINGS = {
     "search": {"mac": "MAC", "macc": "MACc", "fc": "FC"},
@@ -16,7 +16,7 @@ _SPELLINGS = {
     "consistency": {"nc": "NC*", "ac": "AC*", "fdac": "FDAC", "edac": "EDAC", "vac": "VAC", "osac": "OSAC", "tc": "TC"}
     | {"tc-stepwise": "TC stepwise", "tc-weak": "weak TC", "otc": "OTC", "otc-weak": "weak OTC"},
 }
-_SELF_EXPLAINING = ("search", "ac", "sac", "fvc", "table", "var", "consistency", "label")
+_SELF_EXPLAINING = ("search", "ac", "sac", "fvc", "table", "var", "consistency")
 
 
 def abbreviate(count: float) -> str:
@@ -29,18 +29,32 @@ def seconds(value: float) -> str:
     return f"{value:.2f}" if value < 100 else f"{value:.0f}"
 
 
+def decimal(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".") if value % 1 else str(int(value))
+
+
 def labels(runs: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Names each configuration by the options that tell it from the others."""
+    """Names each configuration by its label, or by the options that tell it from the others."""
+    unnamed = [run for run in runs if not run.get("label")]
+    if len(unnamed) < len(runs):
+        names = iter(labels(unnamed) if unnamed else [])
+        chosen = [run.get("label") or next(names) for run in runs]
+        details = labels([{**run, "label": None} for run in runs])
+        return [name if chosen.count(name) == 1 else f"{name} {detail}" for name, detail in zip(chosen, details)]
+    return _by_options(runs)
+
+
+def _by_options(runs: Sequence[Mapping[str, Any]]) -> list[str]:
     names: list[str] = []
 
     def told_apart(by: list[str]) -> int:
         return len({tuple(run.get(name) for name in by) for run in runs})
 
-    for name in (*_SELF_EXPLAINING, *Options._fields[:-1], "version"):
+    for name in (*_SELF_EXPLAINING, *SETTINGS, "version"):
         if told_apart([*names, name]) > told_apart(names):
             names.append(name)
     names = names or [
-        name for name in ("search", "ac", "sac", "fvc", "consistency", "arity", "label") if runs[0].get(name) != "none"
+        name for name in ("search", "ac", "sac", "fvc", "consistency", "arity") if runs[0].get(name) != "none"
     ]
     return [_label(run, names) for run in runs]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from xcspsolve.model.instance import Instance
-from xcspsolve.report.layout import abbreviate, aligned, labels, seconds
+from xcspsolve.report.layout import abbreviate, aligned, decimal, labels, seconds
 from xcspsolve.report.reporter import Reporter, printable
 from xcspsolve.solver.options import Options
 from xcspsolve.solver.result import UNSATISFIABLE, Result
@@ -14,7 +14,7 @@ from xcspsolve.solver.run import Solution
 _MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
     ("cpu", "cpu", seconds),
     ("bound", "bound", str),
-    ("exact", "bound_exact", lambda value: f"{value:.4f}".rstrip("0").rstrip(".") if value % 1 else str(value)),
+    ("exact", "bound_exact", decimal),
     ("scale", "scale", str),
     ("ccks", "ccks", abbreviate),
     ("nodes", "nodes", abbreviate),

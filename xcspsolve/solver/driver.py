@@ -1,5 +1,7 @@
 """Reads a source under a run's limits, and picks the kind of run."""
 
+import os
+
 from xcspsolve.errors import Stopped, UnsupportedError, XcspError
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget
@@ -33,6 +35,13 @@ def new_run(instance: Instance, options: Options, reading: Clock) -> Run:
     from xcspsolve.solver.solving import Solving
 
     return Solving(instance, options, reading)
+
+
+def start(source: Instance | str | os.PathLike[str], options: Options) -> Run:
+    began = Clock.now()
+    if not isinstance(source, Instance):
+        source = read(os.fspath(source), Budget(options.timeout, options.memory))
+    return new_run(source, options, began.elapsed())
 
 
 def failure(path: str, options: Options, spent: Clock, error: XcspError | Stopped) -> Result:

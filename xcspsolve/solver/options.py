@@ -80,12 +80,17 @@ class Options(NamedTuple):
             reason = "does not apply to a weighted instance" if weighted else "needs a weighted instance, or --max-csp"
             raise UsageError(f"{flag(name)} {reason}")
         cleared: dict[str, Any] = dict.fromkeys(idle)
-        return self._replace(**cleared | ({"consistency": self.consistency or "edac"} if weighted else {}))
+        cleared["consistency"] = (self.consistency or "edac") if weighted else None
+        return self._replace(**cleared)
 
     @property
     def reformulates(self) -> bool:
         """Whether no algorithm is named whose counts depend on the constraints staying as stated."""
         return (self.ac, self.var, self.queue, self.sac, self.fvc) == ("bit", "auto", "variable", "none", "none")
+
+
+# The options that a record holds.
+SETTINGS = Options._fields[: Options._fields.index("given")]
 
 
 def flag(name: str) -> str:
@@ -192,7 +197,7 @@ def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
         if name not in ACCEPTED[command]:
             raise UsageError(f"{flag(name)} is not an option of {command}")
         words = value if isinstance(value, list | tuple) else str(value).split(",")
-        if len(words) != 1 and (name not in (*CHOICES, "arity") or not words):
+        if len(words) != 1 and (name not in (*CHOICES, "arity", "seed", "threshold") or not words):
             raise UsageError(f"{flag(name)} takes one value")
         lists[name] = [_PARSERS[name](name, word) for word in words]
     names = [name for name in _PARSERS if name in lists]

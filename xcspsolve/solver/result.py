@@ -14,6 +14,8 @@ OPTIMUM = "OPTIMUM FOUND"
 UNKNOWN = "UNKNOWN"
 UNSUPPORTED = "UNSUPPORTED"
 ERROR = "ERROR"
+# Of the CSV and JSON records.
+FORMAT_VERSION = 1
 
 
 class Result(NamedTuple):
@@ -74,6 +76,8 @@ class Result(NamedTuple):
     avg_true: float | None = None
     avg_false: float | None = None
     error: str | None = None
+    label: str | None = None
+    format_version: int = FORMAT_VERSION
     values: Mapping[str, int | str] | None = None
     domains: Mapping[str, Domain] | None = None
     lengths: Mapping[bool, Mapping[int, int]] | None = None

@@ -22,7 +22,7 @@ CELLS = cython.declare(i64, 1 << 16)
 
 
 @cython.cfunc
-def gather(f: p_Function, skipped: p_Var, found: cython.pointer(p_Var)) -> cython.bint:
+def gather(f: p_Function, skipped: p_Var, found: cython.pointer[p_Var]) -> cython.bint:
     """Adds f's future variables to the two places of `found`. False if they do not fit."""
     for i in range(f.arity):
         y = f.links[i].x

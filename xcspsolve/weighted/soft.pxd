@@ -56,9 +56,9 @@ cdef class SoftNetwork:
     cdef Var* vars
     cdef Function* functions
     cdef double* blame
-    cdef int* queues[6]
-    cdef i64 heads[6]
-    cdef i64 tails[6]
+    cdef int** queues
+    cdef i64* heads
+    cdef i64* tails
     cdef Stack* chunks
     cdef list scopes, sources
 

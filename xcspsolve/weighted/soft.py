@@ -52,6 +52,9 @@ class SoftNetwork:
         self.chunk = self.used = self.highest = self.checks = 0
         self.failed = False
         self.vars = cython.cast(p_Var, arena.allocate(self.n, cython.sizeof(Var)))
+        self.queues = cython.cast(cython.pp_int, arena.longs(QUEUES))
+        self.heads = arena.longs(QUEUES)
+        self.tails = arena.longs(QUEUES)
         for queue in range(QUEUES):
             self.queues[queue] = arena.ints(self.n)
         for i in range(self.n):
@@ -70,7 +73,7 @@ class SoftNetwork:
         self.chunk_words = max(1 << 16, min(self.largest**2, 1 << 22), 64 * self.largest, 16 * self.n)
         weights = arena.doubles(len(scopes))
         self.functions = cython.cast(p_Function, arena.allocate(len(scopes), cython.sizeof(p_Function)))
-        members = cython.cast(cython.pointer(p_Var), arena.allocate(self.n, cython.sizeof(p_Var)))
+        members = cython.cast(cython.pointer[p_Var], arena.allocate(self.n, cython.sizeof(p_Var)))
         for c in range(len(scopes)):
             for i in range(len(scopes[c])):
                 members[i] = self.vars + cython.cast(cython.int, scopes[c][i])
@@ -79,7 +82,7 @@ class SoftNetwork:
             f = self.create(len(scopes[c]), members, table, weights + c)
             budget.check()
             f.wide = c
-            cython.cast(cython.pointer(p_Function), self.functions)[c] = f
+            cython.cast(cython.pointer[p_Function], self.functions)[c] = f
         for i in range(self.n):
             for queue in (SHRUNK, RAISED, AROUND, SPARSE):
                 self.enqueue(queue, self.vars + i)
@@ -95,7 +98,7 @@ class SoftNetwork:
             network.own((i,))[:] = array("q", [x.costs[a] if is_left(x, a) else self.k for a in range(x.count)])
         results = [table[:] for table in self.sources[: len(self.scopes)]]
         for c in range(len(results)):
-            f = cython.cast(cython.pointer(p_Function), self.functions)[c]
+            f = cython.cast(cython.pointer[p_Function], self.functions)[c]
             cells = cells_of(results[c])
             for cell in range(len(results[c])):
                 for i in range(f.arity):
@@ -112,18 +115,18 @@ class SoftNetwork:
         if self.chunk == self.chunks.size:
             try:
                 block = self.store.arena.longs(self.chunk_words)
-                cython.cast(cython.pointer(p_i64), push(self.store.arena, self.chunks))[0] = block
+                cython.cast(cython.pointer[p_i64], push(self.store.arena, self.chunks))[0] = block
             except Exception:
                 self.store.budget.exhaust_memory()
         if self.store.budget.stopped:
             self.failed = True
             return cython.NULL
         set_long(self.store, cython.address(self.used), self.used + words)
-        return cython.cast(cython.pointer(p_i64), self.chunks.items)[self.chunk] + self.used - words
+        return cython.cast(cython.pointer[p_i64], self.chunks.items)[self.chunk] + self.used - words
 
     @cython.cfunc
     def create(
-        self, arity: cython.int, scope: cython.pointer(p_Var), table: p_i64, weight: cython.p_double
+        self, arity: cython.int, scope: cython.pointer[p_Var], table: p_i64, weight: cython.p_double
     ) -> p_Function:
         words: i64 = (cython.sizeof(Function) + arity * cython.sizeof(Link)) >> 3
         f = cython.cast(p_Function, self.scratch(words))

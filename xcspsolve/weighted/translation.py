@@ -117,7 +117,7 @@ class _Translator:
         k, violation, evaluator, assignment = self.network.k, self.violation, self.evaluator, self.assignment
         if plain and not (type(f) is Extension and f.table.starred):
             if type(f) is CostFunction:
-                rows, default = f.table.rows(), min(f.table.default, k)
+                rows, default = list(f.table.rows()), min(f.table.default, k)
             else:
                 rows, default = [(t, violation * (not f.supports)) for t in f.table], violation * f.supports
             places = [(f.terms.index(x), {v: a for a, v in enumerate(x.domain)}) for x in variables]

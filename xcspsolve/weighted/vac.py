@@ -23,8 +23,8 @@ class Vac:
     start: p_i64
     deleted_at: p_i64  # by value: its place among the deletions, from 1
     requests: p_i64  # by value: how many λ it must supply
-    killers: cython.pointer(p_Link)  # by deletion, from here on
-    victims: cython.pointer(p_Var)
+    killers: cython.pointer[p_Link]  # by deletion, from here on
+    victims: cython.pointer[p_Var]
     lost: cython.p_int
     deletions: i64
     alive: p_i64  # by variable
@@ -39,8 +39,8 @@ class Vac:
         count = self.start[net.n]
         self.deleted_at = arena.longs(count)
         self.requests = arena.longs(count)
-        self.killers = cython.cast(cython.pointer(p_Link), arena.longs(count))
-        self.victims = cython.cast(cython.pointer(p_Var), arena.longs(count))
+        self.killers = cython.cast(cython.pointer[p_Link], arena.longs(count))
+        self.victims = cython.cast(cython.pointer[p_Var], arena.longs(count))
         self.lost = arena.ints(count)
         self.alive = arena.longs(net.n)
 

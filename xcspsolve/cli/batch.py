@@ -1,0 +1,123 @@
+"""xcspsolve batch"""
+
+import os
+import signal
+import sys
+import time
+from collections import Counter
+from contextlib import closing
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+
+from xcspsolve.cli import complain
+from xcspsolve.cli.flags import run_flags
+from xcspsolve.cli.runner import worst
+from xcspsolve.errors import Stopped
+from xcspsolve.experiments import plan
+from xcspsolve.experiments.batch import Batch
+from xcspsolve.experiments.local import preload, run_locally
+from xcspsolve.experiments.results_file import ResultsFile
+from xcspsolve.solver.options import ACCEPTED
+
+REFRESH_SECONDS = 0.25
+
+
+@click.command("batch")
+@click.argument("paths", nargs=-1, metavar="PATH...", type=click.Path(readable=False))
+@click.option("--output", "-o", required=True, metavar="CSV", help="The results file, which is created or resumed.")
+@click.option("--experiment", metavar="TOML", help="Instances and configurations from a file.")
+@click.option("--command", type=click.Choice(list(ACCEPTED), case_sensitive=False), help="[default: solve]")
+@click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Runs at a time.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@run_flags(ACCEPTED["solve"] - {"jobs"})
+def command(
+    paths: tuple[str, ...], output: str, experiment: str | None, jobs: int | None, scheduler: str | None, **given: Any
+) -> None:
+    """Run instances times configurations, in parallel. The same command again does only what is missing.
+
+    A PATH is a file, a folder, a quoted pattern, a list of those (.txt, or @FILE), or an experiment (.toml).
+
+    \b
+    Examples:
+      xcspsolve batch series/ --search fc,mac,macc --var dom/wdeg --timeout 20m --output results.csv
+      xcspsolve batch experiment.toml --scheduler tcp://head:8786 --output results.csv
+    """
+    if jobs and scheduler:
+        raise click.UsageError("--jobs does not apply with --scheduler: each thread of a worker takes one run")
+    flags = {name: value for name, value in given.items() if value is not None}
+    experiments = [path for path in paths if path.lower().endswith(".toml")] + [experiment] * bool(experiment)
+    if len(experiments) > 1:
+        raise click.UsageError("a batch takes one experiment file")
+    entries = [path for path in paths if path not in experiments]
+    listed, runs = plan.read_experiment(str(experiments[0]), flags) if experiments else ([], plan.configurations(flags))
+    if not entries + listed or "-" in entries:
+        raise click.UsageError("name some instances; a batch does not read standard input")
+    instances = plan.instance_paths(entries + listed)
+    with closing(ResultsFile(output)) as results:
+        sys.exit(_Session(Batch(instances, runs, results)).run(jobs, scheduler))
+
+
+class _Session:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.interrupted = False
+        self.refreshed = time.monotonic()
+        self.statuses: Counter[str] = Counter()
+        columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("left"), TimeRemainingColumn()
+        # No thread refreshes the bar, since this process forks.
+        self.bar = Progress(
+            *columns,
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            speed_estimate_period=1e9,
+            disable=not sys.stderr.isatty(),
+        )
+        self.line = self.bar.add_task("", total=batch.missing)
+
+    def _on_signal(self, number: int, frame: object) -> None:
+        self.interrupted = True
+
+    def _idle(self) -> None:
+        if self.interrupted:
+            raise Stopped("signal")
+        if time.monotonic() > self.refreshed + REFRESH_SECONDS:
+            self.refreshed = time.monotonic()
+            self.batch.results.sync()
+            self.bar.update(self.line, completed=self.statuses.total(), refresh=True)
+
+    def run(self, jobs: int | None, scheduler: str | None) -> int:
+        batch = self.batch
+        codes = {1} if batch.remarks else set()
+        for remark in batch.remarks:
+            complain(remark)
+        outcomes: Any
+        if scheduler:
+            from xcspsolve.experiments.cluster import run_on_cluster
+
+            outcomes = run_on_cluster(batch.tasks(), scheduler, self._idle)
+        else:
+            preload()
+            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+            outcomes = run_locally(batch.tasks(), jobs or cores, self._idle, [batch.results.descriptor])
+        previous = {n: signal.signal(n, self._on_signal) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGXCPU)}
+        try:
+            with self.bar, closing(outcomes):
+                for outcome in outcomes:
+                    remarks = batch.record(outcome)
+                    self.statuses[outcome.row["status"]] += 1
+                    codes |= {outcome.exit_code, bool(remarks)}
+                    for remark in remarks + [outcome.row["error"]] * bool(outcome.exit_code):
+                        complain(remark)
+        except Stopped:
+            complain("stopped by a signal: run the same command again to resume")
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
+        batch.results.sync()
+        counts = "".join(f", {count} {status}" for status, count in self.statuses.most_common())
+        click.echo(f"{self.statuses.total()} runs{counts}; {batch.size - batch.missing} were done before", err=True)
+        return int(worst(codes))

@@ -1,0 +1,1 @@
+"""Generators, batch runs, result tables and plots."""

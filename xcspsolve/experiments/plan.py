@@ -1,0 +1,111 @@
+"""What a batch is to run: its instances, and its configurations."""
+
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from xcspsolve.errors import InputError, UsageError
+from xcspsolve.formats.source import read_text
+from xcspsolve.solver.options import ACCEPTED, Options, combinations
+
+_INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|lzma|xz|bz2|gz)$", re.IGNORECASE)
+
+
+class Configuration(NamedTuple):
+    options: Options
+    label: str | None = None
+
+
+class Task(NamedTuple):
+    path: str
+    configuration: Configuration
+
+
+def _read(path: str) -> str:
+    try:
+        return read_text(path)
+    except InputError as error:
+        raise error.locate(path) from None
+
+
+def _natural(path: str) -> list[Any]:
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", path))]
+
+
+def _in_folder(folder: str) -> list[str]:
+    found, seen = [], set()
+    for parent, folders, names in os.walk(folder, followlinks=True):
+        fresh = os.path.realpath(parent) not in seen
+        seen.add(os.path.realpath(parent))
+        folders[:] = sorted(name for name in folders if fresh and not name.startswith("."))
+        found += [os.path.join(parent, name) for name in names if fresh and name[0] != "." and _INSTANCE.search(name)]
+    return sorted(found, key=_natural)
+
+
+def _expand(entry: str) -> Iterator[str]:
+    """A name that does not exist is kept, and becomes an ERROR row."""
+    if os.path.isdir(entry):
+        yield from _in_folder(entry)
+    elif os.path.exists(entry) or not re.search(r"[*?\[]", entry):
+        yield entry
+    else:
+        matches = sorted(glob.glob(entry, recursive=True), key=_natural)
+        if not matches:
+            raise InputError("nothing matches this pattern", entry)
+        for match in matches:
+            yield from _expand(match)
+
+
+def beside(file: str, entry: str) -> str:
+    """An entry of a list or an experiment is relative to that file, or failing that to the current folder."""
+    entry = os.path.expanduser(entry)
+    near = os.path.join(os.path.dirname(file), entry)
+    return entry if not glob.glob(near) and not os.path.exists(near) and glob.glob(entry) else near
+
+
+def instance_paths(entries: Iterable[str]) -> list[str]:
+    paths: dict[str, str] = {}
+    for entry in entries:
+        names = [entry]
+        if entry.lower().endswith((".txt", ".lst", ".list")) or (entry[:1] == "@" and not os.path.exists(entry)):
+            file = entry if os.path.exists(entry) else entry.removeprefix("@")
+            lines = map(str.strip, _read(file).splitlines())
+            names = [beside(file, line) for line in lines if line and not line.startswith("#")]
+        found = [path for name in names for path in _expand(name)]
+        if not found:
+            raise InputError("there is no instance in it", entry)
+        for path in found:
+            paths.setdefault(os.path.abspath(path), path)
+    return list(paths.values())
+
+
+def configurations(given: Mapping[str, Any]) -> list[Configuration]:
+    """`given` has options, and perhaps a `command` and a `label`."""
+    options = {name.replace("-", "_"): value for name, value in given.items()}
+    command, label = str(options.pop("command", None) or "solve").lower(), options.pop("label", None)
+    if command not in ACCEPTED:
+        raise UsageError(f"the command {command!r} is not one of {', '.join(ACCEPTED)}")
+    runs = combinations(command, options)
+    if label is not None and len(runs) > 1:
+        raise UsageError(f"the label {label!r} would name {len(runs)} configurations")
+    return [Configuration(run, None if label is None else str(label)) for run in runs]
+
+
+def read_experiment(path: str, flags: Mapping[str, Any]) -> tuple[list[str], list[Configuration]]:
+    """Top-level options apply to every [[configuration]]. Those of the command line override both."""
+    try:
+        common = tomllib.loads(re.sub(r"\r\n?", "\n", _read(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}", path) from None
+    entries, tables = common.pop("instances", []), common.pop("configuration", [{}])
+    entries, tables = (part if isinstance(part, list) else [part] for part in (entries, tables))
+    if not all(isinstance(entry, str) for entry in entries) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("`instances` must list paths, and each configuration must be a [[configuration]] table", path)
+    try:
+        found = [run for table in tables for run in configurations({**common, **table, **flags})]
+    except UsageError as error:
+        raise error.locate(path) from None
+    return [beside(path, entry) for entry in entries], found

@@ -1,0 +1,133 @@
+"""Cactus, scatter and propagation figures."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import cycle
+from typing import Any
+
+from xcspsolve.errors import InputError, UsageError, missing_extra
+from xcspsolve.experiments.comparison import Comparison, measure_of
+from xcspsolve.experiments.rows import Row, is_solved
+from xcspsolve.formats.output import replacing
+from xcspsolve.report.reporter import printable
+
+MOST_PROFILES = 8
+_UNITS = {"cpu": "CPU time (s)", "total_cpu": "CPU time with loading (s)", "wall": "wall-clock time (s)"}
+_STYLE = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "xcspsolve", "axes.grid": True}
+_STYLE |= {"grid.alpha": 0.25, "axes.spines.top": False, "axes.spines.right": False, "svg.fonttype": "none"}
+
+
+@contextmanager
+def figure(path: str) -> Iterator[Any]:
+    """Saves what the block draws, in the format that the extension names."""
+    form = os.path.splitext(path)[1].lower()[1:]
+    if form not in ("png", "svg", "pdf"):
+        raise UsageError("--output must end in .png, .svg or .pdf")
+    try:
+        from matplotlib import rc_context
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise missing_extra("plot", "matplotlib", "plot") from None
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        drawing = Figure(figsize=(6.4, 4.2), dpi=130, layout="constrained")
+        yield drawing
+        with replacing(path) as draft:
+            drawing.savefig(draft, format=form)
+
+
+def _logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:
+    """Plain tick labels, since mathematical text is off."""
+    set_scale("log")
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter(lambda value, _: f"{value:g}" if _span(axis) < 20 and f"{value:e}"[0] in "235" else "")
+
+
+def _span(axis: Any) -> float:
+    low, high = axis.get_view_interval()
+    return high / low
+
+
+def _value(row: Row | None, measure: str) -> float | None:
+    value = measure_of(row, measure) if row and is_solved(row) else None
+    return None if value is None else max(value, 0.001 if measure in _UNITS else 1)
+
+
+def cactus(drawing: Any, comparison: Comparison, measure: str) -> None:
+    axes, curves = drawing.subplots(), []
+    for (i, _), marker in zip(enumerate(comparison.labels), cycle("os^Dv<>")):
+        values = sorted(filter(None, [_value(runs[i], measure) for runs in comparison.runs.values()]))
+        style = {"marker": marker, "markersize": 4, "markevery": max(len(values) // 40, 1), "linewidth": 1.2}
+        curves += axes.plot(range(1, len(values) + 1), values, **style)
+    if not any(len(curve.get_xdata()) for curve in curves):
+        raise InputError(f"no solved run has a value of {measure}")
+    _logarithmic(axes.set_yscale, axes.yaxis)
+    axes.locator_params(axis="x", integer=True)
+    axes.set(xlabel=f"instances solved, of {len(comparison.runs)}", ylabel=_UNITS.get(measure, measure), xlim=(0, None))
+    legend = axes.legend(curves, ["."] * len(curves), loc="upper left")
+    # Set afterwards, since a legend drops labels that start with an underscore.
+    for text, label, curve in zip(legend.get_texts(), comparison.labels, curves):
+        text.set_text(f"{printable(label)} ({len(curve.get_xdata())})")
+
+
+def scatter(drawing: Any, comparison: Comparison, measure: str, x: int, y: int) -> None:
+    """A run that gave no answer sits on the dashed edge."""
+    points = [
+        (_value(runs[x], measure), _value(runs[y], measure)) for runs in comparison.runs.values() if runs[x] and runs[y]
+    ]
+    known = [value for point in points for value in point if value is not None]
+    if not known:
+        raise InputError(f"no instance has a value of {measure} for these two configurations")
+    low, edge = min(known) / 2, max(known) * 2
+    drawing.set_size_inches(5, 5)
+    axes = drawing.subplots()
+    axes.plot([low, edge], [low, edge], color="grey", linewidth=0.8)
+    axes.scatter([a or edge for a, _ in points], [b or edge for _, b in points], s=22, alpha=0.7, zorder=3)
+    if len(known) < 2 * len(points):
+        axes.plot([low, edge, edge], [edge, edge, low], "--", color="grey", linewidth=0.8, label="no answer")
+        axes.legend(loc="lower right", framealpha=1)
+    _logarithmic(axes.set_xscale, axes.xaxis)
+    _logarithmic(axes.set_yscale, axes.yaxis)
+    names = [f"{printable(comparison.labels[i])}: {_UNITS.get(measure, measure)}" for i in (x, y)]
+    axes.set(xlabel=names[0], ylabel=names[1], xlim=(low, edge * 1.3), ylim=(low, edge * 1.3), aspect="equal")
+
+
+def mean_costs(calls: Mapping[int, tuple[int, int]]) -> dict[int, float]:
+    """The paper's AC(n), variables picked per failure found when each call stops at n. `calls` is (false, true)."""
+    costs, spent, failures, longer = {}, 0, 0, sum(map(sum, calls.values()))
+    for n in range(1, max(calls, default=0) + 1):
+        false, true = calls.get(n, (0, 0))
+        spent += longer
+        longer -= false + true
+        failures += false
+        if failures:
+            costs[n] = spent / failures
+    return costs
+
+
+def propagation(drawing: Any, rows: Iterable[Row]) -> None:
+    profiles: dict[tuple, dict[int, tuple[int, int]]] = {}
+    for row in rows:
+        run = row["instance"], row.get("label") or "", row.get("path")
+        profiles.setdefault(run, {})[row["length"] or 0] = row["calls_false"] or 0, row.get("calls_true") or 0
+    if not 0 < len(profiles) <= MOST_PROFILES:
+        raise InputError(f"it profiles {len(profiles)} runs, and a figure takes 1 to {MOST_PROFILES}: see --instance")
+    drawing.set_size_inches(10, 2.9 * len(profiles))
+    for part, (run, calls) in zip(drawing.subfigures(len(profiles), squeeze=False).flat, profiles.items()):
+        part.suptitle(printable(f"{run[0]}, {run[1]}"))
+        *histograms, curve = part.subplots(1, 3, sharex=True)
+        lengths = range(1, min(max(calls), 1 << 20) + 1)
+        for side, (axes, result) in enumerate(zip(histograms, ("false", "true"))):
+            counts = [calls.get(n, (0, 0))[side] for n in lengths]
+            axes.stairs(counts, [n - 0.5 for n in range(1, len(counts) + 2)], fill=True, color=("C3", "C0")[side])
+            mean = sum([n * count for n, count in zip(lengths, counts)]) / max(sum(counts), 1)
+            axes.set(xlabel="length", ylabel="calls", title=f"result {result}: mean length {mean:.1f}")
+        costs = mean_costs({n: pair for n, pair in calls.items() if n in lengths})
+        curve.set(xlabel="threshold n", ylabel="mean cost AC(n)", title="no failure")
+        if costs:
+            best = min(costs, key=lambda n: costs[n])
+            curve.plot(list(costs), list(costs.values()), color="C2")
+            curve.plot([best], [costs[best]], "o", color="C2")
+            curve.set(title=f"least cost at n = {best}", ylim=(0, min(max(costs.values()), 4 * costs[best]) * 1.1))

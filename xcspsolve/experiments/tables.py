@@ -1,0 +1,99 @@
+"""The papers' tables: a block per instance or series, a row per measure, a column per configuration."""
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from xcspsolve.experiments.comparison import LARGER, SMALLER, Comparison, measure_of
+from xcspsolve.experiments.rows import Row, is_solved
+from xcspsolve.report.layout import abbreviate, decimal, seconds
+from xcspsolve.solver.result import ERROR, UNSUPPORTED
+
+_NAMES = {"removed": "#X", "scks": "#scks", "branches": "#brs"}
+_TIMES = ("cpu", "total_cpu", "load_cpu", "wall")
+_COUNTS = ("nodes", "assignments", "failures", "ccks")
+# These mean something even when a run was stopped.
+_ANYTIME = ("objective", "bound", "bound_exact", "solutions")
+
+
+class Cell(NamedTuple):
+    text: str
+    best: bool = False
+
+
+# A block is its lines: a heading, a measure, and a cell per configuration.
+Block = list[list[Cell]]
+
+
+def default_measures(comparison: Comparison, by_series: bool) -> list[str]:
+    rows = [row for runs in comparison.runs.values() for row in runs if row]
+    if all(row.get("command") == "bound" for row in rows):
+        return ["cpu", "bound_exact"]
+    wanted = ["ccks", "nodes", "scks", "objective"] * (not by_series)
+    return ["cpu", *[name for name in wanted if any(row.get(name) is not None for row in rows)]]
+
+
+def _written(measure: str, value: float) -> str:
+    return seconds(value) if measure in _TIMES else abbreviate(value) if measure in _COUNTS else decimal(value)
+
+
+def _line(measure: str, values: Sequence[Any], blanks: Sequence[str]) -> list[Cell]:
+    """Values that print alike tie. Where all tie, none is marked."""
+    texts = [blank if value is None else _written(measure, value) for value, blank in zip(values, blanks)]
+    known = [value for value in values if value is not None]
+    best = None
+    if known and len(set(texts)) > 1 and measure in (*SMALLER, *LARGER, "#solved"):
+        best = _written(measure, min(known) if measure in SMALLER else max(known))
+    return [Cell(_NAMES.get(measure, measure)), *[Cell(text, text == best) for text in texts]]
+
+
+def _block(headings: list[str], lines: list[list[Cell]]) -> Block:
+    return [[Cell(heading), *line] for heading, line in zip(headings + [""] * len(lines), lines)]
+
+
+def _blank(row: Row | None) -> str:
+    return "" if row is None else row["status"].lower() if row["status"] in (ERROR, UNSUPPORTED) else "-"
+
+
+def by_instance(comparison: Comparison, measures: Sequence[str]) -> list[Block]:
+    homonyms = Counter(instance for _, instance in comparison.runs)
+    blocks = []
+    for (series, instance), runs in comparison.runs.items():
+        lines: Block = []
+        for measure in measures:
+            values = [
+                measure_of(row, measure) if row and (is_solved(row) or measure in _ANYTIME) else None for row in runs
+            ]
+            if not lines or any(value is not None for value in values):
+                line = _line(measure, values, list(map(_blank, runs)))
+                # The bound of an objective that is maximised is better when lower.
+                unranked = measure.startswith("bound") and not any(row and row.get("consistency") for row in runs)
+                lines.append([Cell(cell.text) for cell in line] if unranked else line)
+        blocks.append(_block([instance if homonyms[instance] == 1 else f"{series}/{instance}"], lines))
+    return blocks
+
+
+def _series_block(name: str, instances: list[list[Row | None]], measures: Sequence[str]) -> Block:
+    columns = list(zip(*instances))
+    tried = [any(column) for column in columns]
+    common: list[Any] = [runs for runs in instances if all(row and is_solved(row) for row, t in zip(runs, tried) if t)]
+    blanks = ["-" if t else "" for t in tried]
+    lines = []
+    for measure in measures:
+        found = [[measure_of(runs[i] or {}, measure) for runs in common] for i in range(len(columns))]
+        means = [fmean(values) if values and None not in values else None for values in found]
+        lines.append(_line(measure, means, blanks))
+    solved = [sum(bool(row and is_solved(row)) for row in column) if any(column) else None for column in columns]
+    return _block([name, f"(#Inst = {len(common)}/{len(instances)})"], [*lines, _line("#solved", solved, blanks)])
+
+
+def by_series(comparison: Comparison, measures: Sequence[str]) -> list[Block]:
+    """Means are over the instances that every configuration solved, as in the propagation-control paper."""
+    series: dict[str, list[list[Row | None]]] = {}
+    for (name, _), runs in comparison.runs.items():
+        series.setdefault(name, []).append(runs)
+    blocks = [_series_block(name, instances, measures) for name, instances in series.items()]
+    if len(series) > 1:
+        blocks.append(_series_block("All series", list(comparison.runs.values()), measures))
+    return blocks
