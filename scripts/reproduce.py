@@ -43,7 +43,7 @@ EXPERIMENTS = {
     ),
     "control": Experiment(
         {
-            "colouring": "colouring 90 610 5 --count 10",
+            "colouring": "colouring 75 495 5 --count 10",
             "langford": "langford 3 9..11",
             "qcp": "qcp 15 120 --count 10",
             "qwh": "qwh 18 140 --count 10",
@@ -64,7 +64,7 @@ EXPERIMENTS = {
             "colouring-60": f"colouring 60 255 4 {FIVE}",
             "pigeons": "pigeons 9",
             "rand-20-8": f"random 2 20 8 100 0.33 {FIVE}",
-            "sparse-40-6": f"random 2 40 6 75 0.55 {FIVE}",
+            "sparse-40-6": f"random 2 60 6 130 0.36 {FIVE}",
         },
         "--var dom/deg --fvc none,fvc,afvc,pifvc,maxfvc,safvc",
         "--by series --measure cpu,nodes",
@@ -72,7 +72,7 @@ EXPERIMENTS = {
     "tuple-consistency": Experiment(
         {
             "binary": f"weighted 2 14 3 40 0.6 10 {FIVE}",
-            "ternary-sparse": f"weighted 3 30 3 20 0.8 10 {FIVE}",
+            "ternary-sparse": f"weighted 3 15 3 10 0.8 10 {FIVE}",
             "ternary-dense": f"weighted 3 10 3 40 0.8 10 {FIVE}",
             "quaternary": f"weighted 4 10 3 25 0.9 10 {FIVE}",
         },

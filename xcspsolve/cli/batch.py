@@ -21,6 +21,7 @@ from xcspsolve.experiments.batch import Batch
 from xcspsolve.experiments.local import preload, run_locally
 from xcspsolve.experiments.results_file import ResultsFile
 from xcspsolve.solver.options import ACCEPTED
+from xcspsolve.solver.result import UNKNOWN
 
 REFRESH_SECONDS = 0.25
 
@@ -108,7 +109,8 @@ class _Session:
             with self.bar, closing(outcomes):
                 for outcome in outcomes:
                     remarks = batch.record(outcome)
-                    self.statuses[outcome.row["status"]] += 1
+                    settled = outcome.row["complete"] and outcome.row["status"] == UNKNOWN
+                    self.statuses["at a fixed point" if settled else outcome.row["status"]] += 1
                     codes |= {outcome.exit_code, bool(remarks)}
                     for remark in remarks + [outcome.row["error"]] * bool(outcome.exit_code):
                         complain(remark)

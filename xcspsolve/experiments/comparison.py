@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from xcspsolve.errors import InputError, UsageError
 from xcspsolve.experiments.rows import Row
-from xcspsolve.report.layout import labels
-from xcspsolve.solver.options import SETTINGS, one_run
+from xcspsolve.report.layout import labels, natural
+from xcspsolve.solver.options import CHOICES, SETTINGS, one_run
 from xcspsolve.solver.result import ERROR, UNSUPPORTED
 
 # A series and an instance.
@@ -44,6 +44,12 @@ def _configuration(row: Row) -> tuple:
     return tuple([row.get(name) for name in ("label", "version", *SETTINGS)])
 
 
+def _rank(row: Row) -> list[Any]:
+    """Columns follow the order of the options' values, however the runs happened to end."""
+    values = [(CHOICES[name].index(row[name]) if row.get(name) in CHOICES.get(name, ()) else row.get(name)) for name in SETTINGS]
+    return [natural("" if value is None else str(value)) for value in values]
+
+
 class Comparison:
     """`runs[name][i]` is the last row of configuration i on an instance, or None."""
 
@@ -58,9 +64,10 @@ class Comparison:
             by_path[os.path.normpath(row.get("path") or "")] = row
         if not examples:
             raise InputError("there are no results in it", ", ".join(sources))
+        examples = dict(sorted(examples.items(), key=lambda item: _rank(item[1])))
         self.labels = labels(list(examples.values()))
         self.runs: dict[Name, list[Row | None]] = {}
-        for name, by_key in found.items():
+        for name, by_key in sorted(found.items(), key=lambda item: list(map(natural, item[0]))):
             if all(len(by_path) == 1 for by_path in by_key.values()):
                 self.runs[name] = [next(iter(by_key.get(key, {}).values()), None) for key in examples]
                 continue

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from xcspsolve.errors import InputError, UsageError
 from xcspsolve.formats.source import read_text
+from xcspsolve.report.layout import natural
 from xcspsolve.solver.options import ACCEPTED, Options, combinations
 
 _INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|lzma|xz|bz2|gz)$", re.IGNORECASE)
@@ -31,10 +32,6 @@ def _read(path: str) -> str:
         raise error.locate(path) from None
 
 
-def _natural(path: str) -> list[Any]:
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", path))]
-
-
 def _in_folder(folder: str) -> list[str]:
     found, seen = [], set()
     for parent, folders, names in os.walk(folder, followlinks=True):
@@ -42,7 +39,7 @@ def _in_folder(folder: str) -> list[str]:
         seen.add(os.path.realpath(parent))
         folders[:] = sorted(name for name in folders if fresh and not name.startswith("."))
         found += [os.path.join(parent, name) for name in names if fresh and name[0] != "." and _INSTANCE.search(name)]
-    return sorted(found, key=_natural)
+    return sorted(found, key=natural)
 
 
 def _expand(entry: str) -> Iterator[str]:
@@ -52,7 +49,7 @@ def _expand(entry: str) -> Iterator[str]:
     elif os.path.exists(entry) or not re.search(r"[*?\[]", entry):
         yield entry
     else:
-        matches = sorted(glob.glob(entry, recursive=True), key=_natural)
+        matches = sorted(glob.glob(entry, recursive=True), key=natural)
         if not matches:
             raise InputError("nothing matches this pattern", entry)
         for match in matches:

@@ -1,5 +1,6 @@
 """The papers' way of writing names and numbers, and columns of plain text."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 from unicodedata import combining, east_asian_width
@@ -27,6 +28,11 @@ def abbreviate(count: float) -> str:
 
 def seconds(value: float) -> str:
     return f"{value:.2f}" if value < 100 else f"{value:.0f}"
+
+
+def natural(name: str) -> list[Any]:
+    """A sorting key that puts queens-9 before queens-10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]{1,30})", name))]
 
 
 def decimal(value: float) -> str:
