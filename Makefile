@@ -21,7 +21,7 @@ build: $(VENV)/built
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
 	touch $@ $(VENV)/built
 
 $(VENV)/built: setup.py $(COMPILED) | $(VENV)/installed
@@ -33,11 +33,12 @@ peers: .peers/installed
 
 .peers/installed:
 	$(PYTHON) -m venv .peers
-	.peers/bin/pip install --quiet cosoco pycsp3 pytoulbar2
+	.peers/bin/pip install --quiet cosoco pycsp3 pytoulbar2 cpmpy psutil filelock
 	touch $@
 
+# CORPUS names a folder of public instances, in speed/, xcsp3/ and wcsp/. Without it, instances are generated.
 bench: build peers
-	$(BIN)/python scripts/bench.py $(FILES)
+	PATH="$(abspath $(BIN)):$$PATH" scripts/bench.sh $(CORPUS)
 
 # Writes tables and figures to out/. PUBLIC names a folder of competition instances to add.
 reproduce: build

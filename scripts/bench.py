@@ -1,16 +1,20 @@
 """Runs xcspsolve beside other solvers on XCSP3 or .wcsp files, as whole-process CPU time on one core."""
 
 import argparse
+import json
 import os
 import queue
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from peers import command_of, decompressed, geometric_mean, measure
+from peers import XCSPSOLVE, command_of, decompressed, geometric_mean, measure
 
 from xcspsolve.report.records import csv_line
 from xcspsolve.solver.result import names_of
+
+START_UP = 0.15
 
 
 def summarise(solvers, rows, limit):
@@ -27,6 +31,8 @@ def summarise(solvers, rows, limit):
         mean = geometric_mean(column)
         print(f"| {solver} | {solved[solver]} | {sum(column):.1f} s | {mean:.3f} s | {mean / first:.1f} |")
     for i in peers:
+        worst = max((ours - START_UP) / theirs for ours, theirs in zip(times[solvers[0]], times[solvers[i]]))
+        print(f"\nLess {START_UP} s for start-up, our time is at most {worst:.2f} times that of {solvers[i]}.")
         open_rows = [row for row in rows if not (row[0].solved and row[i].solved)]
         bounds = [(row[0].objective, row[i].objective) for row in open_rows]
         bounds = [pair for pair in bounds if pair != (None, None)]
@@ -47,6 +53,7 @@ def main():
     parser.add_argument("--timeout", type=float, default=30)
     parser.add_argument("--jobs", type=int, default=1, help="instances at a time, each on its own core")
     parser.add_argument("--output", type=Path, help="a CSV file that `xcspsolve table` and `plot` read")
+    parser.add_argument("--binary", action="store_true", help="also summarise the binary instances alone")
     args = parser.parse_args()
     solvers = args.solver or ["xcspsolve", "cosoco", "ace"]
     cores = queue.Queue()
@@ -75,6 +82,11 @@ def main():
                     csv_line([*names.values(), solver, *outcome, run.objective, round(run.cpu, 4), run.memory_mib])
                 )
     summarise(solvers, rows, args.timeout)
+    if args.binary:
+        records = subprocess.run([XCSPSOLVE, "info", "--format", "json", *args.files], capture_output=True).stdout
+        binary = [row for row, line in zip(rows, records.splitlines()) if json.loads(line)["max_arity"] == 2]
+        print("\nThe binary instances alone.")
+        summarise(solvers, binary, args.timeout)
     if args.output:
         args.output.write_text("\n".join(lines) + "\n")
     return any(map(contradictory, rows))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from xcspsolve.cli import cli
+from xcspsolve.cli.group import cli
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"

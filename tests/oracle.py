@@ -22,6 +22,8 @@ _DECOMPOSED = {
     "intension.SMALL_DOMAIN": 0,
     "intension.BINARY_CELLS": 0,
     "intension.NARY_CELLS": 0,
+    "intension.TERNARY_CELLS": 0,
+    "relations.PROBED_CELLS": 0,
     "relations.DENSE_CELLS": 0,
     "relations.DENSE_CELLS_PER_TUPLE": 0,
     "relations.COMPLEMENT_CELLS": 0,
@@ -91,6 +93,17 @@ def ac_closure(instance, domains=None):
 def enforced(instance, **options):
     domains = xcspsolve.enforce(instance, **options).domains
     return domains and [list(domain) for domain in domains.values()]
+
+
+@contextmanager
+def restless(scanned=2000):
+    """Restarts after every failure or two, so that tiny instances meet every style of run."""
+    with (
+        patch.multiple("xcspsolve.search.restarts", LUBY_UNIT=1, GEOMETRIC_BASE=1),
+        patch.multiple("xcspsolve.search.schedule", LOCAL_FAILURES=2, LOCAL_SHARE=5, PATIENCE=0.5),
+        patch("xcspsolve.search.auto.SCANNED", scanned),
+    ):
+        yield
 
 
 class Probe:

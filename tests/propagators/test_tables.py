@@ -1,8 +1,15 @@
+from itertools import product
+
 import pytest
 from hypothesis import given, settings
 from networks import Draw
 from oracle import SCALES, seeds, treated_as
 from strength import domain_consistent, exercise
+
+from xcspsolve.model.constraints import Extension
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.expression import Variable
+from xcspsolve.model.table import Table
 
 
 @pytest.mark.parametrize("table", ["ct", "str2", "generic"])
@@ -29,3 +36,18 @@ def test_starred_conflicts_and_interval_variables(scale, seed):
     draw = Draw(seed, (4, 4))
     with treated_as(scale):
         exercise(draw, draw.table(stars=0.7))
+
+
+@given(seeds)
+def test_dense_tables_are_domain_consistent(seed):
+    draw = Draw(seed, (5, 5), (1, 4), repeats=0)
+    exercise(draw, draw.table(3, 5, 0, (0.1, 0.7)), domain_consistent)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_dense_rows_that_fill_a_word(seed):
+    draw = Draw(seed, (3, 3), (3, 3), repeats=0)
+    draw.xs = (*draw.xs[:2], Variable(2, "z", Domain.between(0, 55)))
+    rows = [row for row in product(*[x.domain for x in draw.xs]) if draw.random() < 0.1]
+    exercise(draw, Extension(draw.xs, Table.of(3, rows), True), domain_consistent)

@@ -4,15 +4,10 @@ import gc
 import io
 import os
 import sys
-from importlib import import_module
-from typing import Any
-
-import click
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from xcspsolve.errors import OutputError, UsageError, XcspError
-from xcspsolve.version import VERSION
-
-COMMANDS = ("solve", "filter", "bound", "check", "info", "convert", "generate", "batch", "table", "plot")
 
 
 def complain(error: object) -> None:
@@ -20,44 +15,26 @@ def complain(error: object) -> None:
     print(f"xcspsolve: {text}", file=sys.stderr, flush=True)
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"xcspsolve.cli.{cmd_name}").command if cmd_name in COMMANDS else None
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except UsageError as error:
-            raise click.UsageError(str(error)) from None
-        except XcspError as error:
-            complain(error)
-            ctx.exit(error.exit_code)
-        except MemoryError:
-            complain("out of memory")
-            ctx.exit(3)
-        except OSError as error:
-            # Python flushes standard output again as it exits, and must not fail a second time.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                ctx.exit(0)
-            complain(f"{error.filename or 'standard output'}: {error.strerror or error}")
-            ctx.exit(OutputError.exit_code)
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(VERSION, prog_name="xcspsolve")
-def cli() -> None:
-    """Solve XCSP 2, XCSP3 and weighted instances, and compare the published algorithms on them.
-
-    \b
-    Examples:
-      xcspsolve solve queens.xml
-      xcspsolve solve scen11.xml --ac ac3rm --search macc
-      xcspsolve filter domino.xml --queue arc --ac ac3,ac3rm,ac2001,ac3.2
-    """
+@contextmanager
+def without_traceback() -> Iterator[None]:
+    """Turns an error into one line and an exit code. A usage error is left for click to show."""
+    try:
+        yield
+    except UsageError:
+        raise
+    except XcspError as error:
+        complain(error)
+        sys.exit(error.exit_code)
+    except MemoryError:
+        complain("out of memory")
+        sys.exit(3)
+    except OSError as error:
+        # Python flushes standard output again as it exits, and must not fail a second time.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            sys.exit(0)
+        complain(f"{error.filename or 'standard output'}: {error.strerror or error}")
+        sys.exit(OutputError.exit_code)
 
 
 def main() -> None:
@@ -66,6 +43,15 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        cli(prog_name="xcspsolve")
+        with without_traceback():
+            if sys.argv[1:2] == ["solve"]:
+                from xcspsolve.cli.shortcut import solve_plainly
+
+                solve_plainly(sys.argv[2:])
+            from xcspsolve.cli.group import cli
+
+            cli(prog_name="xcspsolve")
+    except KeyboardInterrupt:
+        sys.exit(130)
     finally:
         gc.freeze()

@@ -125,11 +125,6 @@ def format_flags(*formats: str) -> Callable[[F], F]:
     return decorate
 
 
-def check_header(form: str, no_header: bool) -> None:
-    if no_header and form != "csv":
-        raise click.UsageError("--no-header applies only with --format csv")
-
-
 files_argument = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
 run_formats = format_flags("table", "competition", "csv", "json")
 

@@ -8,8 +8,8 @@ import click
 
 from xcspsolve import api
 from xcspsolve.cli import complain
-from xcspsolve.cli.flags import check_header, files_argument, format_flags
-from xcspsolve.cli.runner import worst
+from xcspsolve.cli.flags import files_argument, format_flags
+from xcspsolve.cli.runner import check_header, worst
 from xcspsolve.errors import UnsupportedError, XcspError
 from xcspsolve.model.instance import Instance
 from xcspsolve.model.summary import summarise

@@ -8,8 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from xcspsolve.cli import complain
-from xcspsolve.cli.flags import check_header
-from xcspsolve.errors import InternalError, Stopped, XcspError
+from xcspsolve.errors import InternalError, Stopped, UsageError, XcspError
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget
 from xcspsolve.report.reporter import Reporter
@@ -18,7 +17,7 @@ from xcspsolve.solver.options import Options
 from xcspsolve.solver.result import Result, names_of
 from xcspsolve.solver.run import Clock, Run
 
-_REPORTERS = {
+REPORTERS = {
     "table": "table.TableReporter",
     "competition": "competition.CompetitionReporter",
     "csv": "records.CsvReporter",
@@ -32,10 +31,15 @@ def worst(codes: Iterable[int]) -> int:
     return min(filter(None, codes), default=0)
 
 
+def check_header(form: str, no_header: bool) -> None:
+    if no_header and form != "csv":
+        raise UsageError("--no-header applies only with --format csv")
+
+
 class Runner:
     def __init__(self, runs: list[Options], form: str, no_header: bool, quiet: bool = False) -> None:
         check_header(form, no_header)
-        module, name = _REPORTERS[form].split(".")
+        module, name = REPORTERS[form].split(".")
         self.reporter: Reporter = getattr(import_module(f"xcspsolve.report.{module}"), name)(runs, quiet, not no_header)
         self.runs = runs
         # Called with each run that has ended, to write its files.

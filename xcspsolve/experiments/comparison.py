@@ -40,13 +40,17 @@ def parse_measures(text: str) -> list[str]:
 def _configuration(row: Row) -> tuple:
     # The default is one configuration, whichever kind of instance it met.
     if (row.get("command"), row.get("consistency"), row.get("max_csp")) == ("solve", "edac", None):
-        row = row | _PLAIN | {"consistency": None, "restarts": "auto" if row.get("var") == "auto" else "none"}
+        auto = row.get("var") == "auto"
+        row = row | _PLAIN | {"consistency": None, "restarts": "auto" if auto else "none", "rewriting": auto}
     return tuple([row.get(name) for name in ("label", "version", *SETTINGS)])
 
 
 def _rank(row: Row) -> list[Any]:
     """Columns follow the order of the options' values, however the runs happened to end."""
-    values = [(CHOICES[name].index(row[name]) if row.get(name) in CHOICES.get(name, ()) else row.get(name)) for name in SETTINGS]
+    values = [
+        (CHOICES[name].index(row[name]) if row.get(name) in CHOICES.get(name, ()) else row.get(name))
+        for name in SETTINGS
+    ]
     return [natural("" if value is None else str(value)) for value in values]
 
 

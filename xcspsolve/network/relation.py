@@ -76,7 +76,8 @@ class Bitmap(Relation):
             self.strides[i] = size
             size *= 64 * self.row_words if self.arity == 2 and i == 1 else self.doms[i].count
         self.words = words_for(size)
-        self.bits = store.arena.words(self.words)
+        # One word more, so that a row can be read from any byte.
+        self.bits = store.arena.words(self.words + 1)
         self.mirror: Bitmap = None  # type: ignore[assignment]
 
     @staticmethod

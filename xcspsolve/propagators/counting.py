@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.xcspsolve.network.bits import p_u64, popcount, set_bit, u64
+from cython.cimports.xcspsolve.network.bits import bit, ctz, p_i64, p_u64, popcount, set_bit, u64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, index_of
 from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
-from cython.cimports.xcspsolve.network.store import Store, set_int
+from cython.cimports.xcspsolve.network.store import Store, set_int, set_long
 from cython.cimports.xcspsolve.propagators.value_sets import ValueSets, meets, values_of
 
 from xcspsolve.model.domain import Domain
@@ -132,3 +132,58 @@ class NValues(ValueSets):
             if total.min == certain + able and meets(self, i, fresh):
                 self.restrict(i, fresh)
         self.store.budget.credit -= self.count * self.words
+
+
+@cython.final
+@cython.cclass
+class Occurrences(Propagator):
+    """One Among per value, in one pass. The xs share an initial domain of one word, and may repeat."""
+
+    n: cython.int
+    indexes: cython.p_int  # of the value that each total counts
+    seen: p_i64  # by variable: its domain when it was last counted
+    possible: cython.int[64]
+    certain: cython.int[64]
+
+    def __init__(self, store: Store, xs: Sequence[int], values: Sequence[int], totals: Sequence[int]) -> None:
+        Propagator.__init__(self, store, [*xs, *totals])
+        self.n = len(xs)
+        self.indexes = store.arena.int_array([index_of(self.vars[0], value) for value in values])
+        self.seen = store.arena.longs(self.n)
+        for i in range(self.n):
+            self.seen[i] = self.vars[i].word
+            self.certain[self.vars[i].first] += self.vars[i].size == 1
+            for a in range(64):
+                self.possible[a] += self.vars[i].word >> a & 1
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        return ON_ANY if i < self.n else ON_BOUNDS
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store = self.store
+        for i in range(self.n):
+            x = self.vars[i]
+            gone: u64 = self.seen[i] ^ x.word
+            if gone:
+                set_long(store, self.seen + i, x.word)
+                set_int(store, self.certain + x.first, self.certain[x.first] + (x.size == 1))
+            while gone:
+                set_int(store, self.possible + ctz(gone), self.possible[ctz(gone)] - 1)
+                gone &= gone - 1
+        full: u64 = 0
+        needed: u64 = 0
+        for k in range(self.arity - self.n):
+            a, total = self.indexes[k], self.vars[self.n + k]
+            store.set_bounds(total, self.certain[a], self.possible[a])
+            if self.certain[a] < self.possible[a]:
+                full |= bit(a) if total.max == self.certain[a] else 0
+                needed |= bit(a) if total.min == self.possible[a] else 0
+        for i in range(self.n if full | needed else 0):
+            word: u64 = self.seen[i]
+            if popcount(word & needed) > 1:
+                store.fail()
+            elif word & (word - 1):
+                kept: u64 = (word & needed if word & needed else word) & ~full
+                store.keep(self.vars[i], cython.address(kept))

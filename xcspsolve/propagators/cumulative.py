@@ -8,6 +8,7 @@ from cython.cimports.xcspsolve.network.budget import spend
 from cython.cimports.xcspsolve.network.domain import ON_BOUNDS, ON_MAX, ON_MIN
 from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.propagators.value_sets import Patient
 
 
 @cython.final
@@ -102,3 +103,42 @@ class Cumulative(Propagator):
                     store.remove_range(origin, start - length.min + 1, end - 1)
                 if origin.max < end:
                     store.set_max(length, max(start - origin.min, 0))
+
+
+@cython.final
+@cython.cclass
+class Overload(Patient):
+    """Fails when the tasks that must run inside a window need more than the window holds."""
+
+    n: cython.int
+    order: cython.p_int  # by decreasing earliest start
+
+    def __init__(
+        self, store: Store, origins: Sequence[int], lengths: Sequence[int], heights: Sequence[int], limit: int
+    ) -> None:
+        Patient.__init__(self, store, [*origins, *lengths, *heights, limit], ON_BOUNDS, True)
+        self.n = len(origins)
+        self.order = store.arena.int_array(range(self.n))
+
+    @cython.cfunc
+    def filter(self) -> cython.void:
+        n, order, tasks = self.n, self.order, self.vars
+        for k in range(1, n):
+            i = order[k]
+            j: cython.int = k
+            while j and tasks[order[j - 1]].min < tasks[i].min:
+                order[j] = order[j - 1]
+                j -= 1
+            order[j] = i
+        for last in range(n):
+            if tasks[last].size == 1 or spend(self.store.budget, n >> 1):
+                continue
+            end: i64 = tasks[last].max + tasks[n + last].min
+            energy: i64 = 0
+            for k in range(n):
+                i = order[k]
+                if tasks[n + i].min > 0 and tasks[i].max + tasks[n + i].min <= end:
+                    energy += tasks[n + i].min * tasks[2 * n + i].min
+                    if energy > tasks[3 * n].max * (end - tasks[i].min):
+                        self.store.fail()
+                        return

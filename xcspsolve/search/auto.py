@@ -2,10 +2,12 @@
 
 import cython
 from cython.cimports.xcspsolve.consistency.scheme import Scheme, p_Pick
+from cython.cimports.xcspsolve.network.arena import p_Stack, push
 from cython.cimports.xcspsolve.network.bits import i64, next_random, u64
 from cython.cimports.xcspsolve.network.domain import p_Dom
-from cython.cimports.xcspsolve.network.store import set_int
+from cython.cimports.xcspsolve.network.store import p_Level, p_SavedDomain, set_int
 from cython.cimports.xcspsolve.search.order import VariableOrder
+from cython.cimports.xcspsolve.search.tournament import Tournament
 
 # The scores. A failure credits the variables of the failed constraint equally (UNIT), or less for a larger
 # scope and domain (SHARED), or the variables whose propagation led to it (PICKS). RATE is how often a decision fails.
@@ -15,12 +17,14 @@ PICKS = cython.declare(cython.int, 2)
 RATE = cython.declare(cython.int, 3)
 # Each failure counts this much more than the one before.
 GROWTH = cython.declare(cython.double, 1.002)
+# With more variables than this, the best is kept up to date instead of sought at each node.
+SCANNED = 2000
 
 
 @cython.final
 @cython.cclass
 class Auto(VariableOrder):
-    """The last conflict's variable, or the best score over domain size. The scores take turns, one per restart."""
+    """The last conflict's variable, or the best score over domain size. The scores take turns, a run each."""
 
     scheme: Scheme
     scores: cython.p_double[4]
@@ -31,8 +35,14 @@ class Auto(VariableOrder):
     last_conflict: p_Dom
     turn: cython.int
     increment: cython.double
+    by_stake: cython.p_int
+    staked: cython.int
+    settled: cython.int  # how many of those are fixed
+    tournament: Tournament
+    stale: cython.bint
+    changed: p_Stack
 
-    def __init__(self, scheme: Scheme, seed: int, branch_on_auxiliaries: bool) -> None:
+    def __init__(self, scheme: Scheme, seed: int, branch_on_auxiliaries: bool, stakes: dict[int, int]) -> None:
         network = scheme.network
         VariableOrder.__init__(self, network, False)
         self.scheme = scheme
@@ -40,6 +50,12 @@ class Auto(VariableOrder):
         self.count = store.n if branch_on_auxiliaries else network.declared
         self.candidates = store.arena.int_array(range(store.n))
         self.increment = 1
+        ranked = [x for x in sorted(stakes, key=stakes.__getitem__, reverse=True) if x < self.count]
+        self.by_stake = store.arena.int_array(ranked)
+        self.staked = len(ranked)
+        self.tournament = Tournament(store.arena, self.count) if self.count > SCANNED else None
+        self.changed = store.arena.stack(4)
+        self.stale = True
         self.tries = store.arena.doubles(store.n)
         self.fails = store.arena.doubles(store.n)
         random: u64 = seed
@@ -57,6 +73,12 @@ class Auto(VariableOrder):
     def select(self) -> p_Dom:
         if self.last_conflict and self.last_conflict.size > 1:
             return self.last_conflict
+        while self.greedy and self.settled < self.staked:
+            if self.vars[self.by_stake[self.settled]].size > 1:
+                return self.vars[self.by_stake[self.settled]]
+            set_int(self.network.store, cython.address(self.settled), self.settled + 1)
+        if self.tournament is not None:
+            return self.select_incrementally()
         weight = self.scores[self.turn]
         best: cython.int = -1
         best_score: cython.double = -1
@@ -80,16 +102,58 @@ class Auto(VariableOrder):
         return self.vars[best] if best >= 0 else self.unfixed_auxiliary()
 
     @cython.cfunc
+    @cython.inline
+    def key(self, x: cython.int) -> cython.double:
+        return self.scores[self.turn][x] / self.vars[x].size if self.vars[x].size > 1 else -1
+
+    @cython.cfunc
+    def select_incrementally(self) -> p_Dom:
+        tournament = self.tournament
+        if self.stale or not self.network.store.level:
+            for x in range(self.count):
+                tournament.keys[x] = self.key(x)
+            tournament.rebuild()
+            self.network.store.budget.credit -= self.count
+        else:
+            self.undoing()
+            for k in range(self.changed.size):
+                x = cython.cast(cython.p_int, self.changed.items)[k]
+                tournament.update(x, self.key(x))
+        self.stale = False
+        self.changed.size = 0
+        best = tournament.winners[1]
+        # Only the newest level was read, and the search may have made decisions without asking.
+        while tournament.keys[best] != -1 and tournament.keys[best] != self.key(best):
+            tournament.update(best, self.key(best))
+            best = tournament.winners[1]
+        return self.vars[best] if tournament.keys[best] != -1 else self.unfixed_auxiliary()
+
+    @cython.cfunc
+    @cython.inline
+    def note(self, x: cython.int) -> cython.void:
+        if self.tournament is not None and x < self.count and not self.stale:
+            cython.cast(cython.p_int, push(self.network.store.arena, self.changed))[0] = x
+            self.stale = self.changed.size > self.count
+
+    @cython.cfunc
+    def undoing(self) -> cython.void:
+        store = self.network.store
+        if self.tournament is not None:
+            for k in range(cython.cast(p_Level, store.levels.items)[store.level - 1].domains, store.saved_domains.size):
+                self.note(cython.cast(p_SavedDomain, store.saved_domains.items)[k].x.id)
+
+    @cython.cfunc
     def propagated(self, x: p_Dom, positive: cython.bint, consistent: cython.bint) -> cython.void:
-        if positive:
+        if positive and not self.frozen:
             self.tries[x.id] += 1
             self.fails[x.id] += not consistent
             self.scores[RATE][x.id] = (self.fails[x.id] + 0.5) / (self.tries[x.id] + 1)
+        if positive:
             if consistent and x == self.last_conflict:
                 self.last_conflict = cython.NULL
             elif not consistent and not self.last_conflict:
                 self.last_conflict = x
-        if not consistent:
+        if not consistent and not self.frozen:
             self.credit_conflict()
             self.credit_picks()
             self.age()
@@ -107,6 +171,7 @@ class Auto(VariableOrder):
         for k in range(network.scope_start[c], network.scope_start[c + 1]):
             y = self.vars[network.scopes[k]]
             if y.size > 1 or y.saved == network.store.epoch:
+                self.note(y.id)
                 self.scores[UNIT][y.id] += self.increment
                 self.scores[SHARED][y.id] += 2 * self.increment / (involved * y.size)
 
@@ -125,11 +190,13 @@ class Auto(VariableOrder):
         self.increment *= GROWTH
         if self.increment > 1e100:
             self.increment *= 1e-100
+            self.stale = True
             for kind in range(RATE):
                 for x in range(self.network.store.n):
                     self.scores[kind][x] = self.scores[kind][x] * 1e-100 + 1e-200
 
     @cython.cfunc
-    def restarted(self) -> cython.void:
+    def restarted(self, fruitful: cython.bint) -> cython.void:
+        self.stale = True
         self.last_conflict = cython.NULL
-        self.turn = (self.turn + 1) % 4
+        self.turn = (self.turn + (not fruitful and not self.frozen)) % 4

@@ -40,8 +40,12 @@ class VariableOrder:
         """A decision on x has been propagated. After a failure, the network names the `conflict`."""
 
     @cython.cfunc
-    def restarted(self) -> cython.void:
-        """The search is back at the root."""
+    def undoing(self) -> cython.void:
+        """The current level is about to be popped."""
+
+    @cython.cfunc
+    def restarted(self, fruitful: cython.bint) -> cython.void:
+        """The search is back at the root, from a run that found a solution if `fruitful`."""
 
 
 @cython.final

@@ -1,6 +1,6 @@
 """Depth-first search with binary branching, without recursion."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.consistency.control import Control
@@ -11,6 +11,7 @@ from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.network.domain import index_of, p_Dom
 from cython.cimports.xcspsolve.network.literal import EQ, Literal, p_Literal
 from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.search.lns import Neighbourhoods
 from cython.cimports.xcspsolve.search.nogoods import Nogoods
 from cython.cimports.xcspsolve.search.objective import Objective
 from cython.cimports.xcspsolve.search.order import VariableOrder
@@ -19,8 +20,8 @@ from cython.cimports.xcspsolve.search.values import ValueOrder
 
 # A solution that took fewer failures than this came easily.
 EASY_FAILURES = cython.declare(cython.int, 100)
-# Under --var auto, a run that has this share of its tree behind it goes on rather than restart.
-PATIENCE = cython.declare(cython.double, 0.05)
+# The longest nogood that a portfolio shares.
+SHORT = cython.declare(cython.int, 3)
 
 
 @cython.final
@@ -31,19 +32,27 @@ class Search:
     store: Store
     scheme: Scheme
     control: Control
-    order: VariableOrder
+    order = cython.declare(VariableOrder, visibility="readonly")
     nogoods: Nogoods
     failed_values: FailedValues
     value_order: ValueOrder
     objective: Objective
     failures_at_solution: i64
-    cutoffs: object
+    schedule: Any
     declared: cython.int
     branch: p_Stack
     solution: p_i64
     at_dead_end: cython.bint
     restart_at: i64
-    patience: cython.double
+    solutions_before: i64
+    period_failures: i64
+    period_time: i64
+    cut_short: cython.bint
+    neighbourhoods: Neighbourhoods
+    local: cython.bint
+    local_level: cython.int  # where the kept variables end
+    # In a portfolio: takes this search's short nogoods, and returns the others' best objective and nogoods.
+    exchange = cython.declare(object, visibility="public")
     nodes = cython.declare(i64, visibility="readonly")
     assignments = cython.declare(i64, visibility="readonly")
     failures = cython.declare(i64, visibility="readonly")
@@ -51,9 +60,7 @@ class Search:
     solutions = cython.declare(i64, visibility="readonly")
     exhausted = cython.declare(cython.bint, visibility="readonly")
 
-    def __init__(
-        self, control: Control, order: VariableOrder, value_order: ValueOrder, cutoffs: Iterator[int] | None
-    ) -> None:
+    def __init__(self, control: Control, order: VariableOrder, value_order: ValueOrder, schedule: Any) -> None:
         self.control = control
         self.scheme = control.scheme
         self.store = self.scheme.store
@@ -62,19 +69,48 @@ class Search:
         self.declared = self.scheme.network.declared
         self.branch = self.store.arena.stack(cython.sizeof(Decision))
         self.solution = self.store.arena.longs(self.store.n)
-        self.cutoffs = cutoffs
-        self.patience = 2 if order.explicit else PATIENCE
-        self.restart_at = HUGE if cutoffs is None else next(cutoffs)
-        if cutoffs is not None:
+        self.schedule = schedule
+        self.restart_at = HUGE if schedule is None else schedule.cutoff
+        if schedule is not None:
             self.nogoods = Nogoods(self.store)
 
     def maintain(self, failed_values: FailedValues) -> None:
         self.failed_values = failed_values
 
-    def optimise(self, objective: Objective) -> None:
+    def optimise(self, objective: Objective, neighbourhoods: Neighbourhoods) -> None:
         """From now on, each solution is better than the one before."""
         self.objective = objective
+        self.neighbourhoods = neighbourhoods
         objective.cut()
+        self.propagate_root()
+
+    def unwind(self) -> None:
+        for k in range(self.branch.size - 1, -1, -1):
+            if cython.cast(p_Decision, self.branch.items)[k].state != REFUTED:
+                self.undo(cython.cast(p_Decision, self.branch.items) + k)
+        while self.store.level:
+            self.order.undoing()
+            self.store.pop_level()
+        self.branch.size = 0
+        self.exhausted = False
+        self.order.restarted(True)
+
+    def warm_up(self, nodes: i64) -> None:
+        """Searches a little, so that the variable order learns, and forgets the rest."""
+        self.confine(())
+        while self.nodes < nodes and not self.exhausted and not self.store.budget.stopped:
+            self.restart_at = self.failures + 100
+            self.explore(self.solutions + 1)
+        self.unwind()
+        self.restart_at = HUGE
+        self.nodes = self.assignments = self.failures = self.solutions = 0
+
+    def confine(self, cube: tuple) -> None:
+        """Starts again, without restarts, on the part of the space where these literals hold."""
+        self.unwind()
+        self.store.push_level()
+        for literal in cube:
+            self.store.state(*literal)
         self.propagate_root()
 
     def values(self) -> list[int]:
@@ -86,12 +122,28 @@ class Search:
         target: i64 = self.solutions + wanted
         while self.solutions < target and not self.exhausted and not self.store.budget.stopped:
             if self.failures >= self.restart_at and not self.at_dead_end:
-                if self.explored() < self.patience:
-                    self.restart()
-                self.restart_at = self.failures + next(self.cutoffs)  # type: ignore[call-overload]
+                self.end_period()
             else:
                 self.explore(target)
         return self.solutions == target
+
+    def end_period(self) -> None:
+        schedule = self.schedule
+        if self.local:
+            self.neighbourhoods.end(self.failures - self.period_failures < schedule.cutoff)
+        effort, fruitful = self.store.time - self.period_time, self.solutions > self.solutions_before
+        self.period_failures, self.period_time = self.failures, self.store.time
+        if schedule.restarts(self.explored(), effort, fruitful, self.cut_short, self.solutions > 0):
+            self.restart()
+            self.local = self.order.frozen = schedule.style == "local"
+            self.order.greedy = schedule.style == "greedy"
+            self.value_order.reversed = schedule.style == "reversed"
+            self.value_order.forgetful = self.order.greedy or self.value_order.reversed
+        if self.local:
+            self.neighbourhoods.begin()
+            self.local_level = -1
+        self.cut_short = False
+        self.restart_at = self.failures + schedule.cutoff
 
     @cython.cfunc
     def explored(self) -> cython.double:
@@ -137,6 +189,9 @@ class Search:
                 self.objective.note_root()
             if self.objective.probe(literal):
                 return True
+        if not x and self.local and self.local_level < 0:
+            x = self.neighbourhoods.next_kept(self.solution)
+            self.local_level = -1 if x else self.store.level
         x = x if x else self.order.select()
         if x:
             self.value_order.choose(x, literal)
@@ -177,6 +232,7 @@ class Search:
 
     @cython.cfunc
     def undo(self, decision: p_Decision) -> cython.void:
+        self.order.undoing()
         self.store.pop_level()
         x = decision.literal.x
         if x.past:
@@ -202,6 +258,8 @@ class Search:
                 if self.objective is not None:
                     self.objective.cut()
                 self.filter(x, False)
+                if self.local and self.store.level < self.local_level:
+                    self.restart_at = self.failures
                 return
             self.branch.size -= 1
         self.exhausted = True
@@ -219,28 +277,55 @@ class Search:
         self.objective.improve(self.objective.x.min, self.failures - self.failures_at_solution < EASY_FAILURES)
         self.failures_at_solution = self.failures
         self.value_order.follow(self.solution)
-        if self.objective.probe_due and self.nogoods is not None:
-            self.restart()
+        self.cut_short = self.local or (self.objective.probe_due and self.nogoods is not None)
+        if self.cut_short:
+            self.restart_at = self.failures
 
-    @cython.cfunc
-    def restart(self) -> cython.void:
+    def restart(self) -> None:
         decisions = cython.cast(p_Decision, self.branch.items)
         for k in range(self.branch.size - 1, -1, -1):
             if decisions[k].state != REFUTED:
                 self.undo(decisions + k)
         self.nogoods.begin_branch()
-        for k in range(self.branch.size):
+        above: tuple = ()
+        short = []
+        # A neighbourhood's nogoods are too long to be met again.
+        for k in range(0 if self.local else self.branch.size):
+            literal = cython.address(decisions[k].literal)
             if decisions[k].state == OPEN:
-                self.nogoods.add_positive(cython.address(decisions[k].literal))
+                self.nogoods.add_positive(literal)
             elif decisions[k].state == REFUTED:
-                self.nogoods.add_refuted(cython.address(decisions[k].literal))
+                self.nogoods.add_refuted(literal)
+            if self.exchange is not None and len(above) < SHORT and decisions[k].state != FORCED:
+                cube = above + ((literal.x.id, literal.op, literal.value),)
+                if decisions[k].state == OPEN:
+                    above = cube
+                else:
+                    short.append(cube)
+        if self.exchange is not None:
+            self.learn(*self.exchange(short))
         self.branch.size = 0
         self.scheme.nogoods = self.nogoods
         self.restarts += 1
-        self.order.restarted()
+        self.order.restarted(self.solutions > self.solutions_before)
+        self.solutions_before = self.solutions
         if self.objective is not None:
             self.objective.cut()
         self.propagate_root()
+
+    def learn(self, best: int | None, nogoods: list) -> None:
+        literal = cython.declare(Literal)
+        if best is not None and self.objective.sign * best < self.objective.best:
+            self.objective.improve(best, False)
+        for nogood in nogoods:
+            self.nogoods.begin_branch()
+            for k in range(len(nogood)):
+                x, literal.op, literal.value = nogood[k]
+                literal.x = self.store.find(x)
+                if k < len(nogood) - 1:
+                    self.nogoods.add_positive(cython.address(literal))
+                else:
+                    self.nogoods.add_refuted(cython.address(literal))
 
     @cython.cfunc
     def propagate_root(self) -> cython.void:

@@ -8,7 +8,7 @@ from xcspsolve.network.literal cimport Literal
 cdef class ValueOrder:
     cdef int* rising
     cdef i64* guide
-    cdef bint guided
+    cdef bint guided, forgetful, reversed
 
     cdef void choose(self, Dom* x, Literal* decision) noexcept
     cdef void follow(self, i64* solution) noexcept

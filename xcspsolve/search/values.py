@@ -22,6 +22,7 @@ class ValueOrder:
         for x in rising:
             self.rising[store.find(x).id] = True
         self.guided = guided
+        self.forgetful = self.reversed = False
         self.guide = cython.NULL
 
     @cython.cfunc
@@ -31,8 +32,8 @@ class ValueOrder:
 
     @cython.cfunc
     def choose(self, x: p_Dom, decision: p_Literal) -> cython.void:
-        wanted: i64 = x.max if self.rising[x.id] else x.min
-        known: cython.bint = self.guide and contains(x, self.guide[x.id])
+        wanted: i64 = x.max if self.rising[x.id] != (self.reversed and x.words > 0) else x.min
+        known: cython.bint = self.guide and not self.forgetful and contains(x, self.guide[x.id])
         if known:
             wanted = self.guide[x.id]
         decision.x = x

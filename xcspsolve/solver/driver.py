@@ -32,6 +32,10 @@ def new_run(instance: Instance, options: Options, reading: Clock) -> Run:
         from xcspsolve.solver.filtering import Filtering
 
         return Filtering(instance, options, reading)
+    if options.jobs != 1:
+        from xcspsolve.solver.parallel import ParallelSolving
+
+        return ParallelSolving(instance, options, reading)
     from xcspsolve.solver.solving import Solving
 
     return Solving(instance, options, reading)

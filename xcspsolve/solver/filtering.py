@@ -22,7 +22,7 @@ class Filtering(Run):
     def _build(self) -> None:
         options = self.options
         assert options.ac and options.table and options.queue
-        encoding = Encoding(options.ac, options.table, options.queue, options.reformulates)
+        encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), self._wants_one())
         self.translation = Translation(self.instance, encoding, self.budget)
         self.network = self.translation.network
         if options.queue == "arc":

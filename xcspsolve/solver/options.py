@@ -63,6 +63,7 @@ class Options(NamedTuple):
     scopes: str | None = None
     max_csp: bool | None = None
     jobs: int | None = None
+    rewriting: bool | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None
@@ -81,12 +82,8 @@ class Options(NamedTuple):
             raise UsageError(f"{flag(name)} {reason}")
         cleared: dict[str, Any] = dict.fromkeys(idle)
         cleared["consistency"] = (self.consistency or "edac") if weighted else None
+        cleared["rewriting"] = None if weighted else self.rewriting
         return self._replace(**cleared)
-
-    @property
-    def reformulates(self) -> bool:
-        """Whether no algorithm is named whose counts depend on the constraints staying as stated."""
-        return (self.ac, self.var, self.queue, self.sac, self.fvc) == ("bit", "auto", "variable", "none", "none")
 
 
 # The options that a record holds.
@@ -176,6 +173,9 @@ def _complete(command: str, given: dict[str, Any]) -> Options:
     if command == "solve":
         values |= {name: chosen(name) for name in ("search", "fvc", "var", "restarts")}
         values |= {"wanted": given.get("solutions", 1), "jobs": given.get("jobs", 1)}
+        # Only where no algorithm is named whose counts depend on the constraints staying as stated.
+        named = [name for name in ("ac", "var", "queue", "sac", "fvc") if chosen(name) != CHOICES[name][0]]
+        values["rewriting"] = not named and "table" not in given
         if chosen("restarts") == "auto" and chosen("var") != "auto":
             values["restarts"] = "none"
         if chosen("search") == "macc" and "threshold" in given:

@@ -43,6 +43,7 @@ class Result(NamedTuple):
     scopes: str | None = None
     max_csp: bool | None = None
     jobs: int | None = None
+    rewriting: bool | None = None
     wanted: int | str | None = None
     timeout: float | None = None
     memory: int | None = None

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from xcspsolve.consistency.control import Control
+from xcspsolve.search.lns import Neighbourhoods
 from xcspsolve.search.objective import Objective
 from xcspsolve.search.order import DomOverDegree, VariableOrder
 from xcspsolve.search.restarts import cutoffs
+from xcspsolve.search.schedule import Schedule
 from xcspsolve.search.search import Search
 from xcspsolve.search.values import ValueOrder
 from xcspsolve.solver.filtering import Filtering
@@ -50,16 +52,24 @@ class Solving(Filtering):
             return DomOverDegree(self.network, self.options.var)
         from xcspsolve.search.auto import Auto
 
+        goal = self.translation.goal
         # A decision on an auxiliary variable would be a constraint that the failed values do not know.
-        return Auto(self.scheme, self.options.seed, self.failed_values is None)
+        return Auto(self.scheme, self.seed, self.failed_values is None, goal.stakes if goal else {})
 
-    def _prepare_search(self) -> Search:
+    def _prepare_search(self, job: int = 0, restarts: bool = True) -> Search:
+        """A portfolio's jobs differ in seed, and every other one has Luby restarts and falling values."""
         options = self.options
+        self.seed = options.seed + 1009 * job
         assert self.scheme and options.search and options.restarts
         self.control = Control(self.scheme, options.search, options.threshold, options.window or 1, options.period or 1)
         goal, store = self.translation.goal, self.network.store
         values = ValueOrder(store, goal.rising, True) if goal and options.var == "auto" else ValueOrder(store)
-        self.search = Search(self.control, self._order(), values, cutoffs(options.restarts))
+        policy = "luby" if job % 2 and options.restarts == "auto" else options.restarts
+        if job % 2 and not goal:
+            values = ValueOrder(store, range(store.n))
+        series = cutoffs(policy) if restarts else None
+        schedule = series and Schedule(series, (options.var, options.restarts) == ("auto", "auto"), goal is not None)
+        self.search = Search(self.control, self._order(), values, schedule)
         if self.failed_values is not None:
             self.search.maintain(self.failed_values)
         self.phase = "searching"
@@ -74,13 +84,10 @@ class Solving(Filtering):
             if self._wants_one():
                 return
         if self.consistent and not self.budget.stopped:
-            search = self._prepare_search()
-            wanted = self.options.wanted if isinstance(self.options.wanted, int) else ALL
-            yield from (
-                self._optimise(search, wanted, each)
-                if self.instance.objective
-                else self._enumerate(search, wanted, each)
-            )
+            yield from self._search(self.options.wanted if isinstance(self.options.wanted, int) else ALL, each)
+
+    def _search(self, wanted: int, each: bool) -> Iterator[Solution]:
+        return (self._optimise if self.instance.objective else self._enumerate)(self._prepare_search(), wanted, each)
 
     def _enumerate(self, search: Search, wanted: int, each: bool) -> Iterator[Solution]:
         while search.solutions < wanted:
@@ -90,16 +97,18 @@ class Solving(Filtering):
                 return
             yield self.verified(search.values())
 
+    def _start_optimising(self, search: Search) -> Objective:
+        goal, options = self.translation.goal, self.options
+        assert goal is not None
+        self.objective = Objective(self.network.store, goal.variable, goal.minimise, options.var == "auto")
+        if self.best is not None and self.best.objective is not None:
+            self.objective.improve(self.best.objective, False)
+        search.optimise(self.objective, Neighbourhoods(self.network, self.seed))
+        return self.objective
+
     def _optimise(self, search: Search, wanted: int, each: bool) -> Iterator[Solution]:
         """Asking for one solution asks for the best."""
-        goal = self.translation.goal
-        assert goal is not None
-        objective = self.objective = Objective(
-            self.network.store, goal.variable, goal.minimise, self.options.var == "auto"
-        )
-        if self.best is not None and self.best.objective is not None:
-            objective.improve(self.best.objective, False)
-        search.optimise(objective)
+        objective = self._start_optimising(search)
         while (wanted == 1 or search.solutions + self.given < wanted) and search.advance(1):
             if each or self.best is None:
                 self.verified(search.values(), objective.value())

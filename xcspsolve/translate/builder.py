@@ -18,12 +18,16 @@ VALUES_PER_RANGE = 4
 
 
 class Encoding(NamedTuple):
-    """With `reformulate`, constraints may be merged, decomposed and added; without, the AC closure is the file's."""
+    """With `reformulate`, constraints may be merged, decomposed and added; without, the AC closure is the file's.
+
+    With `any_solution`, it is enough that some solution survives.
+    """
 
     ac: str = "bit"
     table: str = "ct"
     queue: str = "variable"
     reformulate: bool = True
+    any_solution: bool = False
 
 
 class Builder:

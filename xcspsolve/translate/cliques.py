@@ -31,6 +31,14 @@ def _cover(neighbours: dict[int, set[int]]) -> Iterator[list[int]]:
                 yield clique
 
 
+def _is_colouring(b: Builder, pairs: Mapping[tuple[int, int], Bitmap], differ: set[Bitmap]) -> bool:
+    """Whether the network says nothing but ≠ on one domain. Its values are then interchangeable."""
+    colours = b.variables[0].domain.size
+    alike = len(set(b.layouts)) == 1 and all(b.store.size(x.index) == colours for x in b.variables)
+    exact = set(pairs.values()) == differ and all(bitmap.count() == colours * (colours - 1) for bitmap in differ)
+    return alike and exact and not b.network.propagators
+
+
 def post_cliques(b: Builder, pairs: Mapping[tuple[int, int], Bitmap]) -> None:
     """Only a clique with few more values than variables can have Hall sets worth seeking."""
     differ = {bitmap for bitmap in set(pairs.values()) if bitmap.forbids_equal_values()}
@@ -39,7 +47,12 @@ def post_cliques(b: Builder, pairs: Mapping[tuple[int, int], Bitmap]) -> None:
         if bitmap in differ:
             neighbours[x].add(y)
             neighbours[y].add(x)
-    for clique in _cover(neighbours):
+    cliques = list(_cover(neighbours))
+    if b.encoding.any_solution and neighbours and _is_colouring(b, pairs, differ):
+        x = max(neighbours, key=lambda x: len(neighbours[x]))
+        for y, colour in zip(max(cliques, key=len, default=[x, min(neighbours[x])]), b.variables[0].domain):
+            b.restrict(b.variables[y], Domain.of([colour]))
+    for clique in cliques:
         domains = [b.variables[x].domain for x in clique]
         if len(set().union(*set(domains))) <= 1.25 * len(clique):
             from xcspsolve.propagators.all_different import Matching

@@ -40,8 +40,16 @@ def count(f: Flattener, k: c.Count) -> None:
 
 def cardinality(f: Flattener, k: c.Cardinality) -> None:
     xs = f.variables(k.terms)
-    totals = [_count(f, xs, (value,), occurs) for value, occurs in zip(k.values, k.occurs)]
-    constants = Domain.of([value for value in k.values if isinstance(value, int)])
+    values = [value for value in k.values if isinstance(value, int)]
+    constants, domains = Domain.of(values), {f.b.variables[x.index].domain for x in xs}
+    shared = domains.pop() if len(domains) == 1 and f.b.is_enumerated(xs[0]) else Domain()
+    if shared.size <= 64 and constants.size == len(k.values) > 2 and constants & shared == constants:
+        from xcspsolve.propagators.counting import Occurrences
+
+        totals = [f.result(occurs, Domain.between(0, len(xs))) for occurs in k.occurs]
+        f.b.post(Occurrences(f.b.store, indexes(xs), values, indexes(totals)))
+    else:
+        totals = [_count(f, xs, (value,), occurs) for value, occurs in zip(k.values, k.occurs)]
     if constants.size < len(k.values):
         for x in xs if k.closed else ():
             f.clause([f.literal(Call("eq", x, value)) for value in k.values])

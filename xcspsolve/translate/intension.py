@@ -11,6 +11,8 @@ from xcspsolve.translate.relations import Plan, Relations
 SMALL_DOMAIN = 64
 BINARY_CELLS = 1 << 22
 NARY_CELLS = 1 << 16
+# A ternary predicate this small filters better as a table than in parts.
+TERNARY_CELLS = 1 << 12
 # Tabulation stops after this many cells in all, which bounds its memory at 1 GiB.
 TOTAL_CELLS = 1 << 32
 # The size at which the generic revisers would start by waiting; see propagators/reviser.py.
@@ -75,7 +77,8 @@ class Intensions:
         sizes = [self.b.variables[x].domain.size for x in scope]
         cells = self.relations.cells(scope)
         if encoding.reformulate and structured and (len(scope) > 2 or (len(scope) == 2 and max(sizes) > SMALL_DOMAIN)):
-            if len(scope) > 2 or self._looks_linear(template):
+            tabular = len(scope) == 2 or (len(scope) == 3 and cells <= TERNARY_CELLS)
+            if not tabular or self._looks_linear(template):
                 return None
         if len(scope) == 1 or cells <= min(BINARY_CELLS if len(scope) == 2 else NARY_CELLS, self._cells_left):
             self._cells_left -= cells

@@ -12,19 +12,25 @@ _OPERATORS = {"product": "mul", "minimum": "min", "maximum": "max"}
 
 
 class Goal(NamedTuple):
-    """`rising` lists the variables whose greater values are known to be better."""
+    """`rising` lists the variables whose greater values are known to be better.
+
+    `stakes` has, for each variable of a sum, how much it can change the objective.
+    """
 
     variable: int
     minimise: bool
     rising: list[int]
+    stakes: dict[int, int]
 
 
 def post_objective(f: Flattener, objective: Objective) -> Goal:
     parts = tuple(term if a == 1 else Call("mul", a, term) for a, term in zip(objective.coefficients, objective.terms))
-    rising = []
+    rising, stakes = [], {}
     if objective.kind == "sum":
         total = weighted_sum(objective.terms, objective.coefficients)
-        rising = [x.index for x, a in f.form(total).terms.items() if (a < 0) == objective.minimise]
+        terms = f.form(total).terms
+        stakes = {x.index: abs(a) * (f.b.bounds(x)[1] - f.b.bounds(x)[0]) for x, a in terms.items()}
+        rising = [x.index for x, a in terms.items() if (a < 0) == objective.minimise]
         x = f.variable(total)
     elif objective.kind == "nValues":
         x = f.b.between(1, len(parts))
@@ -32,4 +38,4 @@ def post_objective(f: Flattener, objective: Objective) -> Goal:
     else:
         x = f.variable(Call(_OPERATORS[objective.kind], *parts))
         rising = [] if objective.minimise else [y.index for y in f.variables(parts)]
-    return Goal(x.index, objective.minimise, rising if objective.minimise else [*rising, x.index])
+    return Goal(x.index, objective.minimise, rising if objective.minimise else [*rising, x.index], stakes)

@@ -25,6 +25,8 @@ DENSE_CELLS = 1 << 20
 DENSE_CELLS_PER_TUPLE = 256
 COMPLEMENT_CELLS = 1 << 12
 COMPLEMENT_CELLS_PER_TUPLE = 32
+PROBED_CELLS = 1 << 24
+PROBED_CELLS_PER_TUPLE = 32
 # Past this many bytes of bitsets for one table, Compact-Table gives way to STR2.
 COMPACT_BYTES = 1 << 30
 
@@ -77,6 +79,8 @@ class Relations:
             return self.bitmap_plan(Bitmap.of(rows, supports))
         if generic:
             return self.generic_plan(Tuples(rows, supports))
+        if self._is_dense(rows.scope(), rows.most if supports else cells - rows.most) and not rows.starred:
+            return self.bitmap_plan(Bitmap.of(rows, supports))
         if supports:
             return self._supports_plan(rows)
         if cells <= max(COMPLEMENT_CELLS, COMPLEMENT_CELLS_PER_TUPLE * rows.most):
@@ -87,6 +91,14 @@ class Relations:
         from xcspsolve.propagators.str2 import Conflicts
 
         return lambda scope: self.b.post(Conflicts(self.b.store, scope, tuples))
+
+    def _is_dense(self, scope: list[int], allowed: int) -> bool:
+        """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
+        from xcspsolve.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
+
+        small = len(scope) <= LARGEST_ARITY and max([self.b.variables[x].domain.size for x in scope]) <= LARGEST_DOMAIN
+        rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
+        return rewrites and small and self.cells(scope) <= min(PROBED_CELLS, PROBED_CELLS_PER_TUPLE * allowed)
 
     def _supports_plan(self, rows: Rows) -> Plan:
         b = self.b
@@ -111,6 +123,10 @@ class Relations:
         b = self.b
         if bitmap.arity == 1:
             return lambda scope: bitmap.restrict(scope[0])
+        if bitmap.arity > 2 and self._is_dense(bitmap.scope(), bitmap.count()):
+            from xcspsolve.propagators.dense_table import DenseTable
+
+            return lambda scope: b.post(DenseTable(b.store, scope, bitmap))
         if bitmap.arity > 2:
             return (
                 self.generic_plan(bitmap) if b.encoding.table == "generic" else self._supports_plan(BitmapRows(bitmap))

@@ -14,12 +14,14 @@ from xcspsolve.translate.sums import post_disjunction
 
 # Up to this many tasks, each pair on a machine gets a variable for its order, on which the search can branch.
 ORDERED_TASKS = 60
+# Overload checking is quadratic.
+OVERLOAD_TASKS = 500
 # With more possible bins than this, binPacking is stated item by item.
 BINS = 1 << 12
 
 
 def cumulative(f: Flattener, k: c.Cumulative) -> None:
-    from xcspsolve.propagators.cumulative import Cumulative
+    from xcspsolve.propagators.cumulative import Cumulative, Overload
 
     origins, lengths, heights = f.variables(k.origins), f.variables(k.lengths), f.variables(k.heights)
     for origin, length, end in zip(origins, lengths, k.ends):
@@ -29,6 +31,9 @@ def cumulative(f: Flattener, k: c.Cumulative) -> None:
         require_magnitude(sum([max(map(abs, f.b.bounds(x))) for x in heights + lengths]))
         limit = f.variable(operand if op == "le" else Call("sub", operand, 1))
         f.b.post(Cumulative(f.b.store, indexes(origins), indexes(lengths), indexes(heights), limit.index))
+        small = all(max(map(abs, f.b.bounds(x))) < 1 << 24 for x in (*origins, *lengths, *heights, limit))
+        if f.b.encoding.reformulate and small and len(origins) <= OVERLOAD_TASKS:
+            f.b.post(Overload(f.b.store, indexes(origins), indexes(lengths), indexes(heights), limit.index))
         return
     # Any other condition is stated wherever the load can change, and where it is nil.
     ends: list[Term] = [Call("add", origin, length) for origin, length in zip(origins, lengths)]

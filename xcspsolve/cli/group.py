@@ -1,0 +1,44 @@
+"""The click group."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from xcspsolve.cli import without_traceback
+from xcspsolve.errors import UsageError
+from xcspsolve.version import VERSION
+
+COMMANDS = ("solve", "filter", "bound", "check", "info", "convert", "generate", "batch", "table", "plot")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"xcspsolve.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with without_traceback():
+                return super().invoke(ctx)
+        except UsageError as error:
+            raise click.UsageError(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(VERSION, prog_name="xcspsolve")
+def cli() -> None:
+    """Solve XCSP 2, XCSP3 and weighted instances, and compare the published algorithms on them.
+
+    \b
+    Examples:
+      xcspsolve solve queens.xml
+      xcspsolve solve scen11.xml --ac ac3rm --search macc
+      xcspsolve filter domino.xml --queue arc --ac ac3,ac3rm,ac2001,ac3.2
+
+    \b
+    Shell completion, for bash (or zsh, or fish):
+      eval "$(_XCSPSOLVE_COMPLETE=bash_source xcspsolve)"
+    """

@@ -1,0 +1,9 @@
+cimport cython
+
+@cython.final
+cdef class Tournament:
+    cdef int leaves
+    cdef double* keys
+    cdef int* winners
+    cdef void rebuild(self) noexcept
+    cdef void update(self, int i, double key) noexcept
