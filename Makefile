@@ -3,8 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 COMPILED := $(shell grep -rlx 'import cython' xcspsolve --include='*.py') $(shell find xcspsolve -name '*.pxd')
 ARGS ?= solve instances/queens-8.xml
+EXAMPLES ?= 25
+SECONDS ?= 60
+PROPERTIES ?= consistency formats propagators search translate weighted
 
-.PHONY: run test lint build peers bench reproduce clean
+.PHONY: run test lint build peers bench reproduce sanitize fuzz campaign installs clean
 
 run: build
 	@$(BIN)/xcspsolve $(ARGS)
@@ -43,6 +46,25 @@ bench: build peers
 # Writes tables and figures to out/. PUBLIC names a folder of competition instances to add.
 reproduce: build
 	$(BIN)/python scripts/reproduce.py $(if $(PUBLIC),--public "$(PUBLIC)")
+
+# The property tests, on a copy built with bounds checks, AddressSanitizer and UBSan.
+sanitize: build
+	mkdir -p build/sanitized
+	tar -c --exclude='*.so' --exclude=__pycache__ setup.py pyproject.toml README.md xcspsolve tests instances | tar -x -C build/sanitized
+	cd build/sanitized && XCSPSOLVE_SANITIZE=1 $(abspath $(BIN))/python -W ignore setup.py --quiet build_ext --inplace
+	cd build/sanitized && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONMALLOC=malloc EXAMPLES=$(EXAMPLES) \
+		$(abspath $(BIN))/python -m pytest -q -s -n auto $(addprefix tests/,$(PROPERTIES))
+
+fuzz: build
+	$(BIN)/pip install --quiet atheris
+	for target in xcsp2 xcsp3 wcsp expression; do $(BIN)/python scripts/fuzz.py $$target -max_total_time=$(SECONDS) || exit; done
+
+campaign: build
+	$(BIN)/python scripts/campaign.py
+
+installs:
+	PYTHON=$(PYTHON) scripts/check_installs.sh
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)

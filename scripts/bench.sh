@@ -20,6 +20,6 @@ bench --solver "xcspsolve --ac ac3rm --var dom/wdeg" --solver cosoco --solver ac
 xcspsolve plot out/speed.csv --output out/speed.png
 bench --solver cosoco --solver ace --timeout 5 --output out/xcsp3.csv "$corpus"/xcsp3/*
 bench --solver toulbar2 --timeout 60 --output out/wcsp.csv "$corpus"/wcsp/*.wcsp*
-for script in startup jobs batch scale; do
+for script in startup jobs batch scale stopping; do
     python "$here/bench_$script.py"
 done

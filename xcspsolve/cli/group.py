@@ -1,11 +1,12 @@
 """The click group."""
 
+import warnings
 from importlib import import_module
 from typing import Any
 
 import click
 
-from xcspsolve.cli import without_traceback
+from xcspsolve.cli import complain, without_traceback
 from xcspsolve.errors import UsageError
 from xcspsolve.version import VERSION
 
@@ -21,7 +22,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with without_traceback():
+            with without_traceback(), warnings.catch_warnings():
+                warnings.showwarning = lambda message, *place, **more: complain(message)
                 return super().invoke(ctx)
         except UsageError as error:
             raise click.UsageError(str(error)) from None

@@ -27,7 +27,7 @@ class Task(NamedTuple):
 
 def _read(path: str) -> str:
     try:
-        return read_text(path)
+        return read_text(path, warns=True)
     except InputError as error:
         raise error.locate(path) from None
 

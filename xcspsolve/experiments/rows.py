@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import sys
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, TypeAlias, get_args
@@ -11,12 +12,14 @@ from typing import Any, TypeAlias, get_args
 from xcspsolve.errors import InputError, XcspError, excerpt
 from xcspsolve.formats.source import read_chunks
 from xcspsolve.report.records import unguarded
-from xcspsolve.solver.result import COLUMNS, FORMAT_VERSION, OPTIMUM, SATISFIABLE, UNSATISFIABLE, Result
+from xcspsolve.solver.options import ACCEPTED, CHOICES
+from xcspsolve.solver.result import COLUMNS, FORMAT_VERSION, OPTIMUM, SATISFIABLE, STATUSES, UNSATISFIABLE, Result
 
 Row: TypeAlias = dict[str, Any]
 
 _TYPES = {name: get_args(kind) or (kind,) for name, kind in Result.__annotations__.items() if name in COLUMNS}
 _TYPES |= dict.fromkeys(("length", "calls_false", "calls_true"), (int,))
+_WORDS = {**CHOICES, "command": tuple(ACCEPTED), "status": STATUSES}
 _TRUTHS = dict.fromkeys(("true", "1", "vrai", "wahr", "verdadero", "vero"), True)
 _TRUTHS |= dict.fromkeys(("false", "0", "faux", "falsch", "falso"), False)
 
@@ -38,7 +41,15 @@ def _number(cell: str, whole: bool, delimiter: str) -> int | float:
 
 
 def _typed(name: str, cell: str, delimiter: str) -> Any:
+    if name in _WORDS and (cell.strip() or name == "status"):
+        word = unicodedata.normalize("NFKC", cell).strip()
+        word = word.upper() if name == "status" else word.lower()
+        if word not in _WORDS[name]:
+            raise InputError(f"{name} is {excerpt(cell)}, which is not one of {', '.join(_WORDS[name])}")
+        return word
     types = _TYPES.get(name, (str,))
+    if name in _WORDS:
+        return None
     if str in types and not (int in types and cell.isdecimal()):
         return unguarded(cell) if cell or len(types) == 1 else None
     cell = cell.strip()
@@ -53,7 +64,7 @@ def _typed(name: str, cell: str, delimiter: str) -> Any:
 
 def _lines(path: str) -> Iterator[str]:
     rest = ""
-    for text in codecs.iterdecode(read_chunks(path), "utf-8"):
+    for text in codecs.iterdecode(read_chunks(path, warns=True), "utf-8"):
         *lines, rest = re.split(r"(?<=\n)|(?<=\r)(?=[^\n])", rest + text)
         yield from lines
     yield from [rest] if rest else []
@@ -79,7 +90,7 @@ class RowReader:
         try:
             first = next((line for line in lines if line.strip() and not line.startswith("sep=")), "")
             delimiter = max(",;\t", key=re.sub(r'"[^"]*"', "", first).count)
-            reader = csv.reader(map(self._remember, chain([first], lines)), delimiter=delimiter)
+            reader = csv.reader(map(self._remember, chain([first], lines)), delimiter=delimiter, skipinitialspace=True)
             yield from self._rows(reader, delimiter)
         except csv.Error as error:
             raise InputError(f"this is not CSV: {error}", self.path, reader.line_num) from None
@@ -95,6 +106,7 @@ class RowReader:
             if self.torn and any(cells):
                 raise InputError("the row before this one has too few cells")
             names = [cell.strip().lstrip("\ufeff") for cell in cells]
+            names = [name.lower() if name.lower() in _TYPES else name for name in names]
             if not any(names):
                 continue
             ended = self._last_line.endswith(("\n", "\r"))
@@ -112,10 +124,9 @@ class RowReader:
             row = dict(zip(self.header, cells))
             self.torn = len(cells) < len(self.header) or (not ended and row.get("format_version") == "")
             if not self.torn:
-                typed = {name: _typed(name, cell, delimiter) for name, cell in row.items()}
-                if (typed.get("format_version") or 0) > FORMAT_VERSION:
-                    raise InputError(f"format version {typed['format_version']} needs a later xcspsolve")
-                yield typed
+                if (_typed("format_version", row.get("format_version", ""), delimiter) or 0) > FORMAT_VERSION:
+                    raise InputError(f"format version {row['format_version']} needs a later xcspsolve")
+                yield {name: _typed(name, cell, delimiter) for name, cell in row.items()}
 
 
 def is_solved(row: Row) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
@@ -32,13 +33,31 @@ def _latin1_fallback(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("xcspsolve.latin1", _latin1_fallback)
 
 
-def read_chunks(path: str, poll: Callable[[], None] = lambda: None) -> Iterator[bytes]:
-    """Yields the text of a file, or of standard input for `-`. `poll` runs between chunks and may raise."""
-    return _as_utf8(_decompressed(path, poll))
+def read_chunks(path: str, poll: Callable[[], None] = lambda: None, warns: bool = False) -> Iterator[bytes]:
+    """Yields the text of a file, or of standard input for `-`. `poll` runs between chunks and may raise.
+
+    Bytes that are not UTF-8 are read as Latin-1, with a UnicodeWarning if `warns`.
+    """
+    chunks = _decompressed(path, poll)
+    return _as_utf8(_watched(chunks, path) if warns else chunks)
 
 
-def read_text(path: str) -> str:
-    return b"".join(read_chunks(path)).decode()
+def _watched(chunks: Iterator[bytes], path: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    for number, chunk in enumerate(chunks):
+        try:
+            decoder.decode(chunk)
+        except UnicodeError:
+            if number or _encoding_of(chunk).startswith("utf-8"):
+                advice = "if its names look wrong, save it as UTF-8"
+                warnings.warn(f"{path}: this is not UTF-8, and is read as Latin-1: {advice}", UnicodeWarning, 2)
+            yield from chain([chunk], chunks)
+            return
+        yield chunk
+
+
+def read_text(path: str, warns: bool = False) -> str:
+    return b"".join(read_chunks(path, warns=warns)).decode()
 
 
 def _decompressed(path: str, poll: Callable[[], None]) -> Iterator[bytes]:

@@ -86,6 +86,11 @@ def _tree(element: Any) -> Node:
     )
 
 
+class _NothingExternal(etree.Resolver):
+    def resolve(self, system_url: Any, public_id: Any, context: Any = None) -> Any:
+        return self.resolve_string(" ", context)  # type: ignore[call-arg]
+
+
 def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
     parser: Any = etree.XMLPullParser(
         ("start", "end"),
@@ -96,8 +101,9 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
         no_network=True,
         remove_comments=True,
         remove_pis=True,
-        collect_ids=False,
     )
+    # Should any setting of libxml2 ask for an outside file all the same, it gets an empty one.
+    parser.resolvers.add(_NothingExternal())
     closing = False
     try:
         for number, chunk in enumerate(chunks):
@@ -112,6 +118,8 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
     except etree.XMLSyntaxError as error:
         if "memory" in error.msg.lower():
             raise MemoryError from None
+        if "Excessive depth" in error.msg:
+            limits.require(limits.XML_DEPTH + 1, limits.XML_DEPTH, "the nesting of elements")
         cause = re.sub(r"\s*, line \d+, column \d+$", "", error.msg).strip()
         what = "the file is cut off or its XML is not well formed" if closing else "the XML is not well formed"
         raise InputError(f"{what}: {cause}", line=error.lineno) from None

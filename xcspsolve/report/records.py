@@ -18,7 +18,7 @@ def _cell(value: Any) -> str:
     if not isinstance(value, str):
         return str(value)
     text = "'" + value if value != "-" and _FORMULA.match(value) else value
-    return '"' + text.replace('"', '""') + '"' if re.search('[",;\r\n]', text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;\r\n]|^ ', text) else text
 
 
 def csv_line(values: Iterable[Any]) -> str:

@@ -1,0 +1,88 @@
+"""Random instances of every kind, under random options, against brute force. Prints each disagreement's seed."""
+
+import argparse
+import sys
+import tempfile
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from pathlib import Path
+from random import Random
+from unittest.mock import patch
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+
+import costs
+import networks
+from oracle import SCALES, brute_force, found, optimum, restless, treated_as
+
+import xcspsolve
+from xcspsolve.formats.output import write_lines
+from xcspsolve.formats.xcsp3.writer import xcsp3_lines
+from xcspsolve.solver.options import CHOICES
+
+
+def options_of(draw):
+    share = draw.choice([0, 0.2, 0.7])
+    names = ("search", "ac", "queue", "table", "sac", "fvc", "var", "restarts")
+    options = {name: draw.choice(CHOICES[name]) for name in names if draw.random() < share}
+    if options.get("search") == "macc":
+        options |= draw.choice([{}, {"threshold": draw.randint(1, 3)}, {"window": 2, "period": 1}])
+    return options | {"seed": draw.randrange(3), "jobs": 2 if draw.random() < 0.03 else 1}
+
+
+def through_a_file(instance):
+    with tempfile.NamedTemporaryFile() as file:
+        write_lines(file.name, xcsp3_lines(instance))
+        return xcspsolve.load(file.name)
+
+
+def check(seed):
+    draw = Random(seed)
+    if seed % 10 == 0:
+        instance = costs.weighted(seed, sizes=(4, 8))
+        options = {name: draw.choice(CHOICES[name]) for name in ("consistency", "var")}
+        with patch("xcspsolve.weighted.translation.DENSE_CELLS", draw.choice([5, 20, 1000, 1000])):
+            result = xcspsolve.solve(instance, **options)
+        assert (result.objective, result.complete) == (costs.least(instance), True), options
+        return
+    optimises = seed % 10 <= 3
+    instance = networks.tables(seed, 2 + seed % 3, (6, 8)) if seed % 10 == 4 else networks.mixed(seed, optimises)
+    expected = optimum(instance) if optimises else brute_force(instance)
+    instance = through_a_file(instance) if draw.random() < 0.2 else instance
+    for _ in range(3):
+        options, scale = options_of(draw), draw.choice(["small", *SCALES])
+        with treated_as(scale), restless(draw.choice([0, 2000])) if draw.random() < 0.7 else nullcontext():
+            result = xcspsolve.solve(instance, **options)
+            if optimises:
+                assert (result.objective, result.complete) == (expected, True), (options, scale)
+            else:
+                assert result.status == ("SATISFIABLE" if expected else "UNSATISFIABLE"), (options, scale)
+                assert found(instance, **options) == expected, (options, scale)
+
+
+def verdict(seed):
+    try:
+        check(seed)
+    except Exception:
+        return f"seed {seed}: {''.join(traceback.format_exc().splitlines(True)[-4:])}"
+    return None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=20_000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int)
+    args = parser.parse_args()
+    faults = 0
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for fault in filter(None, pool.map(verdict, range(args.first, args.first + args.count), chunksize=50)):
+            faults += 1
+            print(fault, flush=True)
+    print(f"{args.count} instances, {faults} disagreements")
+    return faults > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

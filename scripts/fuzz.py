@@ -1,0 +1,124 @@
+"""Fuzzes a reader with atheris, and briefly solves what it accepts. Anything but one of our errors is a finding.
+
+Usage: scripts/fuzz.py xcsp2|xcsp3|wcsp|expression [libFuzzer options]. Findings are saved in out/.
+"""
+
+import re
+import sys
+import tempfile
+from pathlib import Path
+from random import Random
+
+import atheris
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "tests"))
+
+with atheris.instrument_imports(include=["xcspsolve"]):
+    import costs
+    import networks
+    from documents import array, xcsp2, xcsp3
+
+    import xcspsolve
+    from xcspsolve import limits
+    from xcspsolve.errors import InternalError
+    from xcspsolve.experiments.families import FAMILIES
+    from xcspsolve.experiments.local import preload
+    from xcspsolve.formats.wcsp import wcsp_lines
+    from xcspsolve.formats.xcsp2_writer import xcsp2_lines
+    from xcspsolve.formats.xcsp3.writer import xcsp3_lines
+
+    preload()
+
+# Sizes within the real limits are legal, and only slow.
+limits.VARIABLES = limits.LIST_LENGTH = limits.WEIGHTED_VALUES = 3000
+TOKEN = re.compile(rb"</?\w+|\w+=|[-+]?\d+|[%\w.]+|\s+|.", re.DOTALL)
+ODD = (
+    b"0 -1 2 64 4097 99999 2147483648 -4611686018427387903 9223372036854775807 * %0 %... 0..3 x[] 3x4 infinity".split()
+)
+GLOBALS = {
+    "allDifferent": "[ X Y 1 ]",
+    "weightedSum": "[ {2 X} {/coef -3 /var Y} ] <le/> 1",
+    "element": "X [ Y 2 Z ] Z",
+    "cumulative": "[ {X 2 <nil/> 1} {<nil/> Y Z 2} ] 2",
+}
+
+
+def samples(target):
+    if target == "xcsp3":
+        yield from (path.read_text() for path in (ROOT / "instances").glob("[gqs]*.xml"))
+        yield from ("\n".join(xcsp3_lines(networks.mixed(seed, seed % 3 == 0))) for seed in range(150))
+        yield xcsp3(
+            array("[2][3]", "0..2"),
+            '<slide circular="true"><list>x[][]</list><intension>lt(%0,%1)</intension></slide>',
+        )
+        yield xcsp3(
+            '<var id="s" type="symbolic">a b</var>', "<extension><list>s s</list><supports>(a,*)</supports></extension>"
+        )
+    elif target == "xcsp2":
+        instances = [
+            FAMILIES["golomb"].generate([6, 3]),
+            FAMILIES["random"].generate([3, 4, 2, 2, 0.4]),
+            costs.weighted(1),
+        ]
+        yield from ("\n".join(xcsp2_lines(instance, "sample")) for instance in instances)
+        for name, parameters in GLOBALS.items():
+            yield xcsp2(
+                f'<constraint scope="X Y Z" reference="global:{name}"><parameters>{parameters}</parameters></constraint>'
+            )
+    elif target == "wcsp":
+        yield from ("\n".join(wcsp_lines(costs.weighted(seed), "sample")) for seed in range(20))
+        yield "shared 3 2 3 9\n2 2 2\n0 1 0\n-2 0 1 0 1\n0 0 5\n2 1 2 0 -1\n"
+    else:
+        yield from ("if(in(x[0],set(1,2)),pow(x[1],2),mod(y,-3))", "xor(iff(x[0],y),imp(lt(y,div(9,x[1])),not(y)),1)")
+        yield from ("eq(add(mul(x[0],y),neg(abs(y)),sqr(x[1])),max(dist(y,4),min(x[0],sub(y,1))))",)
+
+
+def main():
+    target = sys.argv.pop(1)
+    texts = [text.encode() for text in samples(target)]
+    words = sorted({word for text in texts for word in TOKEN.findall(text)})
+
+    def mutate(data, size, seed):
+        """Mostly by whole words, so that the XML stays well formed."""
+        draw, tokens = Random(seed), TOKEN.findall(data)
+        if draw.random() < 0.1 or not tokens:
+            return atheris.Mutate(data, size)
+        plain = [i for i, token in enumerate(tokens) if re.fullmatch(rb"[-%\w.]+", token)] or [0]
+        i = draw.choice(plain) if draw.random() < 0.8 else draw.randrange(len(tokens))
+        other = draw.choice([draw.choice(ODD), draw.choice(words), tokens[draw.choice(plain)]])
+        tokens[i] = draw.choice([other, other, b"", tokens[i] + b" " + other])
+        return b"".join(tokens)[:size]
+
+    with tempfile.TemporaryDirectory() as folder:
+        path, corpus = Path(folder, "input"), Path(folder, "corpus")
+
+        def try_one(data):
+            if target == "expression":
+                variables = array("[2]", "-3..3") + '<var id="y">-2..9000</var>'
+                data = xcsp3(variables, "<intension>@</intension>").encode().replace(b"@", data)
+            path.write_bytes(data)
+            try:
+                xcspsolve.solve(path, timeout=0.05, memory=1500)
+            except InternalError:
+                raise
+            except xcspsolve.XcspError:
+                pass
+
+        corpus.mkdir()
+        for i, text in enumerate(texts):
+            (corpus / str(i)).write_bytes(text)
+        (ROOT / "out").mkdir(exist_ok=True)
+        flags = [
+            f"-artifact_prefix={ROOT}/out/{target}-",
+            "-timeout=10",
+            "-rss_limit_mb=4096",
+            "-verbosity=0",
+            "-print_final_stats=1",
+        ]
+        atheris.Setup([sys.argv[0], *flags, *sys.argv[1:], str(corpus)], try_one, custom_mutator=mutate)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
