@@ -63,9 +63,8 @@ def samples(target):
         ]
         yield from ("\n".join(xcsp2_lines(instance, "sample")) for instance in instances)
         for name, parameters in GLOBALS.items():
-            yield xcsp2(
-                f'<constraint scope="X Y Z" reference="global:{name}"><parameters>{parameters}</parameters></constraint>'
-            )
+            inside = f"<parameters>{parameters}</parameters>"
+            yield xcsp2(f'<constraint scope="X Y Z" reference="global:{name}">{inside}</constraint>')
     elif target == "wcsp":
         yield from ("\n".join(wcsp_lines(costs.weighted(seed), "sample")) for seed in range(20))
         yield "shared 3 2 3 9\n2 2 2\n0 1 0\n-2 0 1 0 1\n0 0 5\n2 1 2 0 -1\n"

@@ -61,12 +61,12 @@ EXPERIMENTS = {
     ),
     "failed-values": Experiment(
         {
-            "colouring-60": f"colouring 60 255 4 {FIVE}",
-            "pigeons": "pigeons 9",
-            "rand-20-8": f"random 2 20 8 100 0.33 {FIVE}",
-            "sparse-40-6": f"random 2 60 6 130 0.36 {FIVE}",
+            "colouring-sparse": f"colouring 90 215 3 {FIVE}",
+            "pigeons": "pigeons 8",
+            "random-dense": f"random 2 25 8 300 0.135 {FIVE}",
+            "random-sparse": f"random 2 50 6 100 0.39 {FIVE}",
         },
-        "--var dom/deg --fvc none,fvc,afvc,pifvc,maxfvc,safvc",
+        "--var lex --fvc none,fvc,afvc,pifvc,maxfvc,safvc",
         "--by series --measure cpu,nodes",
     ),
     "tuple-consistency": Experiment(

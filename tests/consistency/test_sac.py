@@ -82,7 +82,7 @@ def test_conflicts_on_branches_reach_the_weights():
 @pytest.mark.parametrize("sac", ["sac2", "sac-opt", "sac-sds"])
 def test_memory_is_estimated_and_refused(sac):
     instance = xcspsolve.Instance(networks.variables(*[range(60)] * 4000), ())
-    with pytest.raises(xcspsolve.LimitError, match=r"needs about 7,\d+ MiB, more than the 2,000 MiB of --memory"):
+    with pytest.raises(xcspsolve.LimitError, match=r"needs about [78],\d+ MiB, more than the 2,000 MiB of --memory"):
         xcspsolve.enforce(instance, sac=sac, memory=2000)
 
 

@@ -45,6 +45,7 @@ def test_soft_and_hard_relations(write, attributes, expected):
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n0 2 1\n", 3, "line 5: in function 1 of 1, 2 is outside its domain"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 1\n0 0 -4\n", 3, "line 4: in function 1 of 1, -4 is negative"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n", 3, "cut off"),
+        ("p 2 2 1 9\n2 2\n2 0 1 0 9223372036854775807\n", 3, "line 3: the file is cut off"),
         ("p 2 2 1 9\n2 2\n2 0 5 0 0\n", 3, "line 3: the scope"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 -1\n", 3, "reuses table 1"),
         ("p 2 2 1 9\n2 2\n1 0 0 1\n0 1.5\n", 3, "line 4: expected an integer in function 1 of 1, found '1.5'"),

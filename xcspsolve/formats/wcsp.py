@@ -28,7 +28,7 @@ class _Reader:
 
     def line(self) -> int:
         """Of the last number taken."""
-        _, end = scan_integers(self.text, self.start, max(self.at, 1))
+        _, end = scan_integers(self.text, self.start, min(max(self.at, 1), len(self.numbers)))
         return 1 + self.text[:end].rstrip().count(b"\n")
 
     def word(self) -> str:

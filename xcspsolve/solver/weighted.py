@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from math import ceil
+from math import ceil, nextafter
 from typing import Any
 
 from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
@@ -52,6 +52,7 @@ class Bounding(Run):
         if self.bound is None or self.network is None:
             return {}
         exact = int(self.bound) if self.bound.denominator == 1 else float(self.bound)
+        exact = nextafter(exact, 0) if exact > self.bound else exact
         return {"bound": ceil(self.bound), "bound_exact": exact, "complete": self.finished, "scale": self.network.scale}
 
 

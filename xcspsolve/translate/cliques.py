@@ -50,8 +50,8 @@ def post_cliques(b: Builder, pairs: Mapping[tuple[int, int], Bitmap]) -> None:
     cliques = list(_cover(neighbours))
     if b.encoding.any_solution and neighbours and _is_colouring(b, pairs, differ):
         x = max(neighbours, key=lambda x: len(neighbours[x]))
-        edge = [x, min(neighbours[x])]
-        for y, colour in zip(max([*cliques, edge], key=len), b.variables[0].domain):
+        largest = max([*cliques, [x, min(neighbours[x])]], key=len)
+        for y, colour in zip(largest, b.variables[0].domain):
             b.restrict(b.variables[y], Domain.of([colour]))
     for clique in cliques:
         domains = [b.variables[x].domain for x in clique]
