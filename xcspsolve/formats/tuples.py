@@ -99,8 +99,8 @@ class Scanner:
     def integer(self, at: i64, result: p_i64) -> i64:
         """Reads the integer at `at`, and returns the position after it."""
         text = self.text
-        negative = text[at] == 45
-        at += negative or text[at] == 43
+        negative: cython.bint = text[at] == 45
+        at += negative | (text[at] == 43)
         if not 48 <= text[at] <= 57:
             raise self.error(at, "expected an integer in a tuple", NotPlainTuples)
         value: i64 = 0

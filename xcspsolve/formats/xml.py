@@ -136,6 +136,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
     The root comes first, as its own parent.
     """
     containers: list[Node] = []
+    elements: list[Any] = []
     depth = 0
     for batch in _batches(chunks):
         for event, element in batch:
@@ -146,8 +147,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                 if depth != len(containers) + 1:
                     continue
                 if containers:
-                    _drop_previous(element, containers[-1])
-                    if _local(element) not in _CONTAINERS.get(containers[-1].tag, ()):
+                    if containers[-1].tag not in _CONTAINERS or _local(element) not in _CONTAINERS[containers[-1].tag]:
                         continue
                 else:
                     declarations = element.getroottree().docinfo.internalDTD
@@ -156,23 +156,25 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                 node = Node(_local(element), dict(element.items()), "", [], element.sourceline)
                 yield containers[-1] if containers else node, node
                 containers.append(node)
+                elements.append(element)
                 continue
             depth -= 1
             if depth == len(containers):
-                node = _tree(element)
-                element.clear(keep_tail=True)
-                yield containers[-1], node
+                yield containers[-1], _tree(element)
             elif depth < len(containers):
                 node = containers.pop()
-                for child in element:
-                    _local(child)
-                    _no_stray_text(child.tail, node, child.sourceline)
+                _drop_children(elements.pop(), node, None)
                 _no_stray_text(element.text, node, node.line)
+        for element, node in zip(elements, containers):
+            # The parser may still be adding to the last child, or to the text after it.
+            _drop_children(element, node, -1)
 
 
-def _drop_previous(element: Any, parent: Node) -> None:
-    previous = element.getprevious()
-    if previous is not None:
-        _local(previous)
-        _no_stray_text(previous.tail, parent, previous.sourceline)
-        element.getparent().remove(previous)
+def _drop_children(element: Any, node: Node, end: int | None) -> None:
+    for child in element[:end]:
+        tail = child.tail
+        if type(child.tag) is not str or (tail and not tail.isspace()):
+            _local(child)
+            _no_stray_text(tail, node, child.sourceline)
+    child = None
+    del element[:end]

@@ -45,12 +45,18 @@ class Relations:
 
     def post_table(self, variables: Sequence[Variable], table: Table, supports: bool) -> None:
         b = self.b
+        if len(variables) == 2 and variables[0] is not variables[1]:
+            # By far the commonest case, and worth its own look-up.
+            x, y = variables[0].index, variables[1].index
+            if known := self.plans.get((table, supports, (0, 1), b.layouts[x], b.layouts[y])):
+                known([x, y])
+                return
         columns = [x.index for x in variables]
-        if min([b.layouts[x] for x in columns]) < 0:
+        if min([b.layouts[z] for z in columns]) < 0:
             columns = self._without_intervals(columns, table)
         scope = list(dict.fromkeys(columns))
         positions = tuple(range(len(scope)) if len(scope) == len(columns) else map(scope.index, columns))
-        key = table, supports, positions, *[b.layouts[x] for x in scope]
+        key = table, supports, positions, *[b.layouts[z] for z in scope]
         plan = self.plans.get(key)
         if plan is None:
             plan = self.plans[key] = self._table_plan(TableRows(b.store, scope, table, positions), supports)

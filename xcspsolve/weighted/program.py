@@ -57,6 +57,8 @@ def best_transfers(network: CostNetwork, scopes: list[Scope], pairs: list[Pair],
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    # Presolve finds little to remove here, and can take ten times as long as the solve.
+    highs.setOptionValue("presolve", "off")
     highs.passModel(program)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
