@@ -5,6 +5,7 @@ from unittest.mock import patch
 import networks
 import pytest
 from costs import least, weighted
+from documents import INSTANCES
 from hypothesis import given, settings
 from oracle import seeds
 
@@ -72,3 +73,9 @@ def test_max_csp_violates_the_fewest_constraints(make, seed):
     cells = Random(seed).choice([4, 4096])
     with patch.multiple("xcspsolve.weighted.translation", DENSE_CELLS=cells, EVALUATED_CELLS=cells):
         assert_optimal(xcspsolve.solve(instance, max_csp=True), fewest)
+
+
+def test_a_satisfiable_max_csp_of_wide_globals_needs_no_enumeration():
+    result = xcspsolve.solve(INSTANCES / "send-more-money.xml", max_csp=True, timeout=60)
+    assert_optimal(result, 0)
+    assert result.nodes < 1000

@@ -5,8 +5,9 @@ from fractions import Fraction
 from math import ceil, nextafter
 from typing import Any
 
+from xcspsolve.solver.options import one_run
 from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
-from xcspsolve.solver.run import Run, Solution
+from xcspsolve.solver.run import Clock, Run, Solution
 from xcspsolve.weighted import bounds
 from xcspsolve.weighted.edac import LEVELS, SoftAc
 from xcspsolve.weighted.elimination import Elimination, hide_wide_functions
@@ -73,38 +74,57 @@ class WeightedSolving(Bounding):
         elimination.substitute_functional()
         self.soft = SoftNetwork(network, self.budget)
         self.search = Hbfs(SoftAc(self.soft, maintained, reduces=True), network.scale, options.var)
-        self.domains = [list(x.domain) for x in self.instance.variables]
-        for assignment, cost in self._improvements(network, self.search, elimination):
-            elimination.recover(assignment)
-            values = [domain[a] for domain, a in zip(self.domains, assignment)]
-            self.best = Solution(values, cost // network.scale)
+        for solution in self._improvements(network, self.search, elimination):
+            self.best = solution
             self.improvements += 1
             yield self.verified(*self.best) if each or self.improvements == 1 else self.best
             if options.wanted != 1 and self.improvements == options.wanted:
                 return
         self.refuted = self.finished and self.best is None
 
-    def _improvements(
-        self, network: CostNetwork, search: Hbfs, elimination: Elimination
-    ) -> Iterator[tuple[list[int], int]]:
+    def _improvements(self, network: CostNetwork, search: Hbfs, elimination: Elimination) -> Iterator[Solution]:
         """The default switches to bucket elimination once the search has taken as long as that would."""
         unplanned = (self.options.consistency, self.options.var) == ("edac", "auto")
+        untried = unplanned and bool(self.options.max_csp and network.wide)
         plan = None
+        domains = [list(x.domain) for x in self.instance.variables]
+
+        def solution(assignment: list[int], cost: int) -> Solution:
+            elimination.recover(assignment)
+            return Solution([domain[a] for domain, a in zip(domains, assignment)], cost // network.scale)
+
         while not search.exhausted() and not self.budget.stopped:
             improved = search.advance(self.soft.checks + SLICE)
             self._raise_bound(Fraction(search.bound(), network.scale))
             if improved:
-                yield search.values(), search.cost
-            elif unplanned and not search.exhausted():
+                yield solution(search.values(), search.cost)
+            if untried and not search.exhausted():
+                untried = False
+                yield from self._satisfy()
+            if self.best and self.bound is not None and self.best.objective == ceil(self.bound):
+                self.finished = True
+                return
+            if unplanned and not improved and not search.exhausted():
                 plan, unplanned = elimination.plan(), False
             if plan and not search.exhausted() and plan[1] <= CELLS_PER_CHECK * self.soft.checks:
                 for x in plan[0]:
                     elimination.eliminate(x)
                 if network.constant < search.cost:
-                    yield [0] * len(network.sizes), network.constant
+                    yield solution([0] * len(network.sizes), network.constant)
                 self.finished = True
                 return
         self.finished = search.exhausted()
+
+    def _satisfy(self) -> Iterator[Solution]:
+        """A wide function filters almost nothing, so the propagators decide whether a Max-CSP can cost 0."""
+        from xcspsolve.solver.solving import Solving
+
+        hard = Solving(self.instance._replace(weights=None), one_run("solve", {}), Clock())
+        hard.budget = self.budget
+        for found in hard.solutions():
+            yield Solution(found.values, 0)
+        if hard.result().status == UNSATISFIABLE:
+            self._raise_bound(Fraction(1))
 
     def _raise_bound(self, bound: Fraction) -> None:
         before, self.bound = self.bound, max(bound, self.bound or bound)
