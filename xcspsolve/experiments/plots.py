@@ -66,7 +66,7 @@ def cactus(drawing: Any, comparison: Comparison, measure: str) -> None:
     _logarithmic(axes.set_yscale, axes.yaxis)
     axes.locator_params(axis="x", integer=True)
     axes.set(xlabel=f"instances solved, of {len(comparison.runs)}", ylabel=_UNITS.get(measure, measure), xlim=(0, None))
-    legend = axes.legend(curves, ["."] * len(curves), loc="upper left")
+    legend = drawing.legend(curves, ["."] * len(curves), loc="outside lower center", ncols=2, frameon=False)
     # Set afterwards, since a legend drops labels that start with an underscore.
     for text, label, curve in zip(legend.get_texts(), comparison.labels, curves):
         text.set_text(f"{printable(label)} ({len(curve.get_xdata())})")

@@ -26,7 +26,8 @@ class Hbfs:
 
     net: SoftNetwork
     consistency: SoftAc
-    order: str
+    lex: cython.bint
+    dynamic: cython.bint
     free: cython.bint
     weighted: cython.bint
     open: list
@@ -53,13 +54,14 @@ class Hbfs:
         self.consistency = consistency
         self.net = consistency.net
         self.scale = scale
-        self.order = order
+        self.lex = order == "lex"
+        self.dynamic = order == "dom/ddeg"
         self.free = order == "auto"
         self.weighted = order in ("auto", "dom/wdeg")
         arena = self.net.store.arena
         self.branch = arena.stack(cython.sizeof(Choice))
         self.solution = arena.ints(self.net.n)
-        self.degrees = arena.int_array([self.net.vars[x].degree for x in range(self.net.n)])
+        self.degrees = arena.int_array([1 if order == "dom" else self.net.vars[x].degree for x in range(self.net.n)])
         self.allowance = 1
         self.cost = self.net.k
         self.net.ub = self.net.k - (self.net.k - 1) % scale if self.net.k else 0
@@ -175,16 +177,13 @@ class Hbfs:
             return self.last_conflict
         best: p_Var = cython.NULL
         best_score: cython.double = -1
-        static: cython.bint = self.order == "dom/deg"
-        lex: cython.bint = self.order == "lex"
-        plain: cython.bint = self.order == "dom"
         for v in range(self.net.n):
             x = self.net.vars + v
             if not x.future:
                 continue
-            if lex:
+            if self.lex:
                 return x
-            score: cython.double = 1 if plain else self.degrees[v] if static else 0 if self.weighted else x.degree
+            score: cython.double = 0 if self.weighted else x.degree if self.dynamic else self.degrees[v]
             link = x.links
             while link and self.weighted:
                 score += link.f.weight[0]

@@ -51,7 +51,8 @@ cdef class SoftNetwork:
     cdef readonly i64 lb, checks
     cdef public i64 ub
     cdef i64 k, pruned_gap, chunk, used, chunk_words
-    cdef int n, largest, highest
+    cdef int n, highest
+    cdef i64 largest
     cdef bint failed
     cdef Var* vars
     cdef Function* functions

@@ -70,7 +70,9 @@ class SoftNetwork:
         self.sources: list = [network.functions[scope] for scope in self.scopes] + [f.cost for f in network.wide]
         scopes = self.scopes + [f.scope for f in network.wide]
         self.chunks = arena.stack(8)
-        self.chunk_words = max(1 << 16, min(self.largest**2, 1 << 22), 64 * self.largest, 16 * self.n)
+        # Enough for any one request: a new binary table, a link's deltas and supports, or a function's links.
+        arity = max(map(len, self.scopes), default=2)
+        self.chunk_words = max(1 << 16, min(self.largest * self.largest, 1 << 22), arity * self.largest, 16 * self.n)
         weights = arena.doubles(len(scopes))
         self.functions = cython.cast(p_Function, arena.allocate(len(scopes), cython.sizeof(p_Function)))
         members = cython.cast(cython.pointer[p_Var], arena.allocate(self.n, cython.sizeof(p_Var)))
