@@ -74,7 +74,7 @@ def test_a_threshold_never_reached_is_mac(var, ac, seed):
 
 @given(seeds)
 def test_restarts_and_their_nogoods_lose_and_repeat_nothing(seed):
-    instance, draw = networks.tables(seed, 3, (9, 11), (3, 3), (0.6, 0.8)), Random(seed)
+    instance, draw = networks.tables(seed, 3, (9, 11), (3, 3), (0.5, 0.7)), Random(seed)
     expected = brute_force(instance)
     with patch("xcspsolve.search.restarts.LUBY_UNIT", 1), treated_as(draw.choice(list(SCALES))):
         for search in SEARCHES:

@@ -10,8 +10,9 @@ from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
 from xcspsolve.solver.run import Clock, Run, Solution
 from xcspsolve.weighted import bounds
 from xcspsolve.weighted.edac import LEVELS, SoftAc
-from xcspsolve.weighted.elimination import Elimination, hide_wide_functions
+from xcspsolve.weighted.elimination import Elimination
 from xcspsolve.weighted.hbfs import Hbfs
+from xcspsolve.weighted.hidden import hide_wide_functions
 from xcspsolve.weighted.network import CostNetwork
 from xcspsolve.weighted.soft import SoftNetwork
 from xcspsolve.weighted.translation import DENSE_CELLS, network_of
