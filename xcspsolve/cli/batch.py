@@ -58,10 +58,10 @@ def command(
         raise click.UsageError("name some instances; a batch does not read standard input")
     instances = plan.instance_paths(entries + listed)
     with closing(ResultsFile(output)) as results:
-        sys.exit(_Session(Batch(instances, runs, results)).run(jobs, scheduler))
+        sys.exit(_Execution(Batch(instances, runs, results)).run(jobs, scheduler))
 
 
-class _Session:
+class _Execution:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.interrupted = False

@@ -19,7 +19,8 @@ from xcspsolve.solver.result import OPTIMUM, UNSATISFIABLE
 from xcspsolve.solver.run import Solution
 from xcspsolve.solver.solving import ALL, Solving
 
-PARTS_PER_JOB = 100
+# More parts balance better, but each starts its search afresh.
+PARTS_PER_JOB = 32
 WARM_UP_NODES = 10_000
 EXCHANGE_SECONDS = 0.02
 _COUNTERS = ("nodes", "assignments", "failures", "restart_count", "failed_values", "fv_removed", "fv_cuts", "ccks")
