@@ -40,7 +40,7 @@ class Runner:
     def __init__(self, runs: list[Options], form: str, no_header: bool, quiet: bool = False) -> None:
         check_header(form, no_header)
         module, name = REPORTERS[form].split(".")
-        self.reporter: Reporter = getattr(import_module(f"xcspsolve.report.{module}"), name)(runs, quiet, not no_header)
+        self.reporter: Reporter = getattr(import_module(f"xcspsolve.report.{module}"), name)(quiet, not no_header)
         self.runs = runs
         # Called with each run that has ended, to write its files.
         self.after: Callable[[Run, Result], None] | None = None

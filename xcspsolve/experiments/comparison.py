@@ -18,9 +18,8 @@ LARGER = ("removed", "bound", "bound_exact", "solutions", "branch_length", "bran
 SMALLER = ("cpu", "total_cpu", "load_cpu", "wall", "memory_mib", "nodes", "assignments", "failures", "ccks", "scks")
 MEASURES = (*SMALLER, *LARGER, "objective", "branches", "restart_count", "failed_values", "avg_true", "avg_false")
 
-_PLAIN = {
-    name: getattr(one_run("solve", {}), name) for name in ("search", "ac", "queue", "table", "sac", "fvc", "jobs")
-}
+_DEFAULT = one_run("solve", {})
+_PLAIN = {name: getattr(_DEFAULT, name) for name in ("search", "ac", "queue", "table", "sac", "fvc", "jobs")}
 
 
 def measure_of(row: Row, measure: str) -> Any:

@@ -41,15 +41,15 @@ def _number(cell: str, whole: bool, delimiter: str) -> int | float:
 
 
 def _typed(name: str, cell: str, delimiter: str) -> Any:
-    if name in _WORDS and (cell.strip() or name == "status"):
+    if name in _WORDS:
+        if not cell.strip() and name != "status":
+            return None
         word = unicodedata.normalize("NFKC", cell).strip()
         word = word.upper() if name == "status" else word.lower()
         if word not in _WORDS[name]:
             raise InputError(f"{name} is {excerpt(cell)}, which is not one of {', '.join(_WORDS[name])}")
         return word
     types = _TYPES.get(name, (str,))
-    if name in _WORDS:
-        return None
     if str in types and not (int in types and cell.isdecimal()):
         return unguarded(cell) if cell or len(types) == 1 else None
     cell = cell.strip()

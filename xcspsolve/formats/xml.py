@@ -147,7 +147,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                 if depth != len(containers) + 1:
                     continue
                 if containers:
-                    if containers[-1].tag not in _CONTAINERS or _local(element) not in _CONTAINERS[containers[-1].tag]:
+                    if _local(element) not in _CONTAINERS.get(containers[-1].tag, ()):
                         continue
                 else:
                     declarations = element.getroottree().docinfo.internalDTD

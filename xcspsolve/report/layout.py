@@ -43,9 +43,9 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[str]:
     """Names each configuration by its label, or by the options that tell it from the others."""
     unnamed = [run for run in runs if not run.get("label")]
     if len(unnamed) < len(runs):
-        names = iter(labels(unnamed) if unnamed else [])
+        names = iter(_by_options(unnamed) if unnamed else [])
         chosen = [run.get("label") or next(names) for run in runs]
-        details = labels([{**run, "label": None} for run in runs])
+        details = _by_options(runs)
         return [name if chosen.count(name) == 1 else f"{name} {detail}" for name, detail in zip(chosen, details)]
     return _by_options(runs)
 

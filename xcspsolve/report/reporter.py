@@ -17,8 +17,7 @@ class Reporter:
     # Whether each solution of an enumeration is printed, and so must be verified.
     lists_solutions = False
 
-    def __init__(self, runs: list[Options], quiet: bool = False, header: bool = True) -> None:
-        self.runs = runs
+    def __init__(self, quiet: bool = False, header: bool = True) -> None:
         self.quiet = quiet
         self.header = header
 

@@ -84,10 +84,16 @@ class Search:
         objective.cut()
         self.propagate_root()
 
-    def unwind(self) -> None:
+    @cython.cfunc
+    def undo_branch(self) -> cython.void:
+        """Pops the level of every decision, and leaves the branch to be read."""
+        decisions = cython.cast(p_Decision, self.branch.items)
         for k in range(self.branch.size - 1, -1, -1):
-            if cython.cast(p_Decision, self.branch.items)[k].state != REFUTED:
-                self.undo(cython.cast(p_Decision, self.branch.items) + k)
+            if decisions[k].state != REFUTED:
+                self.undo(decisions + k)
+
+    def unwind(self) -> None:
+        self.undo_branch()
         while self.store.level:
             self.order.undoing()
             self.store.pop_level()
@@ -283,9 +289,7 @@ class Search:
 
     def restart(self) -> None:
         decisions = cython.cast(p_Decision, self.branch.items)
-        for k in range(self.branch.size - 1, -1, -1):
-            if decisions[k].state != REFUTED:
-                self.undo(decisions + k)
+        self.undo_branch()
         self.nogoods.begin_branch()
         above: tuple = ()
         short = []

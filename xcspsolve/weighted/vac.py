@@ -7,7 +7,7 @@ the wipe-out are replayed as transfers of λ, and w∅ gains λ.
 import cython
 from cython.cimports.xcspsolve.network.bits import i64, p_i64
 from cython.cimports.xcspsolve.network.budget import spend
-from cython.cimports.xcspsolve.weighted.soft import SHRUNK, SoftNetwork, p_Function, p_Link, p_Var, tuple_cost
+from cython.cimports.xcspsolve.weighted.soft import SHRUNK, SoftNetwork, is_left, p_Function, p_Link, p_Var, tuple_cost
 
 # More requests than this on one value leave λ at nothing.
 MOST_REQUESTS = cython.declare(i64, 1 << 40)
@@ -82,7 +82,7 @@ class Vac:
     def is_supported(self, link: p_Link, a: cython.int) -> cython.bint:
         net, f = self.net, link.f
         link.x.value = a
-        if link.other and link.other.x.places[link.supports[a]] < link.other.x.size:
+        if link.other and is_left(link.other.x, link.supports[a]):
             link.other.x.value = link.supports[a]
             if not self.earliest(f, link) and tuple_cost(f, net.k) < self.theta:
                 return True
