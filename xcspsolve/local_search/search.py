@@ -1,0 +1,305 @@
+"""Threshold acceptance of random moves, on violations whose weights grow while they last."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.libc.math import log, pow
+from cython.cimports.xcspsolve.local_search.aiming import aim
+from cython.cimports.xcspsolve.local_search.cell import Wish, below, nearest, other_value, p_Cell
+from cython.cimports.xcspsolve.local_search.moves import CHANGE, SHAPES, SWAP, Moves
+from cython.cimports.xcspsolve.local_search.state import State
+from cython.cimports.xcspsolve.network.arena import Arena
+from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.network.budget import Budget, spend
+
+from xcspsolve.local_search.graph import FAR, Unsuited
+from xcspsolve.local_search.plan import Plan
+from xcspsolve.local_search.size import WORK_PER_EDGE
+from xcspsolve.local_search.styles import Episodes
+from xcspsolve.model.domain import Domain
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.model.instance import Instance
+
+# An arm is a shape of move or one of two kinds of chain, either aimed or blind.
+CHAIN = cython.declare(cython.int, SHAPES)
+GREEDY_CHAIN = cython.declare(cython.int, SHAPES + 1)
+ARMS = cython.declare(cython.int, 2 * (SHAPES + 2))
+WHEEL = cython.declare(cython.int, 1024)
+ROUND = cython.declare(i64, 50_000)
+# A smaller change of the weighted violation is a rounding error.
+TINY = cython.declare(cython.double, 1e-9)
+
+
+@cython.final
+@cython.cclass
+class LocalSearch:
+    """Looks for solutions, and then for better ones, in turns of counted work."""
+
+    usable = cython.declare(cython.bint, visibility="readonly")
+    least_violation = cython.declare(cython.int, visibility="readonly")
+    state = cython.declare(State, visibility="readonly")
+    instance: Instance
+    budget: Budget
+    moves: Moves
+    episodes = cython.declare(object, visibility="readonly")
+    best: p_i64
+    nearest_miss: p_i64
+    best_cost: i64
+    improved: cython.bint
+    # The episode: the work it has had and may have, and its style.
+    elapsed: i64
+    length: i64
+    anneals: cython.bint
+    heat: cython.double
+    cooling: cython.double
+    patience: i64
+    increment: cython.double
+    memory: cython.double
+    # What a unit of the cost counts beside a unit of weighted violation, and a usual change of the cost.
+    pull: cython.double
+    cost_step: cython.double
+    temperature: cython.double
+    idle: i64
+    added: cython.double
+    episode_cost: i64
+    episode_heat: cython.double
+    # By arm: its recent gains, tries and work. The wheel has each as often as it is to be drawn.
+    gains: cython.p_double
+    tries: cython.p_double
+    works: cython.p_double
+    wheel: cython.p_int
+    exponentials: cython.p_double
+    next_round: i64
+
+    def __init__(self, instance: Instance, domains: Sequence[Domain], budget: Budget, seed: int) -> None:
+        self.instance = instance
+        self.budget = budget
+        self.least_violation = len(instance.constraints)
+        arena = Arena(budget)
+        try:
+            plan = Plan(instance, domains, budget.check, seed)
+            budget.credit -= WORK_PER_EDGE * plan.graph.edges
+            self.state = State(plan, arena, seed)
+        except Unsuited:
+            return
+        self.moves = Moves(plan, self.state)
+        self.best, self.nearest_miss = arena.longs(len(plan.decisions)), arena.longs(len(plan.decisions))
+        self.best_cost = HUGE
+        self.cost_step = 1
+        self.gains, self.tries, self.works = arena.doubles(ARMS), arena.doubles(ARMS), arena.doubles(ARMS)
+        self.wheel = arena.ints(WHEEL)
+        self.exponentials = arena.doubles(4096)
+        for i in range(4096):
+            self.exponentials[i] = -log((i + 0.5) / 4096)
+        self.episodes = Episodes(len(plan.decisions))
+        self.start_episode()
+        self.usable = True
+
+    def run(self, work: int) -> list[int] | None:
+        """The values of the best solution of this turn, if it beats all that were returned or adopted."""
+        if not self.usable:
+            return None
+        state = self.state
+        left: i64 = min(work, HUGE)
+        self.record()
+        while left > 0 and self.best_cost > state.cost.low and state.decision_count and not self.budget.stopped:
+            if self.elapsed >= self.length or (self.improved and not self.episodes.optimising):
+                self.start_episode()
+            if self.elapsed >= self.next_round:
+                self.start_round()
+            self.attempt()
+            left -= state.work
+            self.elapsed += state.work
+            spend(self.budget, state.work)
+            state.work = 0
+        improved, self.improved = self.improved, False
+        return state.completed(self.best) if improved else None
+
+    def adopt(self, values: Sequence[int]) -> None:
+        """Takes another search's solution as the one to beat, and goes on from it."""
+        if not self.usable:
+            return
+        # The stated cost, since that of the state is lower where the solution leaves slack in a defined variable.
+        cost = Evaluator().objective(self.instance, values) or 0
+        cost = -cost if self.instance.maximises else cost
+        if cost < self.best_cost:
+            self.best_cost, self.improved = cost, False
+            self.state.load(values)
+            self.state.save(self.best)
+            self.set_goals()
+            self.record()
+            if not self.episodes.optimising:
+                self.length = 0
+
+    def closest(self) -> list[int]:
+        """The assignment that had `least_violation`."""
+        return self.state.completed(self.nearest_miss) if self.usable else []
+
+    @cython.cfunc
+    def draw(self, count: i64) -> i64:
+        return below(cython.address(self.state.seed), count)
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def start_episode(self) -> cython.void:
+        state = self.state
+        solved: cython.bint = self.best_cost < HUGE
+        style = self.episodes.next(solved, self.episode_cost, self.episode_heat)
+        self.length, self.anneals, self.patience = style.work, style.anneals, style.patience
+        self.heat, self.cooling, self.increment, self.memory = style.heat, style.cooling, style.increment, style.memory
+        self.elapsed = self.next_round = 0
+        self.episode_cost = HUGE
+        if solved and style.from_best:
+            state.visit(self.best)
+            state.commit()
+        for i in range(state.need_count):
+            state.needs[i].weight = state.needs[i].base_weight
+        self.pull = 0.3 / self.cost_step if self.anneals else 0
+        self.set_goals()
+        self.least_violation = state.violated_count
+        state.save(self.nearest_miss)
+
+    @cython.cfunc
+    def set_goals(self) -> cython.void:
+        state = self.state
+        for i in range(state.goal_count):
+            state.goals[i].most = FAR if self.anneals or self.best_cost == HUGE else self.best_cost - 1
+            state.review(state.goals[i])
+        state.work += state.goal_count
+
+    @cython.cfunc
+    def start_round(self) -> cython.void:
+        """Cools, and shares the work among the arms by what each has gained lately."""
+        self.next_round = self.elapsed + ROUND
+        self.temperature = self.heat * pow(self.cooling, self.elapsed / cython.cast(cython.double, self.length))
+        rates: cython.double = TINY
+        for arm in range(ARMS):
+            self.gains[arm] *= 0.97
+            self.tries[arm] *= 0.97
+            self.works[arm] *= 0.97
+            rates += self.gains[arm] / (self.works[arm] + 1000)
+        shares = cython.declare(cython.double[32])
+        total: cython.double = 0
+        for arm in range(ARMS):
+            share: cython.double = 0.01 + self.gains[arm] / (self.works[arm] + 1000) / rates
+            total += share * (self.tries[arm] + 1) / (self.works[arm] + 100)
+            shares[arm] = total
+        arm = 0
+        for i in range(WHEEL):
+            while shares[arm] < total * (i + 0.5) / WHEEL:
+                arm += 1
+            self.wheel[i] = arm
+        for arm in range(ARMS):
+            self.wheel[arm * WHEEL // ARMS] = arm
+
+    @cython.cfunc
+    def first_wish(self, aimed: cython.bint) -> Wish:
+        state = self.state
+        cell: p_Cell = state.decisions[self.draw(state.decision_count)]
+        if aimed and state.violated_count and (not self.anneals or self.draw(4)):
+            cell = state.violated[self.draw(state.violated_count)]
+            return aim(state, cell, nearest(cell.value, cell.least, cell.most))
+        if aimed:
+            return aim(state, state.cost, state.cost.value - 1 - self.draw(cython.cast(i64, self.cost_step)))
+        if cell.high - cell.low > 4 and self.draw(2):
+            step: i64 = 1 + self.draw(1 + self.draw(1 + (cell.high - cell.low) // 8))
+            return aim(state, cell, cell.value + (step if self.draw(2) else -step))
+        return aim(state, cell, other_value(cython.address(state.seed), cell))
+
+    @cython.cfunc
+    def change(self) -> cython.double:
+        """What the present move has made worse, on the whole."""
+        state = self.state
+        gained: i64 = state.cost.value - state.cost.before if state.cost.stamp == state.move else 0
+        return state.penalty + self.pull * gained + 1e9 * state.breach
+
+    @cython.cfunc
+    def repair(self, greedy: cython.bint, threshold: cython.double) -> cython.void:
+        """Goes on with steps that mend what the move has broken, until it is good enough."""
+        state = self.state
+        for _ in range(2 << self.draw(5)):
+            change = self.change()
+            cell: p_Cell = cython.NULL
+            while state.broken_count and not cell:
+                i = self.draw(state.broken_count)
+                cell = state.broken[i]
+                if cell.least <= cell.value <= cell.most:
+                    state.broken_count -= 1
+                    state.broken[i], cell = state.broken[state.broken_count], cython.NULL
+            if change <= threshold or not cell:
+                return
+            wish = aim(state, cell, nearest(cell.value, cell.least, cell.most))
+            known = state.broken_count
+            if wish.cell and self.moves.make(CHANGE if self.draw(4) else SWAP, wish.cell, wish.value):
+                if greedy and self.change() > change + TINY:
+                    self.moves.exchange()
+                    state.broken_count = known
+
+    @cython.cfunc
+    def attempt(self) -> cython.void:
+        state = self.state
+        arm = self.wheel[self.draw(WHEEL)]
+        shape: cython.int = arm >> 1
+        known = state.work
+        state.begin()
+        wish = self.first_wish(arm & 1)
+        self.idle += 1
+        if wish.cell and self.moves.make(
+            shape if shape < CHAIN else CHANGE if self.draw(4) else SWAP, wish.cell, wish.value
+        ):
+            threshold: cython.double = TINY + self.temperature * self.exponentials[self.draw(4096)] * (
+                self.pull * self.cost_step if self.anneals else 1
+            )
+            if state.cost.stamp == state.move and state.cost.value != state.cost.before and shape <= SWAP:
+                larger: cython.bint = abs(state.cost.value - state.cost.before) > self.cost_step
+                self.cost_step *= 1.0002 if larger else 0.9998
+            if shape >= CHAIN:
+                self.repair(shape == GREEDY_CHAIN, threshold)
+            change = self.change()
+            if change <= threshold:
+                state.commit()
+                self.gains[arm] += 1 if change < -TINY else 0.02
+                if change < -TINY and not self.anneals:
+                    self.idle = 0
+                self.record()
+            else:
+                state.undo()
+        if self.idle >= self.patience:
+            self.reweigh()
+        state.work += 4
+        self.tries[arm] += 1
+        self.works[arm] += state.work - known
+
+    @cython.cfunc
+    def record(self) -> cython.void:
+        state = self.state
+        if state.violated_count < self.least_violation:
+            self.least_violation = state.violated_count
+            state.save(self.nearest_miss)
+        if not state.violated_count and state.cost.value < self.episode_cost:
+            self.episode_cost, self.episode_heat = state.cost.value, self.temperature
+            if state.cost.value < self.best_cost:
+                self.best_cost, self.improved = state.cost.value, True
+                state.save(self.best)
+                self.set_goals()
+
+    @cython.cfunc
+    def reweigh(self) -> cython.void:
+        """The violated needs gain weight, and now and then all lose some of what they have gained."""
+        state = self.state
+        self.idle = 0
+        if self.anneals:
+            self.pull *= 0.998 if state.violated_count else 1.004
+            self.pull = min(max(self.pull, 1e-4 / self.cost_step), 1e3 / self.cost_step)
+        count: cython.int = min(state.violated_count, 4 * self.patience)
+        for i in range(count):
+            cell = state.violated[i if count == state.violated_count else self.draw(state.violated_count)]
+            cell.weight += self.increment * cell.base_weight
+        state.work += count >> 1
+        self.added += 1
+        if self.added > self.memory and self.added * self.patience > state.need_count >> 4:
+            self.added = 0
+            for i in range(state.need_count):
+                cell = state.needs[i]
+                cell.weight += 0.2 * (cell.base_weight - cell.weight)
+            state.work += state.need_count >> 1
