@@ -3,16 +3,16 @@
 import warnings
 from array import array
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
 from xcspsolve.formats.functional import parse_expression
+from xcspsolve.formats.node import ROW, Node
 from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer
 from xcspsolve.formats.tuples import scan_barred
 from xcspsolve.formats.xcsp2_costs import UNBOUNDED, parse_signed_cost, soft_relation, tabulated
 from xcspsolve.formats.xcsp2_tagged import VALUES, Number, abridged, tokens
-from xcspsolve.formats.xml import Node
 from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.domain import Domain
@@ -20,6 +20,9 @@ from xcspsolve.model.expression import Parameter, Term, Variable, substitute
 from xcspsolve.model.gains import as_costs
 from xcspsolve.model.instance import Instance
 from xcspsolve.model.table import Table
+
+if TYPE_CHECKING:
+    from xcspsolve.formats.patterns import Pattern
 
 T = TypeVar("T")
 _BOOLEANS = {"false": 0, "true": 1}
@@ -57,6 +60,10 @@ class Relation(NamedTuple):
     table: Table | CostTable
     supports: bool
 
+    @property
+    def arity(self) -> int:
+        return self.table.arity
+
 
 class Predicate(NamedTuple):
     expression: Term
@@ -69,6 +76,10 @@ def _known(node: Node, text: bool = True) -> Node:
     attributes, children = _KNOWN[node.tag]
     node.expect(attributes, children, text)
     return node
+
+
+def _is_global(reference: str) -> bool:
+    return reference[:7].lower() == "global:"
 
 
 def _lookup(declared: Mapping[str, T], name: str, what: str) -> T:
@@ -111,22 +122,46 @@ class Xcsp2Reader:
             "function": self._function,
             "constraint": self._constraint,
         }
-        for parent, node in nodes:
-            try:
-                if parent.tag in _SECTIONS and parent.tag == node.tag + "s":
-                    readers[node.tag](node)
-                elif parent.tag == "instance" and node.tag in (*_SECTIONS, "presentation", "agents"):
-                    _known(parent)
-                    self._section(_known(node))
-                elif node.tag != "extension":
-                    raise UnsupportedError(f"<{node.tag}> in <{parent.tag}> is not supported")
-            except XcspError as error:
-                raise error.locate(line=node.line) from None
+        for parent, child in nodes:
+            for node in self._left_of_row(parent, child.children) if child.tag == ROW else (child,):
+                try:
+                    if parent.tag in _SECTIONS and parent.tag == node.tag + "s":
+                        readers[node.tag](node)
+                    elif parent.tag == "instance" and node.tag in (*_SECTIONS, "presentation", "agents"):
+                        _known(parent)
+                        self._section(_known(node))
+                    elif node.tag != "extension":
+                        raise UnsupportedError(f"<{node.tag}> in <{parent.tag}> is not supported")
+                except XcspError as error:
+                    raise error.locate(line=node.line) from None
         if not self.variables:
             raise InputError("the instance declares no variables")
         constraints, weights = self._weighed() if self.weighted else (tuple(self.constraints), None)
         variables = tuple(self.variables.values())
         return Instance(variables, constraints, format="XCSP2", lines=self.lines, labels=self.labels, weights=weights)
+
+    def _left_of_row(self, parent: Node, row: list[Node]) -> Iterable[Node]:
+        """Reads the plain constraints of a row, and yields each other element in its turn."""
+        if parent.tag != "constraints":
+            return row
+        from xcspsolve.formats.members import References
+
+        references = References(self.variables, self.constants, _KNOWN["constraint"][0], self._pattern)
+        return references.read(row, self.constraints, self.lines, self.labels)
+
+    def _pattern(self, reference: str, count: int) -> "Pattern | None":
+        """What `_apply` makes of `count` arguments, unless that is an error or depends on which they are."""
+        from xcspsolve.formats.patterns import Pattern, slots
+
+        referent = self.references.get(reference)
+        if referent is None or _is_global(reference) or count != referent.arity:
+            return None
+        arguments = Pattern(tuple, *slots(count))
+        if isinstance(referent, Predicate):
+            return None if referent.is_function else Pattern(Intension, referent.expression, arguments)
+        if isinstance(referent.table, CostTable):
+            return Pattern(CostFunction, arguments, referent.table)
+        return Pattern(Extension, arguments, referent.table, referent.supports)
 
     def _section(self, node: Node) -> None:
         if node.tag == "presentation":
@@ -217,7 +252,7 @@ class Xcsp2Reader:
     def _constraint(self, node: Node) -> None:
         reference = _known(node).required("reference")
         scope = tuple([_lookup(self.variables, name, "variable") for name in node.required("scope").split()])
-        is_global = reference[:7].lower() == "global:"
+        is_global = _is_global(reference)
         words = []
         if node.children and (parameters := node.find("parameters")):
             plain = not (is_global or parameters.children or parameters.attributes)
@@ -234,9 +269,8 @@ class Xcsp2Reader:
 
     def _apply(self, reference: str, arguments: tuple[Term, ...]) -> Constraint:
         referent = _lookup(self.references, reference, "relation or predicate")
-        arity = referent.arity if isinstance(referent, Predicate) else referent.table.arity
-        if len(arguments) != arity:
-            raise InputError(f"{excerpt(reference)} takes {arity} arguments, not {len(arguments)}")
+        if len(arguments) != referent.arity:
+            raise InputError(f"{excerpt(reference)} takes {referent.arity} arguments, not {len(arguments)}")
         if isinstance(referent, Predicate):
             return (self._priced if referent.is_function else Intension)(referent.expression, arguments)
         if isinstance(referent.table, CostTable):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from xcspsolve.errors import InputError, UnsupportedError
-from xcspsolve.formats.xml import Node
+from xcspsolve.formats.node import Node
 
 VALUES = ("i", "true", "false", "list")
 COMPARISONS = ("eq", "ne", "ge", "gt", "le", "lt")

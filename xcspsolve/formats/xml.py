@@ -2,83 +2,27 @@
 
 import re
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
 from lxml import etree
 
 from xcspsolve import limits
-from xcspsolve.errors import InputError, UnsupportedError, excerpt
+from xcspsolve.errors import InputError
+from xcspsolve.formats.node import ROW, Node, no_stray_text
 from xcspsolve.formats.tag_lines import counted
+
+if TYPE_CHECKING:
+    from xcspsolve.formats.plain_rows import Row
 
 _CONTAINERS = {
     "instance": {"domains", "variables", "relations", "predicates", "functions", "constraints"},
     "constraints": {"block", "group"},
     "block": {"block", "group"},
 }
-_REMARKS = frozenset(("id", "note", "class"))
-
-
-class Node:
-    """An element without its namespace. The children of a container are streamed, and not listed here."""
-
-    __slots__ = ("tag", "attributes", "text", "children", "line", "tail")
-
-    def __init__(
-        self, tag: str, attributes: dict[str, str], text: str, children: list["Node"], line: int, tail: str = ""
-    ) -> None:
-        self.tag = tag
-        self.attributes = attributes
-        self.text = text
-        self.children = children
-        self.line = line
-        self.tail = tail
-
-    def required(self, attribute: str) -> str:
-        if attribute not in self.attributes:
-            raise InputError(f"<{self.tag}> has no {attribute} attribute", line=self.line)
-        return self.attributes[attribute].strip()
-
-    def flag(self, attribute: str, default: bool) -> bool:
-        return self.choice(attribute, ("true", "false"), str(default).lower()) == "true"
-
-    def choice(self, attribute: str, choices: Collection[str], default: str) -> str:
-        value = self.attributes.get(attribute, default).strip()
-        for choice in choices:
-            if choice.lower() == value.lower():
-                return choice
-        raise UnsupportedError(f"{attribute}={excerpt(value)} on <{self.tag}> is not supported", line=self.line)
-
-    def find_all(self, tag: str) -> list["Node"]:
-        return [child for child in self.children if child.tag == tag]
-
-    def find(self, tag: str) -> "Node | None":
-        found = self.find_all(tag)
-        if len(found) > 1:
-            raise UnsupportedError(f"<{self.tag}> with several <{tag}> is not supported", line=found[1].line)
-        return found[0] if found else None
-
-    def child(self, tag: str) -> "Node":
-        found = self.find(tag)
-        if found is None:
-            raise InputError(f"<{self.tag}> has no <{tag}>", line=self.line)
-        return found
-
-    def expect(self, attributes: Collection[str] = (), children: Collection[str] = (), text: bool = True) -> None:
-        """Refuses by name whatever is not listed, since it could change the meaning.
-
-        `id`, `note`, `class` and attributes in a namespace are always harmless. Without `text`, text is refused too.
-        """
-        for name in self.attributes:
-            if name not in attributes and name not in _REMARKS and name[0] != "{":
-                raise UnsupportedError(f"the attribute {name} of <{self.tag}> is not supported", line=self.line)
-        for child in self.children:
-            if child.tag not in children:
-                raise UnsupportedError(f"<{child.tag}> in <{self.tag}> is not supported", line=child.line)
-        if not text:
-            _no_stray_text(self.text, self, self.line)
-            for child in self.children:
-                _no_stray_text(child.tail, self, child.line)
+_CONTAINER_TAGS = frozenset(_CONTAINERS).union(*_CONTAINERS.values())
+# A chunk with fewer tags is not searched for rows, which spares a small file an import.
+MANY_TAGS = 256
 
 
 def _local(element: Any, line: int) -> str:
@@ -120,6 +64,9 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
                 # The text is UTF-8 by now, and people leave blank lines above the declaration.
                 chunk = re.sub(rb"\A\s*<\?xml\s[^>]*\?>", lambda found: b"\n" * found[0].count(b"\n"), chunk)
             parser.feed(chunk)
+            # At an undeclared entity lxml ends the document without a word, and takes what follows for another.
+            for fault in parser.feed_error_log.filter_from_fatals():
+                raise InputError(f"the XML is not well formed: {fault.message.strip()}", line=fault.line)
             yield parser.read_events()
         closing = True
         parser.close()
@@ -134,15 +81,45 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
         raise InputError(f"{what}: {cause}", line=error.lineno) from None
 
 
-def _no_stray_text(text: str | None, parent: Node, line: int) -> None:
-    if text and not text.isspace():
-        raise InputError(f"stray text {excerpt(text)} in <{parent.tag}>", line=line)
+class _Cutter:
+    """Cuts rows of plain siblings out of the text, since lxml spends far longer on an element than it takes to read.
+
+    A row may be in a comment, or deep in a constraint. So its first element goes to lxml alone, and shows where it is.
+    The last goes there too, since what follows a row is reported at its line.
+    """
+
+    def __init__(self) -> None:
+        # The row whose first element was the latest piece.
+        self.offered: Row | None = None
+        self._taken = False
+
+    def pieces(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            at = 0
+            if b"<" in chunk and chunk.count(b"<") >= MANY_TAGS:
+                from xcspsolve.formats.plain_rows import find_rows
+
+                for row in find_rows(chunk, _CONTAINER_TAGS):
+                    yield chunk[at : row.start]
+                    self.offered, self._taken = row, False
+                    yield chunk[row.start : row.first_end]
+                    self.offered, at = None, row.first_end
+                    if self._taken:
+                        yield b"\n" * row.inner_lines
+                        at = row.last_start
+            yield chunk[at:]
+
+    def take(self, first: Node) -> Node:
+        """All of the offered row but its ends. `first` is what lxml made of its first element."""
+        assert self.offered is not None
+        self._taken = True
+        return Node(ROW, {}, "", self.offered.inner_nodes(first.line), first.line)
 
 
 def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
     """Yields (parent, node): each container as it opens, and each other child of a container whole.
 
-    The root comes first, as its own parent.
+    The root comes first, as its own parent. Many children may come at once, in a node whose tag is ROW.
     """
     containers: list[Node] = []
     elements: list[Any] = []
@@ -150,7 +127,10 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
     held: list[list[int]] = []
     lines: deque[int] = deque()
     depth = 0
-    for batch in _batches(counted(chunks, lines)):
+    cutter = _Cutter()
+    between_children = has_doctype = False
+    for batch in _batches(counted(cutter.pieces(chunks), lines)):
+        child = None
         for event, element in batch:
             if event == "start":
                 depth += 1
@@ -165,6 +145,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                     declarations = element.getroottree().docinfo.internalDTD
                     if declarations is not None and declarations.entities():
                         raise InputError("entity declarations are refused: write the text out in full", line=1)
+                    has_doctype = declarations is not None
                 node = Node(_local(element, 0), dict(element.items()), "", [], lines.popleft() if lines else 1)
                 if held:
                     held[-1].append(node.line)
@@ -175,13 +156,18 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                 continue
             depth -= 1
             if depth == len(containers):
-                node = _tree(element, lines, 1)
-                held[-1].append(node.line)
-                yield containers[-1], node
+                child = _tree(element, lines, 1)
+                held[-1].append(child.line)
+                yield containers[-1], child
             elif depth < len(containers):
                 node = containers.pop()
                 _drop_children(elements.pop(), node, held.pop(), None)
-                _no_stray_text(element.text, node, node.line)
+                no_stray_text(element.text, node, node.line)
+        began_between, between_children = between_children, not lines and depth == len(containers) > 0
+        # A document type can change the values of attributes.
+        if cutter.offered and child and began_between and between_children and not has_doctype:
+            if depth + cutter.offered.depth <= limits.XML_DEPTH:
+                yield containers[-1], cutter.take(child)
         for element, node, places in zip(elements, containers, held):
             # The parser may still be adding to the last child, or to the text after it.
             _drop_children(element, node, places, -1)
@@ -193,7 +179,7 @@ def _drop_children(element: Any, node: Node, lines: list[int], end: int | None) 
         tail = child.tail
         if type(child.tag) is not str or (tail and not tail.isspace()):
             _local(child, lines[count - 1] if count else node.line)
-            _no_stray_text(tail, node, lines[count])
+            no_stray_text(tail, node, lines[count])
         count += 1
     child = None
     del element[:end], lines[:count]

@@ -29,6 +29,10 @@ _CONNECTIVES: dict[str, Callable[[list[bool]], bool]] = {
     "ifThen": lambda v: v[1] or not v[0],
     "ifThenElse": lambda v: v[1] if v[0] else v[2],
 }
+# The kinds whose meanings say by themselves what a division by zero does.
+_SEE_TO_THEIR_TERMS = frozenset((c.Intension, c.Logical, c.Reified, c.Extension, c.Sum))
+# Fewer are judged one by one, which spares a small instance an import.
+MANY_CONSTRAINTS = 128
 
 
 class Evaluator:
@@ -42,7 +46,7 @@ class Evaluator:
     def holds(self, constraint: c.Constraint, values: Sequence[int]) -> bool:
         self._values = values
         try:
-            if type(constraint) not in (c.Intension, c.Logical, c.Reified):
+            if type(constraint) not in _SEE_TO_THEIR_TERMS:
                 # Only an expression's own operators stop early: every term of a global must be defined.
                 self._many(c.terms_of(constraint))
             return bool(_MEANINGS[type(constraint)](self, constraint))
@@ -54,6 +58,10 @@ class Evaluator:
         if weights := instance.weights:
             charges = (self.charge(constraint, values, weights.violation) for constraint in instance.constraints)
             return (i for i, charge in enumerate(charges) if charge >= weights.k)
+        if len(instance.constraints) >= MANY_CONSTRAINTS:
+            from xcspsolve.model.repeats import violated
+
+            return iter(violated(tuple(instance.constraints), values, self.holds))
         return (i for i, constraint in enumerate(instance.constraints) if not self.holds(constraint, values))
 
     def charge(self, constraint: c.Constraint, values: Sequence[int], violation: int) -> int:

@@ -11,6 +11,7 @@ from xcspsolve.network.budget import Budget
 from xcspsolve.network.network import Network
 from xcspsolve.translate.builder import Builder, Encoding
 from xcspsolve.translate.intension import Intensions
+from xcspsolve.translate.plans import Plan
 from xcspsolve.translate.relations import Relations
 
 if TYPE_CHECKING:
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from xcspsolve.translate.objective import Goal
     from xcspsolve.translate.truth import Truth
 
+# Fewer are posted one by one, which spares a small instance an import.
+MANY_CONSTRAINTS = 128
+
 
 class Translation:
     def __init__(self, instance: Instance, encoding: Encoding, budget: Budget) -> None:
@@ -26,22 +30,14 @@ class Translation:
         self.network: Network = self.builder.network
         self.relations = Relations(self.builder)
         self.intensions = Intensions(self.relations)
-        for position, constraint in enumerate(instance.constraints):
-            if not encoding.reformulate:
-                self.builder.constraint = self.network.add_constraint([x.index for x in c.scope_of(constraint)])
-            try:
-                self._post(constraint)
-            except XcspError as error:
-                raise error.locate(instance.path, instance.line_of(position)) from None
-            if not position % 64:
-                budget.check()
+        self._post_constraints(instance)
         self.builder.constraint = None
         self.goal: Goal | None = None
         if instance.objective is not None:
             from xcspsolve.translate.objective import post_objective
 
             self.goal = post_objective(self.flattener, instance.objective)
-        self.relations.post_pairs()
+        self.relations.pairs.post()
         if len(self.relations.pairs) > 5:
             from xcspsolve.translate.cliques import post_cliques
 
@@ -67,13 +63,39 @@ class Translation:
 
         return HybridTables(self.flattener)
 
-    def _post(self, k: c.Constraint) -> None:
+    def _post_constraints(self, instance: Instance) -> None:
+        b = self.builder
+
+        def post(position: int) -> Plan | None:
+            constraint = instance.constraints[position]
+            if not position % 64:
+                b.budget.check()
+            if not b.encoding.reformulate:
+                b.constraint = self.network.add_constraint([x.index for x in c.scope_of(constraint)])
+            try:
+                return self._post(constraint)
+            except XcspError as error:
+                raise error.locate(instance.path, instance.line_of(position)) from None
+
+        if len(instance.constraints) < MANY_CONSTRAINTS:
+            for position in range(len(instance.constraints)):
+                post(position)
+        else:
+            from xcspsolve.translate.repeats import post_all
+
+            post_all(b, tuple(instance.constraints), post)
+
+    def _post(self, k: c.Constraint) -> Plan | None:
+        """Returns the plan, if following one was all that it did."""
         if type(k) is c.Intension:
-            if not self.intensions.try_post(k.predicate, k.arguments):
-                self.flattener.require(substitute(k.predicate, k.arguments))
+            if plan := self.intensions.post(k.predicate, k.arguments):
+                return plan
+            self.flattener.require(substitute(k.predicate, k.arguments))
         elif type(k) is c.Extension:
             scope = [term if type(term) is Variable else self.flattener.variable(term) for term in k.terms]
-            self.relations.post_table(scope, k.table, k.supports)
+            plan = self.relations.post_table(scope, k.table, k.supports)
+            if tuple(scope) == k.terms and all(map(self.builder.is_enumerated, scope)):
+                return plan
         elif type(k) is c.Membership:
             self.flattener.meet(k.term, k.condition)
         elif type(k) is c.HybridExtension:
@@ -92,3 +114,4 @@ class Translation:
             for term in c.terms_of(k):
                 self.flattener.require_defined(term)
             poster_of(type(k))(self.flattener, k)
+        return None

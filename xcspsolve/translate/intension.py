@@ -8,8 +8,9 @@ from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Parameter, Term, Variable, subterms, variables_of
 from xcspsolve.model.table import Table
+from xcspsolve.translate.plans import Plan
 from xcspsolve.translate.program import compile_program
-from xcspsolve.translate.relations import Plan, Relations
+from xcspsolve.translate.relations import Relations
 
 # Up to this size a bit matrix beats any dedicated propagator.
 SMALL_DOMAIN = 64
@@ -47,6 +48,10 @@ class Intensions:
 
     def try_post(self, template: Term, arguments: Sequence[Term], structured: bool = True) -> bool:
         """False if the predicate should be decomposed. If `structured`, dedicated propagators get their turn first."""
+        return self.post(template, arguments, structured) is not None
+
+    def post(self, template: Term, arguments: Sequence[Term], structured: bool = True) -> Plan | None:
+        """Returns the plan that it followed, if there is one."""
         layouts = self.b.layouts
         scope: list[int] = []
         key: list[Any] = [template, structured]
@@ -54,7 +59,7 @@ class Intensions:
             if type(term) is Variable:
                 if term.index not in scope:
                     if layouts[term.index] < 0 or (len(scope) > 64 and self.b.encoding.ac == "bit"):
-                        return False
+                        return None
                     scope.append(term.index)
                 key.append((scope.index(term.index), layouts[term.index]))
             else:
@@ -65,8 +70,8 @@ class Intensions:
             self.b.budget.check()
         plan = self._plans[frozen]
         if plan is not None:
-            plan(scope)
-        return plan is not None
+            plan.post(scope)
+        return plan
 
     def try_tabulate(self, term: Term) -> bool:
         """Posts a normal expression as a bit matrix or a table, if it is small enough."""

@@ -1,11 +1,7 @@
-"""Constraints enforced through a relation: tables, and predicates small enough to search or tabulate.
+"""Constraints enforced through a relation: tables, and predicates small enough to search or tabulate."""
 
-A plan posts one relation on a scope. Constraints that differ only in their variables share a plan.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import prod
-from typing import TypeAlias
 
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
@@ -17,9 +13,9 @@ from xcspsolve.network.rows import BitmapRows, TableRows
 from xcspsolve.propagators.registry import reviser_class
 from xcspsolve.translate.builder import Builder
 from xcspsolve.translate.normal import as_condition
+from xcspsolve.translate.pairs import Pairs
+from xcspsolve.translate.plans import Linking, Merging, Plan, Propagating, Restricting
 from xcspsolve.translate.program import compile_program
-
-Plan: TypeAlias = Callable[[list[int]], None]
 
 # A table becomes a bitmap if that has few cells, or few for each tuple listed.
 DENSE_CELLS = 1 << 20
@@ -35,23 +31,22 @@ COMPACT_BYTES = 1 << 30
 class Relations:
     def __init__(self, builder: Builder) -> None:
         self.b = builder
-        # Binary constraints to merge, by pair of variables.
-        self.pairs: dict[tuple[int, int], Bitmap] = {}
-        self._conjunctions: dict[tuple[Bitmap, Bitmap], Bitmap] = {}
+        self.pairs = Pairs(builder.network)
         self.plans: dict[tuple, Plan] = {}
         self._programs: dict[tuple[Term, int], Program] = {}
 
     def cells(self, scope: Sequence[int]) -> int:
         return prod([self.b.variables[x].domain.size for x in scope])
 
-    def post_table(self, variables: Sequence[Variable], table: Table, supports: bool) -> None:
+    def post_table(self, variables: Sequence[Variable], table: Table, supports: bool) -> Plan:
+        """Returns the plan that it followed."""
         b = self.b
         if len(variables) == 2 and variables[0] is not variables[1]:
             # By far the commonest case, and worth its own look-up.
             x, y = variables[0].index, variables[1].index
             if known := self.plans.get((table, supports, (0, 1), b.layouts[x], b.layouts[y])):
-                known([x, y])
-                return
+                known.post([x, y])
+                return known
         columns = [x.index for x in variables]
         if min([b.layouts[z] for z in columns]) < 0:
             columns = self._without_intervals(columns, table)
@@ -62,7 +57,8 @@ class Relations:
         if plan is None:
             plan = self.plans[key] = self._table_plan(TableRows(b.store, scope, table, positions), supports)
             b.budget.check()
-        plan(scope)
+        plan.post(scope)
+        return plan
 
     def _without_intervals(self, columns: list[int], table: Table) -> list[int]:
         """Stands in for each interval variable a small one: the values that the table names, or any other."""
@@ -97,7 +93,7 @@ class Relations:
             return self.generic_plan(tuples)
         from xcspsolve.propagators.str2 import Conflicts
 
-        return lambda scope: self.b.post(Conflicts(self.b.store, scope, tuples))
+        return Propagating(self.b, Conflicts, tuples)
 
     def _is_dense(self, scope: list[int], allowed: int) -> bool:
         """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
@@ -114,24 +110,24 @@ class Relations:
             from xcspsolve.propagators.str2 import Str2
 
             tuples = Tuples(rows, True)
-            return lambda scope: b.post(Str2(b.store, scope, tuples))
+            return Propagating(b, Str2, tuples)
         from xcspsolve.propagators.compact_table import CompactTable, Supports
 
         supports = Supports(rows)
-        return lambda scope: b.post(CompactTable(b.store, scope, supports))
+        return Propagating(b, CompactTable, supports)
 
     def generic_plan(self, relation: Relation) -> Plan:
         reviser = reviser_class(self.b.encoding.ac)
-        return lambda scope: self.b.post(reviser(self.b.store, scope, relation))
+        return Propagating(self.b, reviser, relation)
 
     def bitmap_plan(self, bitmap: Bitmap) -> Plan:
         b = self.b
         if bitmap.arity == 1:
-            return lambda scope: bitmap.restrict(scope[0])
+            return Restricting(bitmap)
         if bitmap.arity > 2 and self._is_dense(bitmap.scope(), bitmap.count()):
             from xcspsolve.propagators.dense_table import DenseTable
 
-            return lambda scope: b.post(DenseTable(b.store, scope, bitmap))
+            return Propagating(b, DenseTable, bitmap)
         if bitmap.arity > 2:
             return (
                 self.generic_plan(bitmap) if b.encoding.table == "generic" else self._supports_plan(BitmapRows(bitmap))
@@ -141,24 +137,10 @@ class Relations:
         if b.encoding.queue == "arc":
             from xcspsolve.propagators.bitwise import BitReviser
 
-            return lambda scope: b.post(BitReviser(b.store, scope, bitmap))
+            return Propagating(b, BitReviser, bitmap)
         if b.encoding.reformulate:
-            return lambda scope: self._merge(scope[0], scope[1], bitmap)
-        return lambda scope: b.network.add_binary(scope[0], scope[1], bitmap, b.constraint_on(scope))
-
-    def _merge(self, x: int, y: int, bitmap: Bitmap) -> None:
-        if x > y:
-            x, y, bitmap = y, x, bitmap.transposed()
-        earlier = self.pairs.setdefault((x, y), bitmap)
-        if earlier is not bitmap:
-            if (earlier, bitmap) not in self._conjunctions:
-                self._conjunctions[earlier, bitmap] = earlier.conjoin(bitmap)
-            self.pairs[x, y] = self._conjunctions[earlier, bitmap]
-
-    def post_pairs(self) -> None:
-        network = self.b.network
-        for pair, bitmap in self.pairs.items():
-            network.add_binary(pair[0], pair[1], bitmap, network.add_constraint(pair))
+            return Merging(self.pairs, bitmap)
+        return Linking(b, bitmap)
 
     def predicate(self, template: Term, arguments: Sequence[Term], scope: list[int], checked: bool = True) -> Predicate:
         program = self._programs.get((template, len(arguments)))

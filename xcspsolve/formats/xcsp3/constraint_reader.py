@@ -1,15 +1,16 @@
 """One reader per XCSP3 constraint element."""
 
 import re
+from collections.abc import Callable
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
 from xcspsolve.formats.functional import parse_expression
+from xcspsolve.formats.node import Node
 from xcspsolve.formats.xcsp3.cells import read_table
 from xcspsolve.formats.xcsp3.logic import META, REIFICATIONS, conjunction, reification
 from xcspsolve.formats.xcsp3.names import Names, has_symbols
 from xcspsolve.formats.xcsp3.parts import Parts
 from xcspsolve.formats.xcsp3.templates import read_group, read_slide
-from xcspsolve.formats.xml import Node
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Parameter, Term
 from xcspsolve.model.table import Table
@@ -27,8 +28,9 @@ def validate(node: Node, attributes: list[str], children: dict[str, list[str]]) 
 
 
 class ConstraintReader:
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, poll: Callable[[], None] = lambda: None) -> None:
         self.names = names
+        self.poll = poll
         self._predicates: dict[tuple[str, ...], Term] = {}
         self.automata: dict[tuple[str, ...], c.Automaton] = {}
         self._tables: dict[tuple[str, tuple[bool, ...]], Table | c.HybridTable] = {}

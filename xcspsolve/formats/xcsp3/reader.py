@@ -4,12 +4,12 @@ from array import array
 from collections.abc import Callable, Iterable
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError
+from xcspsolve.formats.node import ROW, Node
 from xcspsolve.formats.xcsp3.constraint_reader import ConstraintReader, validate
 from xcspsolve.formats.xcsp3.logic import REIFICATIONS, conjunction, reification
 from xcspsolve.formats.xcsp3.names import Names
 from xcspsolve.formats.xcsp3.parts import Parts, same_length
 from xcspsolve.formats.xcsp3.templates import Template
-from xcspsolve.formats.xml import Node
 from xcspsolve.model.constraints import Constraint, Objective, Reified
 from xcspsolve.model.instance import Instance
 
@@ -22,7 +22,7 @@ class Xcsp3Reader:
         self.objective: Objective | None = None
         self.poll = poll
         self.names = Names()
-        self.reader = ConstraintReader(self.names)
+        self.reader = ConstraintReader(self.names, poll)
         self.template: Template | None = None
         self.constraints: list[Constraint] = []
         self.lines = array("i")
@@ -34,17 +34,13 @@ class Xcsp3Reader:
 
     def read(self, nodes: Iterable[tuple[Node, Node]]) -> Instance:
         for parent, node in nodes:
-            try:
-                if parent.tag == "group":
-                    self._in_group(parent, node)
-                elif parent.tag == "variables":
-                    self.names.declare(node)
-                elif parent.tag == "instance":
-                    self._section(node)
-                else:
-                    self._constraint(parent, node)
-            except XcspError as error:
-                raise error.locate(line=node.line) from None
+            if node.tag != ROW:
+                self._element(parent, node)
+            elif parent.tag == "group" and parent not in self._members:
+                self._row_of_group(parent, node.children)
+            else:
+                for child in node.children:
+                    self._element(parent, child)
         for siblings, position, container in reversed(self._unfinished):
             siblings[position] = Reified(conjunction(self._members[container]), *siblings[position][1:])
         if not self.names.variables:
@@ -60,6 +56,27 @@ class Xcsp3Reader:
             lines=self.lines,
             labels=self.labels,
         )
+
+    def _element(self, parent: Node, node: Node) -> None:
+        try:
+            if parent.tag == "group":
+                self._in_group(parent, node)
+            elif parent.tag == "variables":
+                self.names.declare(node)
+            elif parent.tag == "instance":
+                self._section(node)
+            else:
+                self._constraint(parent, node)
+        except XcspError as error:
+            raise error.locate(line=node.line) from None
+
+    def _row_of_group(self, group: Node, row: list[Node]) -> None:
+        from xcspsolve.formats.members import Args
+
+        assert self.template is not None
+        args = Args(self.names, self.template.pattern, group.attributes.get("id"))
+        for node in args.read(row, self.constraints, self.lines, self.labels):
+            self._element(group, node)
 
     def _section(self, node: Node) -> None:
         if node.tag in ("variables", "constraints"):
@@ -113,14 +130,13 @@ class Xcsp3Reader:
                 node.expect()
             self._add(self.template.apply_text(node.text), group, node, group)
 
-    def _add(self, constraints: Iterable[Constraint], parent: Node, node: Node, owner: Node) -> None:
+    def _add(self, constraints: list[Constraint], parent: Node, node: Node, owner: Node) -> None:
         if parent in self._members:
             self._members[parent] += constraints
             self.poll()
             return
-        for constraint in constraints:
-            self.constraints.append(constraint)
-            self.lines.append(node.line)
-            self.labels.append(owner.attributes.get("id"))
-            if not len(self.lines) % 256:
-                self.poll()
+        self.constraints += constraints
+        self.lines.fromlist([node.line] * len(constraints))
+        self.labels += [owner.attributes.get("id")] * len(constraints)
+        if len(self.lines) % 256 < len(constraints):
+            self.poll()

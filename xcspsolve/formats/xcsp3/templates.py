@@ -1,19 +1,27 @@
 """The constraint templates of `<group>` and `<slide>`."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Protocol
 
 from xcspsolve.errors import InputError, UnsupportedError
 from xcspsolve.formats.functional import parse_expression
+from xcspsolve.formats.node import Node
 from xcspsolve.formats.numbers import parse_integer
 from xcspsolve.formats.xcsp3.logic import REIFICATIONS
 from xcspsolve.formats.xcsp3.names import Names, split_terms
-from xcspsolve.formats.xml import Node
-from xcspsolve.model.constraints import Constraint, Extension, HybridExtension, Intension, Terms
+from xcspsolve.model.constraints import Condition, Constraint, Extension, HybridExtension, Intension, Sum, Terms
 from xcspsolve.model.expression import Call, Parameter, Term
 
+if TYPE_CHECKING:
+    from xcspsolve.formats.patterns import Pattern
+
+# A slide reads this many windows one by one, which spares a short one an import.
+FIRST_WINDOWS = 64
+_WINDOWS_BETWEEN_POLLS = 1024
 _PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
+_COMPARED_TO_PARAMETER = re.compile(r"\s*\(\s*(?:lt|le|ge|gt|eq|ne)\s*,\s*%([0-9]{1,9})\s*\)\s*")
 _NOT_A_TERM = re.compile(r"(?<!\S)([-+]?[0-9]+\.\.|[{*]|set\()")
 
 
@@ -21,6 +29,7 @@ class ElementReader(Protocol):
     """What reads a template once its parameters are filled."""
 
     names: Names
+    poll: Callable[[], None]
 
     def read(self, node: Node) -> list[Constraint]: ...
 
@@ -59,6 +68,9 @@ class Template:
         self._predicate: Term | None = None
         self._extension: Extension | HybridExtension | None = None
         self._fixed: Terms = ()
+        # By number of arguments: a constraint that was read in full, and the pattern that it gave.
+        self._examples: dict[int, Constraint] = {}
+        self._patterns: dict[int, Pattern | None] = {}
 
     def apply_text(self, text: str) -> list[Constraint]:
         names = self.reader.names
@@ -85,6 +97,8 @@ class Template:
             shared: Any = self._extension
             return [type(shared)(arguments, shared.table, shared.supports)]
         constraints = self.reader.read(self._filled(self.node, arguments))
+        if self.node.tag in ("extension", "sum"):
+            self._examples.setdefault(len(arguments), constraints[0])
         if (
             self.node.tag == "intension"
             and type(constraints[0]) is Intension
@@ -99,6 +113,54 @@ class Template:
             if split_terms(self.node.child("list").text) == in_order and not self._has_parameters_in_tuples():
                 self._extension = constraints[0]
         return constraints
+
+    def pattern(self, count: int) -> "Pattern | None":
+        """What `apply` makes of `count` variables and integers, if earlier uses have shown it."""
+        if count not in self._patterns and (count in self._examples or (self._predicate and count == self.arity)):
+            self._patterns[count] = self._pattern(count)
+        return self._patterns.get(count)
+
+    def _pattern(self, count: int) -> "Pattern | None":
+        from xcspsolve.formats.patterns import Pattern, slots
+
+        arguments = slots(count)
+        if self._predicate is not None:
+            return Pattern(Intension, self._predicate, Pattern(tuple, *arguments, *self._fixed))
+        example = self._examples[count]
+        # What a table means by a symbol depends on the variables, so only one that `apply` shares will do.
+        if self.reader.names.symbols and example is not self._extension:
+            return None
+
+        def terms(text: str) -> list[object] | None:
+            parts: list[object] = []
+            for token in split_terms(text):
+                if match := _PARAMETER.fullmatch(token):
+                    parts += arguments[self.arity :] if match[1] == "..." else [arguments[int(match[1])]]
+                elif "%" in token:
+                    return None
+                else:
+                    parts += self.reader.names.expand(token)
+            return parts
+
+        if not isinstance(example, Extension | HybridExtension | Sum):
+            return None
+        if (scope := terms(self.node.child("list").text)) is None:
+            return None
+        if not isinstance(example, Sum):
+            shared = not self._has_parameters_in_tuples()
+            return Pattern(type(example), Pattern(tuple, *scope), *example[1:]) if shared else None
+        coefficients: object = example.coefficients
+        if (coeffs := self.node.find("coeffs")) and "%" in coeffs.text:
+            if (factors := terms(coeffs.text)) is None:
+                return None
+            coefficients = Pattern(tuple, *factors)
+        condition: object = example.condition
+        if "%" in (text := self.node.child("condition").text):
+            match = _COMPARED_TO_PARAMETER.fullmatch(text)
+            if not match:
+                return None
+            condition = Pattern(Condition, example.condition.op, arguments[int(match[1])])
+        return Pattern(Sum, Pattern(tuple, *scope), coefficients, condition)
 
     def _has_parameters_in_tuples(self) -> bool:
         tuples = [child for child in self.node.children if child.tag != "list"]
@@ -166,8 +228,8 @@ def read_slide(node: Node, reader: ElementReader) -> Iterator[Constraint]:
     circular = node.flag("circular", False)
     if template.variadic and "collect" not in lists[0].attributes:
         raise UnsupportedError("%... in a <slide> with no collect attribute is not supported")
-    windows = []
-    count = None
+    columns: list[Iterator[Term]] = []
+    count, has_calls = None, False
     for part in lists:
         part.expect(("offset", "collect"))
         terms = reader.names.terms(part.text)
@@ -178,10 +240,21 @@ def read_slide(node: Node, reader: ElementReader) -> Iterator[Constraint]:
         if count is None:
             # The first list sets the number of windows, and the others wrap round.
             count = len(range(0, len(terms) if circular else len(terms) - collect + 1, offset))
-        windows.append(_windows(terms, range(0, count * offset, offset), collect))
-    for parts in zip(*windows):
-        yield from template.apply(sum(parts, ()))
+        starts = range(0, count * offset, offset)
+        columns += [_column(terms, starts, i) for i in range(collect if count else 0)]
+        has_calls |= Call in map(type, terms)
+    windows = zip(*columns)
+    for window in islice(windows, FIRST_WINDOWS):
+        yield from template.apply(window)
+    while batch := list(islice(windows, _WINDOWS_BETWEEN_POLLS)):
+        reader.poll()
+        if not has_calls and (pattern := template.pattern(len(columns))):
+            yield from map(pattern.filled, batch)
+        else:
+            for window in batch:
+                yield from template.apply(window)
 
 
-def _windows(terms: Terms, starts: range, collect: int) -> Iterator[Terms]:
-    return (tuple(terms[(start + i) % len(terms)] for i in range(collect)) for start in starts)
+def _column(terms: Terms, starts: range, position: int) -> Iterator[Term]:
+    """The term at one position of each window."""
+    return (terms[(start + position) % len(terms)] for start in starts)

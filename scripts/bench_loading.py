@@ -1,0 +1,111 @@
+"""The record's `load_cpu` on long lists of constraints, beside a bare scan of the same file with lxml.
+
+Usage: bench_loading.py [CONSTRAINTS [SHAPE...]]
+"""
+
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from lxml import etree
+from peers import XCSPSOLVE
+
+ROUNDS = 3
+# The constraints are loose, so there is no search to speak of.
+PAIRS = [(a, b) for a in range(10) for b in range(10) if abs(a - b) < 7]
+TRIPLES = [(a, b, c) for a, b in PAIRS for c in range(10) if (a + b - 2 * c) % 5 == 0]
+
+
+def scopes(count, arity):
+    """Ten constraints for each variable."""
+    draw = random.Random(0)
+    return (draw.sample(range(count // 10), arity) for _ in range(count))
+
+
+def xcsp3(variables, body):
+    yield f'<instance format="XCSP3" type="CSP">\n<variables><array id="x" size="[{variables}]"> 0..9 </array>'
+    yield "</variables>\n<constraints>\n"
+    yield from body
+    yield "</constraints>\n</instance>\n"
+
+
+def group(count, template, arity, constants=("",)):
+    def body():
+        yield f"<group>\n{template}\n"
+        for i, scope in enumerate(scopes(count, arity)):
+            yield f"  <args> {' '.join(f'x[{x}]' for x in scope)} {constants[i % len(constants)]}</args>\n"
+        yield "</group>\n"
+
+    return xcsp3(count // 10, body())
+
+
+def extension(rows):
+    parameters = " ".join(f"%{i}" for i in range(len(rows[0])))
+    tuples = "".join(str(row).replace(" ", "") for row in rows)
+    return f"<extension><list> {parameters} </list><supports> {tuples} </supports></extension>"
+
+
+def xcsp2(count, declarations, ending):
+    yield '<instance>\n<presentation format="XCSP 2.1"/>\n<domains><domain name="D">0..9</domain></domains>\n'
+    yield "<variables>\n"
+    yield from (f'<variable name="V{x}" domain="D"/>\n' for x in range(count // 10))
+    yield f"</variables>\n{declarations}\n<constraints>\n"
+    for i, (x, y) in enumerate(scopes(count, 2)):
+        yield f'<constraint name="C{i}" arity="2" scope="V{x} V{y}" reference="R"{ending.format(x, y, 5 + i % 4)}\n'
+    yield "</constraints>\n</instance>\n"
+
+
+RELATION = '<relations><relation name="R" arity="2" semantics="supports">{}</relation></relations>'
+PREDICATE = """<predicates><predicate name="R"><parameters>int X int Y int K</parameters>
+<expression><functional>le(abs(sub(X,Y)),K)</functional></expression></predicate></predicates>"""
+SHAPES = {
+    "binary": lambda n: group(n, extension(PAIRS), 2),
+    "ternary": lambda n: group(n, extension(TRIPLES), 3),
+    "intension": lambda n: group(n, "<intension> le(dist(%0,%1),%2) </intension>", 2, ("5 ", "6 ", "7 ", "8 ")),
+    "different": lambda n: group(n, "<intension> ne(%0,%1) </intension>", 2),
+    "sums": lambda n: group(n, "<sum><list> %... </list><condition> (le,20) </condition></sum>", 3),
+    "slide": lambda n: xcsp3(
+        n + 1, ["<slide><list>", *(f" x[{x}]" for x in range(n + 1)), f" </list>{extension(PAIRS)}</slide>\n"]
+    ),
+    "relations": lambda n: xcsp2(n, RELATION.format("|".join(f"{a} {b}" for a, b in PAIRS)), "/>"),
+    "predicates": lambda n: xcsp2(n, PREDICATE, "><parameters>V{} V{} {}</parameters></constraint>"),
+}
+
+
+def scan(path):
+    """The CPU time of splitting each list of arguments into words, and keeping nothing."""
+    start = time.process_time()
+    for _, element in etree.iterparse(path, huge_tree=True):
+        if element.tag in ("args", "list", "parameters"):
+            element.text.split()
+        elif element.tag == "constraint":
+            element.get("scope").split()
+        element.clear()
+    return time.process_time() - start
+
+
+def record(path):
+    command = [XCSPSOLVE, "solve", path, "--format", "json"]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def main(count=200_000, *shapes):
+    print("| Constraints | Size | Scan | `load_cpu` | Ratio | `cpu` | Peak |\n|---|--:|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance.xml")
+        for shape in shapes or SHAPES:
+            with path.open("w") as file:
+                file.writelines(SHAPES[shape](int(count)))
+            scans, records = zip(*[(scan(str(path)), record(str(path))) for _ in range(ROUNDS)])
+            bare, best = min(scans), min(records, key=lambda run: run["load_cpu"])
+            cells = [shape, f"{path.stat().st_size / 1e6:.0f} MB", f"{bare:.2f} s", f"{best['load_cpu']:.2f} s"]
+            cells += [f"{best['load_cpu'] / bare:.1f}", f"{best['cpu']:.2f} s", f"{best['memory_mib']:.0f} MiB"]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,14 @@
+cimport cython
+
+from xcspsolve.network.arena cimport Stack
+from xcspsolve.network.network cimport Network
+from xcspsolve.network.relation cimport Bitmap
+
+@cython.final
+cdef class Pairs:
+    cdef Network network
+    cdef Stack* binaries    # x < y in each
+    cdef set kept
+
+    cdef void add(self, int x, int y, Bitmap bitmap) except *
+    cdef void merge(self) except *
