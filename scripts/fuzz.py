@@ -19,6 +19,7 @@ with atheris.instrument_imports(include=["xcspsolve"]):
     import costs
     import networks
     from documents import array, xcsp2, xcsp3
+    from long_lists import long_list
 
     import xcspsolve
     from xcspsolve import limits
@@ -62,6 +63,8 @@ TAGGED = """<agents><agent name="a"/></agents><extension>hint</extension>
 
 
 def samples(target):
+    lists = map(long_list, range(30) if target in ("xcsp2", "xcsp3") else ())
+    yield from (text for text in lists if ("XCSP3" in text) == (target == "xcsp3"))
     if target == "xcsp3":
         yield from (path.read_text() for path in (ROOT / "instances").glob("[gqs]*.xml"))
         yield from ("\n".join(xcsp3_lines(networks.mixed(seed, seed % 3 == 0))) for seed in range(150))

@@ -1,14 +1,17 @@
 """Reads an instance in whichever format its content shows."""
 
 import sys
-from collections.abc import Callable
-from itertools import chain
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, XcspError, excerpt
-from xcspsolve.formats import xml
+from xcspsolve.formats.node import Node
 from xcspsolve.formats.source import read_chunks
 from xcspsolve.model.instance import Instance
+
+# A document of fewer chunks is read without lxml if it is plain, since that import is a quarter of a short run.
+FEW_CHUNKS = 8
 
 
 def read_instance(path: str, poll: Callable[[], None] = lambda: None) -> Instance:
@@ -18,6 +21,17 @@ def read_instance(path: str, poll: Callable[[], None] = lambda: None) -> Instanc
         return _read(path, poll)._replace(path=path)
     except XcspError as error:
         raise error.locate(path) from None
+
+
+def _nodes(chunks: Iterator[bytes]) -> Iterator[tuple[Node, Node]]:
+    from xcspsolve.formats.plain_xml import read_document
+
+    first = list(islice(chunks, FEW_CHUNKS))
+    if len(first) < FEW_CHUNKS and (nodes := read_document(b"".join(first))):
+        return iter(nodes)
+    from xcspsolve.formats.xml import stream
+
+    return stream(chain(first, chunks))
 
 
 def _read(path: str, poll: Callable[[], None]) -> Instance:
@@ -39,7 +53,7 @@ def _read(path: str, poll: Callable[[], None]) -> Instance:
         raise InputError(
             f"this is not an XCSP or .wcsp file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
         )
-    nodes = xml.stream(chain([head], chunks))
+    nodes = _nodes(chain([head], chunks))
     _, root = next(nodes)
     if root.tag != "instance":
         raise InputError(f"the root element is <{root.tag}>, not <instance>", line=root.line)

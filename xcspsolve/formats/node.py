@@ -8,6 +8,12 @@ import cython
 
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
 
+# By container, its children that are containers too.
+CONTAINERS = {
+    "instance": {"domains", "variables", "relations", "predicates", "functions", "constraints"},
+    "constraints": {"block", "group"},
+    "block": {"block", "group"},
+}
 # The tag of a node that stands for a row of siblings, its children. No element can have it.
 ROW = "#row"
 _REMARKS = frozenset(("id", "note", "class"))

@@ -3,10 +3,9 @@
 from typing import Any
 
 import cython
+from cython.cimports.cpython.object import PyObject, PyTypeObject
 from cython.cimports.cpython.ref import Py_INCREF
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
-
-_new_record = cython.declare(object, tuple.__new__)
 
 
 @cython.final
@@ -47,4 +46,9 @@ class Pattern:
                 part = cython.cast(Pattern, part).filled(arguments)
             Py_INCREF(part)
             PyTuple_SET_ITEM(fields, i, part)
-        return fields if self.kind is tuple else _new_record(self.kind, fields)
+        if self.kind is tuple:
+            return fields
+        # This is tuple.__new__, without the call through Python that doubles its cost.
+        call = (fields,)
+        new = cython.cast(cython.pointer(PyTypeObject), tuple).tp_new
+        return new(self.kind, cython.cast(cython.pointer(PyObject), call), cython.NULL)

@@ -3,25 +3,18 @@
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lxml import etree
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError
-from xcspsolve.formats.node import ROW, Node, no_stray_text
+from xcspsolve.formats.node import CONTAINERS, ROW, Node, no_stray_text
+from xcspsolve.formats.plain_xml import Row, find_rows, without_declaration
 from xcspsolve.formats.tag_lines import counted
 
-if TYPE_CHECKING:
-    from xcspsolve.formats.plain_rows import Row
-
-_CONTAINERS = {
-    "instance": {"domains", "variables", "relations", "predicates", "functions", "constraints"},
-    "constraints": {"block", "group"},
-    "block": {"block", "group"},
-}
-_CONTAINER_TAGS = frozenset(_CONTAINERS).union(*_CONTAINERS.values())
-# A chunk with fewer tags is not searched for rows, which spares a small file an import.
+_CONTAINER_TAGS = frozenset(CONTAINERS).union(*CONTAINERS.values())
+# A chunk with fewer tags is not searched for rows.
 MANY_TAGS = 256
 
 
@@ -61,8 +54,7 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
     try:
         for number, chunk in enumerate(chunks):
             if number == 0:
-                # The text is UTF-8 by now, and people leave blank lines above the declaration.
-                chunk = re.sub(rb"\A\s*<\?xml\s[^>]*\?>", lambda found: b"\n" * found[0].count(b"\n"), chunk)
+                chunk = without_declaration(chunk)
             parser.feed(chunk)
             # At an undeclared entity lxml ends the document without a word, and takes what follows for another.
             for fault in parser.feed_error_log.filter_from_fatals():
@@ -97,8 +89,6 @@ class _Cutter:
         for chunk in chunks:
             at = 0
             if b"<" in chunk and chunk.count(b"<") >= MANY_TAGS:
-                from xcspsolve.formats.plain_rows import find_rows
-
                 for row in find_rows(chunk, _CONTAINER_TAGS):
                     yield chunk[at : row.start]
                     self.offered, self._taken = row, False
@@ -139,7 +129,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                 if depth != len(containers) + 1:
                     continue
                 if containers:
-                    if _local(element, 0) not in _CONTAINERS.get(containers[-1].tag, ()):
+                    if _local(element, 0) not in CONTAINERS.get(containers[-1].tag, ()):
                         continue
                 else:
                     declarations = element.getroottree().docinfo.internalDTD

@@ -1,16 +1,23 @@
-"""Finds and reads rows of plain sibling elements in a piece of XML.
+"""Reads plain XML: rows of sibling elements in a piece of a document, or all of a short one.
 
-Plain means ASCII, with no entity, comment, namespace or `>` outside a tag. All else, and every error, is left to lxml.
+Plain means ASCII, with no entity, namespace or `>` outside a tag. All else, and every error, is left to lxml.
 """
+
+import re
 
 import cython
 from cython.cimports.cpython.unicode import PyUnicode_DecodeASCII
-from cython.cimports.libc.string import memchr, memcmp
+from cython.cimports.libc.string import memchr, memcmp, strncmp
 from cython.cimports.xcspsolve.formats.node import Node
+
+from xcspsolve.formats.node import CONTAINERS, ROW
 
 # A row of fewer elements is not worth the calls to lxml that cutting it out takes.
 SHORTEST = 8
+# Nor, in a short document, the import of what reads a row.
+SHORTEST_IN_DOCUMENT = 128
 DEEPEST = cython.declare(cython.int, 3)
+DEEPEST_CONTAINER = cython.declare(cython.int, 32)
 LONGEST_NAME = cython.declare(cython.int, 64)
 _NAME_SLOTS = cython.declare(cython.uint, 64)
 
@@ -59,6 +66,16 @@ def shift_lines(nodes: list, shift: cython.Py_ssize_t) -> cython.void:
         shift_lines(node.children, shift)
 
 
+@cython.cfunc
+@cython.exceptval(check=True)
+def add_row(parent: Node, row: list, nodes: list) -> cython.void:
+    """The first comes alone, since in a group it is the template."""
+    if len(row) >= SHORTEST_IN_DOCUMENT:
+        row = [row[0], Node(ROW, {}, "", row[1:], row[0].line)]
+    for node in row:
+        nodes.append((parent, node))
+
+
 @cython.final
 @cython.cclass
 class Scanner:
@@ -67,16 +84,19 @@ class Scanner:
     text: cython.p_const_char
     at: cython.Py_ssize_t
     line: cython.Py_ssize_t
-    containers: frozenset
+    is_empty: cython.bint
+    # Names that are not to count as plain.
+    refused: frozenset
     # Recent names, by a hash of their letters, so that a name is not made again for each element.
     names: list
     name_starts: cython.Py_ssize_t[64]
     no_attributes: dict
     no_children: list
 
-    def __init__(self, chunk: bytes, containers: frozenset) -> None:
+    def __init__(self, chunk: bytes, refused: frozenset) -> None:
         self.text = chunk
-        self.containers = containers
+        self.line = 1
+        self.refused = refused
         self.names = [""] * _NAME_SLOTS
         self.no_attributes, self.no_children = {}, []
 
@@ -109,7 +129,7 @@ class Scanner:
         name: str = self.names[slot]
         if len(name) != length or memcmp(self.text + self.name_starts[slot], start, length):
             name = PyUnicode_DecodeASCII(start, length, cython.NULL)
-            if name.lower().startswith("xml") or name in self.containers:
+            if name.lower().startswith("xml") or name in self.refused:
                 return None
             self.names[slot], self.name_starts[slot] = name, self.at
         self.at += length
@@ -163,32 +183,84 @@ class Scanner:
         return found
 
     @cython.cfunc
-    def element(self, depth: cython.int) -> Node | None:
-        if depth > DEEPEST or not self.accept(ord("<")):
+    def start_tag(self) -> Node | None:
+        """Sets `is_empty`."""
+        if not self.accept(ord("<")):
             return None
         tag = self.name()
         if tag is None or (attributes := self.attributes()) is None:
             return None
-        is_empty = self.accept(ord("/"))
+        self.is_empty = self.accept(ord("/"))
         if not self.accept(ord(">")):
             return None
         node: Node = Node.__new__(Node)
-        node.tag, node.attributes, node.line, node.tail = tag, attributes, self.line, ""
-        node.text = "" if is_empty else self.content()
-        children = self.no_children
-        if not is_empty:
-            while self.text[self.at] == ord("<") and self.text[self.at + 1] != ord("/"):
-                child: Node = self.element(depth + 1)
-                if child is None:
-                    return None
-                child.tail = self.content()
-                if children is self.no_children:
-                    children = []
-                children.append(child)
-            if not (self.accept(ord("<")) and self.accept(ord("/")) and self.name() == tag and self.accept(ord(">"))):
-                return None
-        node.children = children
+        node.tag, node.attributes, node.line = tag, attributes, self.line
+        node.text, node.tail, node.children = "", "", self.no_children
         return node
+
+    @cython.cfunc
+    @cython.inline
+    def at_start_tag(self) -> cython.bint:
+        return self.text[self.at] == ord("<") and self.text[self.at + 1] != ord("/")
+
+    @cython.cfunc
+    def ended(self, node: Node) -> Node | None:
+        """Reads the node's end tag."""
+        found = self.accept(ord("<")) and self.accept(ord("/")) and self.name() == node.tag and self.accept(ord(">"))
+        return node if found else None
+
+    @cython.cfunc
+    def element(self, node: Node | None, depth: cython.int) -> Node | None:
+        """Reads what follows its start tag."""
+        if node is None or self.is_empty:
+            return node
+        node.text = self.content()
+        while self.at_start_tag():
+            child: Node = self.element(self.start_tag(), depth + 1) if depth < DEEPEST else None
+            if child is None:
+                return None
+            child.tail = self.content()
+            if node.children is self.no_children:
+                node.children = []
+            node.children.append(child)
+        return self.ended(node)
+
+    @cython.cfunc
+    def skip_remarks(self) -> cython.void:
+        """Stops at the start of a comment that is not plain."""
+        self.skip_blanks()
+        while not strncmp(self.text + self.at, b"<!--", 4):
+            end = self.at + 4
+            while strncmp(self.text + end, b"--", 2) and (32 <= self.text[end] < 127 or self.text[end] in b"\n\t\r"):
+                self.line += self.text[end] == ord("\n")
+                end += 1
+            if strncmp(self.text + end, b"-->", 3):
+                return
+            self.at = end + 3
+            self.skip_blanks()
+
+    @cython.cfunc
+    def container(self, node: Node, nodes: list, depth: cython.int) -> Node | None:
+        """Reads what follows its start tag, and adds each descendant to `nodes` with its parent."""
+        if self.is_empty:
+            return node
+        row: list = []
+        self.skip_remarks()
+        while self.at_start_tag():
+            child: Node = self.start_tag()
+            if child is not None and child.tag in CONTAINERS.get(node.tag, ()):
+                add_row(node, row, nodes)
+                row = []
+                nodes.append((node, child))
+                if depth == DEEPEST_CONTAINER or self.container(child, nodes, depth + 1) is None:
+                    return None
+            elif self.element(child, 1) is None:
+                return None
+            else:
+                row.append(child)
+            self.skip_remarks()
+        add_row(node, row, nodes)
+        return self.ended(node)
 
     @cython.cfunc
     def row(self) -> Row:
@@ -199,7 +271,7 @@ class Scanner:
         first_end_line: cython.Py_ssize_t = 0
         while True:
             start, line = self.at, self.line
-            if (node := self.element(1)) is None:
+            if (node := self.element(self.start_tag(), 1)) is None:
                 self.at = end
                 return row
             if not row.nodes:
@@ -220,3 +292,23 @@ def find_rows(chunk: bytes, containers: frozenset) -> list[Row]:
         if len(row.nodes) >= SHORTEST:
             rows.append(row)
     return rows
+
+
+def without_declaration(text: bytes) -> bytes:
+    """The text is UTF-8 by now, and people leave blank lines above the declaration."""
+    if b"<?xml" not in text:
+        return text
+    return re.sub(rb"\A\s*<\?xml\s[^>]*\?>", lambda found: b"\n" * found[0].count(b"\n"), text)
+
+
+def read_document(text: bytes) -> list[tuple[Node, Node]] | None:
+    """What `xml.stream` would yield, if the document is plain. Comments may stand outside constraints."""
+    text = without_declaration(text)
+    scanner: Scanner = Scanner(text, frozenset())
+    scanner.skip_remarks()
+    root = scanner.start_tag()
+    nodes = [(root, root)]
+    if root is None or scanner.container(root, nodes, 1) is None:
+        return None
+    scanner.skip_remarks()
+    return nodes if scanner.at == len(text) else None
