@@ -14,7 +14,7 @@ from pathlib import Path
 from lxml import etree
 from peers import XCSPSOLVE
 
-ROUNDS = 3
+ROUNDS = 5
 # The constraints are loose, so there is no search to speak of.
 PAIRS = [(a, b) for a in range(10) for b in range(10) if abs(a - b) < 7]
 TRIPLES = [(a, b, c) for a, b in PAIRS for c in range(10) if (a + b - 2 * c) % 5 == 0]

@@ -21,14 +21,19 @@ class Members:
     def read(self, row: list, constraints: list, lines: Any, labels: list) -> Iterator[Node]:
         """Adds each plain member to the lists. Yields each other in its turn, for the reader to read or refuse."""
         node: Node
+        # An array takes a list much faster than it takes its items.
+        pending: list = []
         for node in row:
             constraint = self.constraint(node)
             if constraint is None:
+                lines.fromlist(pending)
+                pending = []
                 yield node
             else:
                 constraints.append(constraint)
-                lines.append(node.line)
+                pending.append(node.line)
                 labels.append(self.label(node))
+        lines.fromlist(pending)
 
     @cython.cfunc
     def constraint(self, node: Node) -> Any:

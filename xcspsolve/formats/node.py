@@ -20,6 +20,7 @@ _REMARKS = frozenset(("id", "note", "class"))
 
 
 @cython.final
+@cython.no_gc
 @cython.cclass
 class Node:
     """An element without its namespace. The children of a container are streamed, and not listed here."""

@@ -3,9 +3,10 @@
 from typing import Any
 
 import cython
-from cython.cimports.cpython.object import PyObject, PyTypeObject
 from cython.cimports.cpython.ref import Py_INCREF
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
+from cython.cimports.cpython.type import PyType_GenericAlloc
+from cython.cimports.cpython.version import PY_VERSION_HEX
 
 
 @cython.final
@@ -26,7 +27,7 @@ def slots(count: int) -> list[Slot]:
 class Pattern:
     """A tuple or a record, of `kind`. Each part is a slot, a pattern, or the same for every use."""
 
-    def __init__(self, kind: object, *parts: object) -> None:
+    def __init__(self, kind: type[tuple], *parts: object) -> None:
         self.kind = kind
         self.parts = parts
         in_order = [type(part) is Slot and cython.cast(Slot, part).index == i for i, part in enumerate(parts)]
@@ -37,7 +38,9 @@ class Pattern:
         """There must be an argument for every slot."""
         if self.is_plain and len(arguments) == len(self.parts):
             return arguments
-        fields = PyTuple_New(len(self.parts))
+        # tuple.__new__ copies the fields twice. From Python 3.14 a tuple has a cached hash, which only it can set.
+        in_place: cython.bint = self.kind is not tuple and PY_VERSION_HEX < 0x030E0000
+        fields: Any = PyType_GenericAlloc(self.kind, len(self.parts)) if in_place else PyTuple_New(len(self.parts))
         for i in range(len(self.parts)):
             part = self.parts[i]
             if type(part) is Slot:
@@ -46,9 +49,4 @@ class Pattern:
                 part = cython.cast(Pattern, part).filled(arguments)
             Py_INCREF(part)
             PyTuple_SET_ITEM(fields, i, part)
-        if self.kind is tuple:
-            return fields
-        # This is tuple.__new__, without the call through Python that doubles its cost.
-        call = (fields,)
-        new = cython.cast(cython.pointer(PyTypeObject), tuple).tp_new
-        return new(self.kind, cython.cast(cython.pointer(PyObject), call), cython.NULL)
+        return fields if in_place or self.kind is tuple else tuple.__new__(self.kind, fields)

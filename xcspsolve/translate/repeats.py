@@ -7,6 +7,7 @@ import cython
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.cpython.long import PyLong_AsLongLongAndOverflow
 from cython.cimports.cpython.tuple import PyTuple_GET_ITEM
+from cython.cimports.libc.string import memcmp
 from cython.cimports.xcspsolve.network.bits import i64, u64
 from cython.cimports.xcspsolve.translate.plans import Plan, listed
 
@@ -31,10 +32,12 @@ class Likeness:
     # The distinct variables of the latest constraint.
     scope: cython.int[64]
     arity: cython.int
+    # Most keys are the one before, whose hash is known.
+    latest: bytes
 
     def __init__(self, b: Builder) -> None:
         bits: cython.int = (3 * len(b.variables) // 2 + 1).bit_length()
-        self.shift = 64 - bits
+        self.shift, self.latest = 64 - bits, b""
         self.memory = bytearray(cython.sizeof(Place) << bits)
         self.places = cython.cast(cython.pointer(Place), cython.cast(cython.p_char, self.memory))
         for variable, layout in zip(b.variables, b.layouts):
@@ -84,7 +87,10 @@ class Likeness:
             else:
                 return None
             key[2 * i + 2] = position
-        return PyBytes_FromStringAndSize(cython.cast(cython.p_char, key), 16 * (len(terms) + 1))
+        size = 16 * (len(terms) + 1)
+        if len(self.latest) != size or memcmp(cython.cast(cython.p_char, self.latest), key, size):
+            self.latest = PyBytes_FromStringAndSize(cython.cast(cython.p_char, key), size)
+        return self.latest
 
 
 def post_all(b: Builder, constraints: tuple, post: Callable[[int], Any]) -> None:

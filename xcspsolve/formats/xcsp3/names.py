@@ -75,7 +75,7 @@ class Names:
         if node.tag == "var":
             node.expect(("type", "as"))
             self._reserve(1)
-            self._add(name, *self._domain_of(node, symbolic))
+            self._add_all([name], [self._domain_of(node, symbolic)])
         else:
             node.expect(("type", "as", "size", "startIndex"), ("domain",))
             node.choice("startIndex", ("0",), "0")
@@ -85,10 +85,16 @@ class Names:
         self._cells += cells
         limits.require(self._cells, limits.VARIABLES, "the number of variables")
 
-    def _add(self, name: str, domain: Domain, symbolic: bool) -> Variable:
-        variable = self.words[name] = Variable(len(self.variables), name, domain, symbolic)
-        self.variables.append(variable)
-        return variable
+    def _add_all(self, names: Iterable[str], kinds: Iterable[tuple[Domain, bool] | None]) -> list[Variable | None]:
+        """A name with no kind is a hole."""
+        variables, words = self.variables, self.words
+        cells: list[Variable | None] = []
+        for name, kind in zip(names, kinds):
+            if kind:
+                x = words[name] = Variable(len(variables), name, kind[0], kind[1])
+                variables.append(x)
+            cells.append(x if kind else None)
+        return cells
 
     def _domain_of(self, node: Node, symbolic: bool) -> tuple[Domain, bool]:
         if "as" in node.attributes:
@@ -128,7 +134,7 @@ class Names:
         else:
             domains = [self._domain_of(node, symbolic)] * prod(shape)
         suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))
-        self.arrays[name] = Array(shape, [kind and self._add(name + at, *kind) for at, kind in zip(suffixes, domains)])
+        self.arrays[name] = Array(shape, self._add_all(map(name.__add__, suffixes), domains))
 
     def _mixed_domains(
         self, name: str, shape: list[int], node: Node, symbolic: bool
