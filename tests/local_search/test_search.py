@@ -8,13 +8,25 @@ from hypothesis import given, settings
 from networks import KINDS, Draw, mixed
 from oracle import brute_force, seeds
 
+from xcspsolve.local_search.graph import Unsuited
+from xcspsolve.local_search.plan import Plan
 from xcspsolve.local_search.search import LocalSearch
+from xcspsolve.local_search.state import State
 from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.network.arena import Arena
 from xcspsolve.network.budget import Budget
 
 
 def search_of(instance, seed=0, budget=None):
     return LocalSearch(instance, [x.domain for x in instance.variables], budget or Budget(), seed)
+
+
+def state_of(instance):
+    """With every need imposed, the orders too. None if the instance is unsuited."""
+    try:
+        return State(Plan(instance, [x.domain for x in instance.variables], lambda: None, 0), Arena(Budget()), 0)
+    except Unsuited:
+        return None
 
 
 def cost_of(instance, values):
@@ -28,17 +40,17 @@ def cost_of(instance, values):
 
 def check_every_assignment(instance):
     """A walk through all assignments, so that each state is reached by changes from the one before."""
-    search = search_of(instance)
+    state = state_of(instance)
     assignments = list(product(*(x.domain for x in instance.variables)))
     Random(0).shuffle(assignments)
     for values in assignments[:200]:
         cost = cost_of(instance, values)
-        if not search.usable:
+        if not state:
             assert cost is None
             continue
-        completed = search.state.load(values)
+        completed = state.load(values)
         completed_cost = cost_of(instance, completed)
-        assert (search.state.violated_count == 0) == (completed_cost is not None)
+        assert (state.violated_count == 0) == (completed_cost is not None)
         assert cost is None or completed_cost <= cost
 
 

@@ -27,8 +27,6 @@ from cython.cimports.xcspsolve.local_search.measures import blame
 from cython.cimports.xcspsolve.local_search.state import State, changed
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
 
-SCANNED_ENTRIES = cython.declare(cython.int, 48)
-
 
 @cython.cfunc
 def draw(state: State, count: i64) -> i64:
@@ -104,19 +102,19 @@ def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
 
 @cython.cfunc
 def through_choice(state: State, cell: p_Cell, key: p_Cell, stride: i64, target: i64) -> Wish:
-    """A value of the key under which a lookup or an element has the target, or else goes that way."""
+    """A value of the key under which a lookup or an element is near the target: the best of a random sample."""
     count: i64 = key.high - key.low + 1
     at: i64 = key.low + draw(state, count)
     found: i64 = at
-    hopeful: cython.bint = False
-    for turn in range(min(count, SCANNED_ENTRIES)):
+    least: i64 = HUGE
+    for turn in range(min(count, 2 << draw(state, 6))):
         place: i64 = cell.total + stride * (at - key.value)
         entry: i64 = cell.data[place] if cell.kind == LOOKUP else operand(cell, place)
         state.work += not turn & 3
-        if entry == target:
-            return Wish(key, at)
-        if not hopeful and entry != cell.value and (entry < cell.value) == (target < cell.value):
-            found, hopeful = at, True
+        if at != key.value and abs(entry - target) < least:
+            found, least = at, abs(entry - target)
+            if not least:
+                break
         at = at + 1 if at < key.high else key.low
     return Wish(key, found)
 

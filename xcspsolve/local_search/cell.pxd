@@ -42,8 +42,8 @@ cdef struct Cell:
     int place, number
     Link* users
     i64 first, last
-    # The need, the most that its violation counts, and what a unit of that costs now and at the least.
-    i64 least, most, cap
+    # The need. Its violation is the distance plus a toll, up to a cap, and each unit of that costs the weight.
+    i64 least, most, toll, cap
     double weight, base_weight
     i64 low, high, offset
     Link* children
@@ -66,7 +66,8 @@ cdef inline i64 nearest(i64 value, i64 least, i64 most) noexcept:
     return least if value < least else most if value > most else value
 
 cdef inline i64 violation(Cell* cell, i64 value) noexcept:
-    return min(distance(value, cell.least, cell.most), cell.cap)
+    cdef i64 gap = distance(value, cell.least, cell.most)
+    return min(gap + cell.toll, cell.cap) if gap else 0
 
 cdef inline i64 operand(Cell* cell, i64 i) noexcept:
     return cell.children[i].cell.value

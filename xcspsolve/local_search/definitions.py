@@ -62,12 +62,21 @@ def in_order(graph: Graph, roots: Iterable[Node], definitions: dict[Node, _Defin
     return list(done)
 
 
+def _behind(node: Node) -> Node:
+    """The variable of two values whose greater one the node stands for, or else the node."""
+    if node.kind == "bucket" and node.children[0].coefficients == (1,):
+        x = node.children[0].children[0]
+        if x.kind == "variable" and x.data.size == 2 and node.data == (x.high,):
+            return x
+    return node
+
+
 def _subjects(node: Node, rivals: int) -> list[int]:
     """The places of a sum that hold a variable worth solving for: alone on its side, or wide enough to absorb."""
     if node.kind != "linear":
         return []
     terms = list(zip(node.children, node.coefficients))
-    places = [i for i, (x, a) in enumerate(terms) if x.kind == "variable" and abs(a) == 1]
+    places = [i for i, (x, a) in enumerate(terms) if abs(a) == 1 and _behind(x).kind == "variable"]
     if not places:
         return []
     widest = sorted([abs(a) * x.span for x, a in terms], reverse=True)
@@ -111,12 +120,15 @@ def define_by_equations(graph: Graph, needs: dict[Node, Need]) -> None:
     choices.sort(key=lambda choice: (uses[choice[2]], -choice[2].span, -choice[1]))
     definitions: dict[Node, _Definition] = {}
     taken = set()
-    for (node, least, _), place, x in choices:
+    for (node, least, _), place, subject in choices:
+        x = _behind(subject)
         if node not in taken and x not in definitions:
             taken.add(node)
             formula = _solved(graph, node, place, max(least, node.low))
-            added = [Need(formula, x.low, x.high)]
-            if len(x.data.ranges) > 1 and not (
+            added = [Need(formula, subject.low, subject.high)]
+            if x is not subject:
+                formula = graph.linear([(graph.clamp(formula, 0, 1), x.span)], x.low)
+            elif len(x.data.ranges) > 1 and not (
                 formula.kind == "lookup" and all(v in x.data for v in set(formula.data))
             ):
                 added.append(Need(graph.member(formula, x.data), 1))
@@ -150,7 +162,8 @@ def define_by_bounds(graph: Graph, needs: dict[Node, Need], cost: Node) -> None:
     bounds: dict[tuple[Node, int], list[tuple[Node, int]]] = {}
     for node in reversed(order):
         harm = harms[node]
-        subjects = _subjects(node, 0) if harm != _BOTH and node not in inner else ()
+        places = _subjects(node, 0) if harm != _BOTH and node not in inner else []
+        subjects = {place for place in places if node.children[place].kind == "variable"}
         for place, (child, below) in enumerate(zip(node.children, _harms_below(node, harm))):
             if place in subjects:
                 bounds.setdefault((child, below), []).append((node, place))

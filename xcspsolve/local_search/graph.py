@@ -180,6 +180,9 @@ class Graph:
             return self.constant(1)
         if node.span == 1:
             return self.linear([(node, 1)], -node.low) if low == node.high else self.linear([(node, -1)], node.high)
+        if node.kind == "variable" and node.data.size == 2 and node.span < DENSE_SPAN:
+            is_high = self.bucket(self.tally((node,), (1,)), node.high)
+            return self.linear([(is_high, (high == node.high) - (low == node.low))], int(low == node.low))
         if low == high and node.kind != "linear" and node.span < DENSE_SPAN:
             return self.bucket(self.tally((node,), (1,)), low)
         return self.of_sum("inside", node, 0, 1, (least, most))

@@ -25,11 +25,24 @@ class Group(NamedTuple):
     values: Sequence[int] = ()
 
 
+class Order(NamedTuple):
+    """A need that may only break a symmetry.
+
+    If so, exchanging the two lists mends it and harms nothing; or with `values`, exchanging those two in the first.
+    """
+
+    need: Need
+    first: Sequence[Node]
+    second: Sequence[Node] = ()
+    values: Sequence[int] = ()
+
+
 class Lowering(Expressions):
     def __init__(self, graph: Graph, variables: Sequence[Node]) -> None:
         super().__init__(graph, variables)
         self.tables = Tables(graph)
         self.groups: list[Group] = []
+        self.orders: list[Order] = []
 
     def needs(self, constraint: c.Constraint) -> list[Need]:
         outer, self.faults = self.faults, []
@@ -53,9 +66,9 @@ class Lowering(Expressions):
         return node if objective.minimise else g.linear([(node, -1)])
 
     def _reified(self, constraint: c.Constraint) -> Node:
-        known = len(self.groups)
+        groups, orders = len(self.groups), len(self.orders)
         truth = self.holds(self.needs(constraint))
-        del self.groups[known:]
+        del self.groups[groups:], self.orders[orders:]
         return truth
 
     def _weighted(self, terms: c.Terms, coefficients: c.Terms) -> Node:
@@ -213,13 +226,17 @@ class Lowering(Expressions):
 
     def _Ordered(self, k: c.Ordered) -> list[Need]:
         steps = zip(pairwise(self.values(k.terms)), self.values(k.lengths))
-        return [self.compare(k.op, self.graph.total([x, length]), y) for (x, y), length in steps]
+        orders = [Order(self.compare(k.op, self.graph.total([x, length]), y), [x], [y]) for (x, y), length in steps]
+        self.orders += [] if any(k.lengths) else orders
+        return [order.need for order in orders]
 
     def _Lex(self, k: c.Lex) -> list[Need]:
         g, rows = self.graph, [self.values(row) for row in k.lists]
         if len(set(map(len, rows))) > 1:
             raise Unsuited
-        return [self.compare(k.op, g.node("lex", (*a, *b), -1, 1), g.constant(0)) for a, b in pairwise(rows)]
+        needs = [self.compare(k.op, g.node("lex", (*a, *b), -1, 1), g.constant(0)) for a, b in pairwise(rows)]
+        self.orders += map(Order, needs, rows, rows[1:])
+        return needs
 
     def _Precedence(self, k: c.Precedence) -> list[Need]:
         g, nodes = self.graph, self.values(k.terms)
@@ -227,6 +244,7 @@ class Lowering(Expressions):
         absent = [g.inside(first, len(nodes), FAR) for first in firsts]
         ordered = [g.inside(*self.compare("lt", a, b)) for a, b in pairwise(firsts)]
         needs = [Need(g.total(pair), 1) for pair in zip(ordered, absent[1:])]
+        self.orders += [Order(need, nodes, (), pair) for need, pair in zip(needs, pairwise(k.values))]
         return [*needs, Need(absent[-1], 0, 0)] if k.covered and absent else needs
 
     def _count(self, nodes: Sequence[Node], tally: Node, values: Sequence[Node]) -> Node:

@@ -26,6 +26,15 @@ cdef struct Seat:
     Line* line
     int place
 
+cdef struct Order:
+    # As in lowering.py. The need is kept here while the cell has it lifted.
+    Cell* cell
+    i64 least, most
+    Line* first
+    Line* second
+    i64 value, other_value
+
+ctypedef Order* p_Order
 ctypedef Line* p_Line
 ctypedef Seat* p_Seat
 
@@ -41,6 +50,8 @@ cdef class Moves:
     cdef int size
     cdef bint possible
     cdef i64* tour
+    cdef Order* orders
+    cdef int order_count
 
     cdef Line* line_of(self, nodes, int axis) except *
     cdef i64 draw(self, i64 count) noexcept
@@ -52,3 +63,5 @@ cdef class Moves:
     cdef void reroute(self, int shape, Seat seat, i64 value) noexcept
     cdef bint make(self, int shape, Cell* x, i64 value) noexcept
     cdef void exchange(self) noexcept
+    cdef void impose_orders(self, bint imposed) noexcept
+    cdef bint sort(self) noexcept

@@ -11,14 +11,24 @@ from cython.cimports.xcspsolve.local_search.moves import (
     SHIFT,
     SWAP,
     Line,
+    Order,
     Seat,
     p_Line,
+    p_Order,
     p_Seat,
 )
 from cython.cimports.xcspsolve.local_search.state import State, changed
 from cython.cimports.xcspsolve.network.bits import i64
 
+from xcspsolve.local_search.graph import FAR
 from xcspsolve.local_search.plan import Plan
+
+MOST_SORTING = cython.declare(i64, 3_000_000)
+
+
+@cython.cfunc
+def can_take(x: p_Cell, value: i64) -> cython.bint:
+    return x.kind == VARIABLE and allows(x, value)
 
 
 @cython.final
@@ -51,6 +61,18 @@ class Moves:
             for i in range(line.size):
                 self.first_seat[line.cells[i].number] -= 1
                 self.seats[self.first_seat[line.cells[i].number]] = Seat(line, i)
+        self.order_count = len(plan.orders)
+        self.orders = cython.cast(p_Order, arena.allocate(self.order_count, cython.sizeof(Order)))
+        for i in range(self.order_count):
+            order = self.orders + i
+            (node, order.least, order.most), first, second, values = plan.orders[i]
+            order.cell, order.first, order.second = (
+                state.cell_of(node),
+                self.line_of(first, -1),
+                self.line_of(second, -1),
+            )
+            order.value, order.other_value = values or (0, 0)
+            longest = max(longest, order.first.size)
         self.step = cython.cast(p_Wish, arena.allocate(2 * longest + 4, cython.sizeof(Wish)))
         self.tour = arena.longs(longest + 1)
 
@@ -68,7 +90,7 @@ class Moves:
     @cython.cfunc
     def put(self, x: p_Cell, value: i64) -> cython.void:
         if value != x.value:
-            self.possible = self.possible and x.kind == VARIABLE and allows(x, value) and not changed(self.state, x)
+            self.possible = self.possible and can_take(x, value) and not changed(self.state, x)
             self.step[self.size] = Wish(x, value)
             self.size += 1
 
@@ -232,3 +254,46 @@ class Moves:
             self.step[i].value = x.value
             self.state.assign(x, value)
         self.state.settle()
+
+    @cython.cfunc
+    def impose_orders(self, imposed: cython.bint) -> cython.void:
+        for i in range(self.order_count):
+            order = self.orders + i
+            order.cell.least, order.cell.most = (order.least, order.most) if imposed else (-FAR, FAR)
+            self.state.review(order.cell)
+        self.state.work += self.order_count
+
+    @cython.cfunc
+    def sort(self) -> cython.bint:
+        """Adds exchanges to the present move until all orders hold. False if it gives up."""
+        state = self.state
+        limit: i64 = state.work + MOST_SORTING
+        mended: cython.bint = True
+        for _ in range(8 + 4 * self.order_count):
+            if not mended:
+                return True
+            mended = False
+            state.work += self.order_count
+            for i in range(self.order_count):
+                order = self.orders + i
+                if order.least <= order.cell.value <= order.most:
+                    continue
+                exchanged: cython.bint = False
+                for k in range(order.first.size):
+                    x, old = order.first.cells[k], order.first.cells[k].value
+                    y = order.second.cells[k] if order.second.size else x
+                    new: i64 = y.value
+                    if not order.second.size and old in (order.value, order.other_value):
+                        new = order.value + order.other_value - old
+                    if new != old:
+                        if not (can_take(x, new) and can_take(y, old)):
+                            state.settle()
+                            return False
+                        state.assign(y, old)
+                        state.assign(x, new)
+                        exchanged = mended = True
+                state.settle()
+                state.work += order.first.size >> 1
+                if not exchanged or state.work > limit:
+                    return False
+        return False

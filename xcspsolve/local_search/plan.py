@@ -7,7 +7,7 @@ from random import Random
 
 from xcspsolve.local_search.definitions import add_needs, define_by_bounds, define_by_equations, in_order
 from xcspsolve.local_search.graph import Graph, Need, Node, Unsuited, need_of
-from xcspsolve.local_search.lowering import Group, Lowering
+from xcspsolve.local_search.lowering import Group, Lowering, Order
 from xcspsolve.local_search.tables import merge_cases
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.instance import Instance
@@ -24,6 +24,7 @@ class Plan:
 
     `goals` are nodes that must all lie below a value for the cost to do so. `kept` are disjoint groups whose needs
     `start` meets. `lines` are lists of decisions to move values along, each with its axis in an array, or -1.
+    `orders` are those that exchanging decisions can mend.
     """
 
     def __init__(self, instance: Instance, domains: Sequence[Domain], poll: Callable[[], None], seed: int) -> None:
@@ -57,6 +58,8 @@ class Plan:
 
         self.start: dict[Node, int] = {}
         self.kept = [group for group in sorted(lowering.groups, key=_slack) if self._keep(group)]
+        orders = [order._replace(need=need_of(*order.need)) for order in lowering.orders if _is_free(order)]
+        self.orders = list({o.need: o for o in orders if self.needs.get(o.need.node) == o.need}.values())
         self.lines = list(self._lines(instance, variables, lowering.groups))
 
     def firm(self) -> list[Node]:
@@ -180,6 +183,12 @@ class Plan:
             if tuple(members) not in known:
                 lines[-1, *members] = members
         return ((line, key[0]) for key, line in lines.items() if len(line) > 1)
+
+
+def _is_free(order: Order) -> bool:
+    lists = [nodes for nodes in (order.first, order.second) if nodes]
+    decided = all(x.kind == "variable" or not x.span for nodes in lists for x in nodes)
+    return decided and all(any(x.span for x in nodes) for nodes in lists)
 
 
 def _slack(group: Group) -> int:

@@ -14,7 +14,6 @@ from cython.cimports.xcspsolve.network.budget import Budget, spend
 
 from xcspsolve.local_search.graph import FAR, Unsuited
 from xcspsolve.local_search.plan import Plan
-from xcspsolve.local_search.size import WORK_PER_EDGE
 from xcspsolve.local_search.styles import Episodes
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
@@ -24,10 +23,26 @@ from xcspsolve.model.instance import Instance
 CHAIN = cython.declare(cython.int, SHAPES)
 GREEDY_CHAIN = cython.declare(cython.int, SHAPES + 1)
 ARMS = cython.declare(cython.int, 2 * (SHAPES + 2))
-WHEEL = cython.declare(cython.int, 1024)
+WHEEL = cython.declare(cython.int, 256)
 ROUND = cython.declare(i64, 50_000)
 # A smaller change of the weighted violation is a rounding error.
 TINY = cython.declare(cython.double, 1e-9)
+WORK_PER_EDGE = 300
+# The share of the work that every arm keeps, and what a move that is no better counts beside one that is.
+LEAST_SHARE = cython.declare(cython.double, 0.01)
+SIDEWAYS_GAIN = cython.declare(cython.double, 0.02)
+# What any violation pays on top of its distance, in usual steps of its node.
+TOLL = cython.declare(cython.double, 0.3)
+# After this many increments, weights lose a part of what they have gained.
+MEMORY = cython.declare(i64, 50)
+FORGOTTEN = cython.declare(cython.double, 0.2)
+# In annealing: the aimed moves that go for a violation rather than the cost, and the growth of the pull.
+MENDING_PERCENT = cython.declare(cython.int, 75)
+PULL_GROWTH = cython.declare(cython.double, 0.01)
+# Growth is faster by this much for each time in a row that it has gone the same way.
+HASTE = cython.declare(cython.double, 0.02)
+# The least part of its base that a weight is scaled down to.
+LIGHTEST = cython.declare(cython.double, 0.01)
 
 
 @cython.final
@@ -36,33 +51,34 @@ class LocalSearch:
     """Looks for solutions, and then for better ones, in turns of counted work."""
 
     usable = cython.declare(cython.bint, visibility="readonly")
-    least_violation = cython.declare(cython.int, visibility="readonly")
     state = cython.declare(State, visibility="readonly")
     instance: Instance
     budget: Budget
     moves: Moves
-    episodes = cython.declare(object, visibility="readonly")
+    episodes: Episodes
     best: p_i64
-    nearest_miss: p_i64
     best_cost: i64
     improved: cython.bint
     # The episode: the work it has had and may have, and its style.
     elapsed: i64
     length: i64
     anneals: cython.bint
+    lenient: cython.bint
     heat: cython.double
     cooling: cython.double
     patience: i64
     increment: cython.double
-    memory: cython.double
-    # What a unit of the cost counts beside a unit of weighted violation, and a usual change of the cost.
+    # What a unit of the cost counts beside a unit of weighted violation, and a usual and a small change of the cost.
     pull: cython.double
     cost_step: cython.double
+    fine_step: cython.double
     temperature: cython.double
+    # Moves since the last gain or increment, and increments since weights last faded.
     idle: i64
-    added: cython.double
-    episode_cost: i64
-    episode_heat: cython.double
+    added: i64
+    # The greatest ratio of a weight to its base. The increments in a row with a violation, or if negative, with none.
+    heaviest: cython.double
+    streak: i64
     # By arm: its recent gains, tries and work. The wheel has each as often as it is to be drawn.
     gains: cython.p_double
     tries: cython.p_double
@@ -74,7 +90,6 @@ class LocalSearch:
     def __init__(self, instance: Instance, domains: Sequence[Domain], budget: Budget, seed: int) -> None:
         self.instance = instance
         self.budget = budget
-        self.least_violation = len(instance.constraints)
         arena = Arena(budget)
         try:
             plan = Plan(instance, domains, budget.check, seed)
@@ -83,15 +98,15 @@ class LocalSearch:
         except Unsuited:
             return
         self.moves = Moves(plan, self.state)
-        self.best, self.nearest_miss = arena.longs(len(plan.decisions)), arena.longs(len(plan.decisions))
+        self.best = arena.longs(len(plan.decisions))
         self.best_cost = HUGE
-        self.cost_step = 1
+        self.cost_step = self.fine_step = plan.steps()[plan.cost]
         self.gains, self.tries, self.works = arena.doubles(ARMS), arena.doubles(ARMS), arena.doubles(ARMS)
         self.wheel = arena.ints(WHEEL)
         self.exponentials = arena.doubles(4096)
         for i in range(4096):
             self.exponentials[i] = -log((i + 0.5) / 4096)
-        self.episodes = Episodes(len(plan.decisions))
+        self.episodes = Episodes()
         self.start_episode()
         self.usable = True
 
@@ -131,10 +146,6 @@ class LocalSearch:
             if not self.episodes.optimising:
                 self.length = 0
 
-    def closest(self) -> list[int]:
-        """The assignment that had `least_violation`."""
-        return self.state.completed(self.nearest_miss) if self.usable else []
-
     @cython.cfunc
     def draw(self, count: i64) -> i64:
         return below(cython.address(self.state.seed), count)
@@ -144,20 +155,21 @@ class LocalSearch:
     def start_episode(self) -> cython.void:
         state = self.state
         solved: cython.bint = self.best_cost < HUGE
-        style = self.episodes.next(solved, self.episode_cost, self.episode_heat)
-        self.length, self.anneals, self.patience = style.work, style.anneals, style.patience
-        self.heat, self.cooling, self.increment, self.memory = style.heat, style.cooling, style.increment, style.memory
+        style, self.length, lenient = self.episodes.next(solved)
+        self.anneals, self.heat, self.cooling = style.anneals, style.heat, style.cooling
+        self.patience, self.increment = style.patience, style.increment
         self.elapsed = self.next_round = 0
-        self.episode_cost = HUGE
+        self.heaviest = 1
         if solved and style.from_best:
             state.visit(self.best)
             state.commit()
         for i in range(state.need_count):
             state.needs[i].weight = state.needs[i].base_weight
+            state.needs[i].toll = cython.cast(i64, TOLL / state.needs[i].base_weight)
+        self.lenient = lenient and self.moves.order_count > 0
+        self.moves.impose_orders(not self.lenient)
         self.pull = 0.3 / self.cost_step if self.anneals else 0
         self.set_goals()
-        self.least_violation = state.violated_count
-        state.save(self.nearest_miss)
 
     @cython.cfunc
     def set_goals(self) -> cython.void:
@@ -171,7 +183,10 @@ class LocalSearch:
     def start_round(self) -> cython.void:
         """Cools, and shares the work among the arms by what each has gained lately."""
         self.next_round = self.elapsed + ROUND
-        self.temperature = self.heat * pow(self.cooling, self.elapsed / cython.cast(cython.double, self.length))
+        done: cython.double = self.elapsed / cython.cast(cython.double, self.length)
+        self.temperature = self.heat * pow(self.cooling, done)
+        if self.anneals:
+            self.temperature = pow(self.heat * self.cost_step, 1 - done) * pow(self.cooling * self.fine_step, done)
         rates: cython.double = TINY
         for arm in range(ARMS):
             self.gains[arm] *= 0.97
@@ -181,26 +196,26 @@ class LocalSearch:
         shares = cython.declare(cython.double[32])
         total: cython.double = 0
         for arm in range(ARMS):
-            share: cython.double = 0.01 + self.gains[arm] / (self.works[arm] + 1000) / rates
+            share: cython.double = LEAST_SHARE + self.gains[arm] / (self.works[arm] + 1000) / rates
             total += share * (self.tries[arm] + 1) / (self.works[arm] + 100)
             shares[arm] = total
         arm = 0
+        turn: cython.double = self.draw(1000) / 1000.0
         for i in range(WHEEL):
-            while shares[arm] < total * (i + 0.5) / WHEEL:
+            while shares[arm] < total * (i + turn) / WHEEL:
                 arm += 1
             self.wheel[i] = arm
-        for arm in range(ARMS):
-            self.wheel[arm * WHEEL // ARMS] = arm
 
     @cython.cfunc
     def first_wish(self, aimed: cython.bint) -> Wish:
         state = self.state
         cell: p_Cell = state.decisions[self.draw(state.decision_count)]
-        if aimed and state.violated_count and (not self.anneals or self.draw(4)):
+        if aimed and state.violated_count and (not self.anneals or self.draw(100) < MENDING_PERCENT):
             cell = state.violated[self.draw(state.violated_count)]
             return aim(state, cell, nearest(cell.value, cell.least, cell.most))
         if aimed:
-            return aim(state, state.cost, state.cost.value - 1 - self.draw(cython.cast(i64, self.cost_step)))
+            reach: i64 = cython.cast(i64, min(self.cost_step, 1e15)) << self.draw(5)
+            return aim(state, state.cost, state.cost.value - 1 - self.draw(1 + reach))
         if cell.high - cell.low > 4 and self.draw(2):
             step: i64 = 1 + self.draw(1 + self.draw(1 + (cell.high - cell.low) // 8))
             return aim(state, cell, cell.value + (step if self.draw(2) else -step))
@@ -211,7 +226,7 @@ class LocalSearch:
         """What the present move has made worse, on the whole."""
         state = self.state
         gained: i64 = state.cost.value - state.cost.before if state.cost.stamp == state.move else 0
-        return state.penalty + self.pull * gained + 1e9 * state.breach
+        return state.penalty + self.pull * gained + 1e18 * state.breach
 
     @cython.cfunc
     def repair(self, greedy: cython.bint, threshold: cython.double) -> cython.void:
@@ -248,17 +263,19 @@ class LocalSearch:
             shape if shape < CHAIN else CHANGE if self.draw(4) else SWAP, wish.cell, wish.value
         ):
             threshold: cython.double = TINY + self.temperature * self.exponentials[self.draw(4096)] * (
-                self.pull * self.cost_step if self.anneals else 1
+                self.pull if self.anneals else 1
             )
             if state.cost.stamp == state.move and state.cost.value != state.cost.before and shape <= SWAP:
                 larger: cython.bint = abs(state.cost.value - state.cost.before) > self.cost_step
-                self.cost_step *= 1.0002 if larger else 0.9998
+                self.cost_step *= 1.001 if larger else 0.999
+                larger = abs(state.cost.value - state.cost.before) > self.fine_step
+                self.fine_step *= 1.00004 if larger else 0.998
             if shape >= CHAIN:
                 self.repair(shape == GREEDY_CHAIN, threshold)
             change = self.change()
             if change <= threshold:
                 state.commit()
-                self.gains[arm] += 1 if change < -TINY else 0.02
+                self.gains[arm] += 1 if change < -TINY else SIDEWAYS_GAIN
                 if change < -TINY and not self.anneals:
                     self.idle = 0
                 self.record()
@@ -271,35 +288,71 @@ class LocalSearch:
         self.works[arm] += state.work - known
 
     @cython.cfunc
+    def put_in_order(self) -> cython.void:
+        """Sorts what is a solution but for the orders. If that spoils it, they hold for the rest of the episode."""
+        state = self.state
+        state.begin()
+        self.lenient = self.moves.sort() and not state.breach
+        if state.breach:
+            state.undo()
+        else:
+            state.commit()
+        if not self.lenient or state.violated_count or state.cost.value >= self.best_cost:
+            self.lenient = False
+            self.moves.impose_orders(True)
+            self.episodes.spoilt += 1
+
+    @cython.cfunc
     def record(self) -> cython.void:
         state = self.state
-        if state.violated_count < self.least_violation:
-            self.least_violation = state.violated_count
-            state.save(self.nearest_miss)
-        if not state.violated_count and state.cost.value < self.episode_cost:
-            self.episode_cost, self.episode_heat = state.cost.value, self.temperature
-            if state.cost.value < self.best_cost:
-                self.best_cost, self.improved = state.cost.value, True
-                state.save(self.best)
-                self.set_goals()
+        if self.lenient and not state.violated_count and state.cost.value < self.best_cost:
+            self.put_in_order()
+        if not state.violated_count and state.cost.value < self.best_cost:
+            self.best_cost, self.improved = state.cost.value, True
+            state.save(self.best)
+            self.set_goals()
 
     @cython.cfunc
     def reweigh(self) -> cython.void:
-        """The violated needs gain weight, and now and then all lose some of what they have gained."""
+        """The violated needs gain weight. In annealing, the cost does when there are none."""
         state = self.state
         self.idle = 0
+        haste: cython.double = 1
         if self.anneals:
-            self.pull *= 0.998 if state.violated_count else 1.004
-            self.pull = min(max(self.pull, 1e-4 / self.cost_step), 1e3 / self.cost_step)
+            self.streak = max(self.streak, 0) + 1 if state.violated_count else min(self.streak, 0) - 1
+            haste = min(1 + abs(self.streak) * HASTE, 10.0)
+            if not state.violated_count:
+                self.pull *= 1 + PULL_GROWTH * haste
+            self.pull = min(max(self.pull, 1e-12 / self.cost_step), 1e3 / self.cost_step)
         count: cython.int = min(state.violated_count, 4 * self.patience)
         for i in range(count):
             cell = state.violated[i if count == state.violated_count else self.draw(state.violated_count)]
-            cell.weight += self.increment * cell.base_weight
+            cell.weight += haste * self.increment * (cell.weight if self.anneals else cell.base_weight)
+            self.heaviest = max(self.heaviest, cell.weight / cell.base_weight)
         state.work += count >> 1
+        if not self.anneals:
+            self.fade()
+        elif self.heaviest > 1e6 or self.pull * self.cost_step > 100:
+            self.scale_down()
+
+    @cython.cfunc
+    def fade(self) -> cython.void:
+        state = self.state
         self.added += 1
-        if self.added > self.memory and self.added * self.patience > state.need_count >> 4:
+        if self.added > MEMORY and self.added * self.patience > state.need_count >> 4:
             self.added = 0
             for i in range(state.need_count):
                 cell = state.needs[i]
-                cell.weight += 0.2 * (cell.base_weight - cell.weight)
+                cell.weight += FORGOTTEN * (cell.base_weight - cell.weight)
             state.work += state.need_count >> 1
+
+    @cython.cfunc
+    def scale_down(self) -> cython.void:
+        state = self.state
+        factor: cython.double = min(1e3 / self.heaviest, 0.1)
+        self.heaviest *= factor
+        self.pull *= factor
+        for i in range(state.need_count):
+            cell = state.needs[i]
+            cell.weight = max(cell.weight * factor, cell.base_weight * LIGHTEST)
+        state.work += state.need_count >> 1

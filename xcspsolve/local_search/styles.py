@@ -2,33 +2,41 @@
 
 from typing import NamedTuple
 
+FIRST_WORK = 5_000_000
+GROWTH = 1.3
+
 
 class Style(NamedTuple):
-    work: int
+    """An episode that `anneals` weighs the cost against the violations. Any other needs a cost below the best.
+
+    The temperature falls from `heat` to `heat * cooling`; in annealing, from `heat` usual changes of the cost to
+    `cooling` small ones. After `patience` idle moves, each violated need gains `increment` of weight.
+    """
+
     anneals: bool
     heat: float
     cooling: float
     patience: int
     increment: float
-    memory: float
     from_best: bool = False
 
 
-FIND = [Style(0, False, 0.1, 1, 100, 1, 50), Style(0, False, 0.5, 0.2, 1000, 0.05, 50)]
-IMPROVE = [Style(0, True, 0.5, 0.02, 100, 0.1, 50), Style(0, False, 0.05, 1, 100, 1, 50, True)]
+FIND = [Style(False, 0.1, 1, 100, 1), Style(False, 0.5, 0.2, 1000, 0.05)]
+IMPROVE = [Style(True, 0.3, 0.1, 100, 0.02), Style(False, 0.05, 1, 100, 1, from_best=True)]
 
 
 class Episodes:
-    def __init__(self, decisions: int) -> None:
-        self.optimising = False
-        self.count = 0
-        self.work = 5e6
+    """`spoilt` counts the episodes in which sorting a solution spoilt it."""
 
-    def next(self, solved: bool, cost: int, heat: float) -> Style:
+    def __init__(self) -> None:
+        self.optimising = False
+        self.count = self.spoilt = 0
+
+    def next(self, solved: bool) -> tuple[Style, int, bool]:
+        """Its style, its work, and whether it lifts the orders."""
         if solved and not self.optimising:
-            self.optimising, self.count, self.work = True, 0, 5e6
+            self.optimising, self.count = True, 0
         styles = IMPROVE if solved else FIND
-        style = styles[self.count % len(styles)]._replace(work=int(self.work))
+        episode = styles[self.count % len(styles)], int(FIRST_WORK * GROWTH**self.count), self.spoilt * 3 <= self.count
         self.count += 1
-        self.work *= 1.3
-        return style
+        return episode
