@@ -80,6 +80,8 @@ def helper(state: State, cell: p_Cell, target: i64) -> i64:
 def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
     total = cell.total
     change: i64 = target - total
+    # Any other value leaves a single one, and a neighbour is no better than the rest.
+    anywhere: cython.bint = cell.kind == INSIDE and cell.first == total == cell.last
     if cell.kind in (INSIDE, GAP):
         change = nearest(total, cell.first, cell.last) - total
         if cell.kind == GAP and change:
@@ -96,7 +98,8 @@ def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
     room: i64 = child.high - child.value if rising else child.value - child.low
     step: i64 = 1
     if room > 1:
-        step = min(room, (abs(change) - 1) // abs(a) + 1) if draw(state, 4) else 1 + draw(state, room)
+        exact: cython.bint = not anywhere and draw(state, 4)
+        step = min(room, (abs(change) - 1) // abs(a) + 1) if exact else 1 + draw(state, room)
     return Wish(child, child.value + step if rising else child.value - step)
 
 

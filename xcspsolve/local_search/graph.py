@@ -71,12 +71,12 @@ def need_of(node: Node, least: int, most: int) -> Need:
 
 
 def is_label(need: Need) -> bool:
-    """Whether it equates two values that may be mere names, so that their distance means nothing."""
+    """Whether it equates two values that may be mere names or remainders, so that their distance means nothing."""
     node, least, most = need
     if max(least, node.low) != min(most, node.high):
         return False
     if node.kind != "linear":
-        return node.kind in ("variable", "element")
+        return node.kind in ("variable", "element", "mod")
     plain = node.coefficients in ((1, -1), (-1, 1)) and node.offset == least
     return plain and all(child.kind in ("variable", "element") for child in node.children)
 
@@ -128,6 +128,7 @@ class Graph:
         return node
 
     def variable(self, domain: Domain) -> Node:
+        self.grow(1 + len(domain.ranges))
         if not domain.size or max(-domain.min, domain.max) >= FAR:
             raise Unsuited
         if domain.size == 1:

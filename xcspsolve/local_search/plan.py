@@ -1,7 +1,7 @@
 """An instance, ready to be laid out in arrays: its nodes in order, its needs, its groups and a first assignment."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from random import Random
 
@@ -27,10 +27,10 @@ class Plan:
     `orders` are those that exchanging decisions can mend.
     """
 
-    def __init__(self, instance: Instance, domains: Sequence[Domain], poll: Callable[[], None], seed: int) -> None:
+    def __init__(self, instance: Instance, domains: Sequence[Domain], graph: Graph, seed: int) -> None:
         if instance.weights:
             raise Unsuited
-        self.graph = graph = Graph(poll)
+        self.graph = graph
         self.random = Random(seed)
         variables = [graph.variable(domain) for domain in domains]
         lowering = Lowering(graph, variables)
@@ -38,6 +38,7 @@ class Plan:
         equations, constraints = merge_cases(graph, instance.constraints, variables)
         add_needs(needs, equations)
         for constraint in constraints:
+            graph.grow(1)
             add_needs(needs, lowering.needs(constraint))
         cost = lowering.cost(instance.objective) if instance.objective else graph.constant(0)
         add_needs(needs, [Need(fault, 0, 0) for fault in lowering.faults])
@@ -49,7 +50,11 @@ class Plan:
         self.variables = [_original(x) for x in variables]
         self.cost = _original(cost)
         self.goals = list(self._goals(self.cost, 1, 0)) if instance.objective else []
-        order = in_order(graph, [*self.needs, self.cost, *self.goals, *variables])
+        orders = [order._replace(need=need_of(*order.need)) for order in lowering.orders if _is_free(order)]
+        self.orders = list({o.need: o for o in orders if self.needs.get(o.need.node) == o.need}.values())
+        # An order may list a constant that its need has folded away.
+        constants = [x for o in self.orders for x in (*o.first, *o.second) if not x.span]
+        order = in_order(graph, [*self.needs, self.cost, *self.goals, *variables, *constants])
         self.nodes = [node for node in order if node.kind != "copy"]
         for node in self.nodes:
             if any(child.kind == "copy" for child in node.children):
@@ -58,8 +63,6 @@ class Plan:
 
         self.start: dict[Node, int] = {}
         self.kept = [group for group in sorted(lowering.groups, key=_slack) if self._keep(group)]
-        orders = [order._replace(need=need_of(*order.need)) for order in lowering.orders if _is_free(order)]
-        self.orders = list({o.need: o for o in orders if self.needs.get(o.need.node) == o.need}.values())
         self.lines = list(self._lines(instance, variables, lowering.groups))
 
     def firm(self) -> list[Node]:

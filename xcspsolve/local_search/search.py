@@ -12,7 +12,7 @@ from cython.cimports.xcspsolve.network.arena import Arena
 from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.network.budget import Budget, spend
 
-from xcspsolve.local_search.graph import FAR, Unsuited
+from xcspsolve.local_search.graph import FAR, Graph, Unsuited
 from xcspsolve.local_search.plan import Plan
 from xcspsolve.local_search.styles import Episodes
 from xcspsolve.model.domain import Domain
@@ -91,12 +91,14 @@ class LocalSearch:
         self.instance = instance
         self.budget = budget
         arena = Arena(budget)
+        graph = Graph(budget.check)
         try:
-            plan = Plan(instance, domains, budget.check, seed)
-            budget.credit -= WORK_PER_EDGE * plan.graph.edges
+            plan = Plan(instance, domains, graph, seed)
             self.state = State(plan, arena, seed)
         except Unsuited:
             return
+        finally:
+            budget.credit -= WORK_PER_EDGE * graph.edges
         self.moves = Moves(plan, self.state)
         self.best = arena.longs(len(plan.decisions))
         self.best_cost = HUGE
@@ -137,8 +139,9 @@ class LocalSearch:
         # The stated cost, since that of the state is lower where the solution leaves slack in a defined variable.
         cost = Evaluator().objective(self.instance, values) or 0
         cost = -cost if self.instance.maximises else cost
+        self.improved = self.improved and self.best_cost < cost
         if cost < self.best_cost:
-            self.best_cost, self.improved = cost, False
+            self.best_cost = cost
             self.state.load(values)
             self.state.save(self.best)
             self.set_goals()
