@@ -88,7 +88,8 @@ def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
             change = cell.value - target if change > 0 else target - cell.value
         elif not change:
             # Either way out will do, unless one is so far that it stands for no bound.
-            up, down = cell.last + target - total, cell.first - target - total
+            beyond: i64 = 1 if cell.kind == INSIDE else target
+            up, down = cell.last + beyond - total, cell.first - beyond - total
             change = down if up > HUGE >> 8 or (-down < HUGE >> 8 and draw(state, 2)) else up
     i = helper(state, cell, change) if change else -1
     if i < 0:
