@@ -5,7 +5,7 @@ COMPILED := $(shell grep -rlx 'import cython' xcspsolve --include='*.py') $(shel
 ARGS ?= solve instances/queens-8.xml
 EXAMPLES ?= 25
 SECONDS ?= 60
-PROPERTIES ?= consistency formats learning propagators search strategy translate weighted
+PROPERTIES ?= consistency formats learning local_search propagators relaxation search strategy translate weighted
 
 .PHONY: run test lint build peers bench reproduce sanitize fuzz campaign installs clean
 

@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 import costs
 import networks
-from oracle import SCALES, brute_force, found, optimum, restless, treated_as
+from oracle import PARTS, SCALES, brute_force, check_optimisation, favouring, found, optimum, restless, treated_as
 
 import xcspsolve
 from xcspsolve.formats.output import write_lines
@@ -27,7 +27,7 @@ from xcspsolve.solver.options import CHOICES
 warnings.filterwarnings("ignore", ".* is the same algorithm as ")
 
 
-def options_of(draw, learn):
+def options_of(draw, learn, lp):
     share = draw.choice([0, 0.2, 0.7])
     names = ("search", "ac", "queue", "table", "sac", "fvc", "var", "restarts")
     options = {name: draw.choice(CHOICES[name]) for name in names if draw.random() < share}
@@ -35,7 +35,20 @@ def options_of(draw, learn):
         options |= draw.choice([{}, {"threshold": draw.randint(1, 3)}, {"window": 2, "period": 1}])
     if learn or draw.random() < 0.3:
         options = {name: value for name, value in options.items() if name != "fvc"} | {"learn": learn or "on"}
+    if lp or draw.random() < 0.2:
+        options["lp"] = lp or "on"
     return options | {"seed": draw.randrange(3), "jobs": 2 if draw.random() < 0.03 else 1}
+
+
+def pace_of(draw):
+    chance = draw.random()
+    return (
+        restless(draw.choice([0, 2000]))
+        if chance < 0.4
+        else favouring(draw.choice(PARTS))
+        if chance < 0.8
+        else nullcontext()
+    )
 
 
 def through_a_file(instance):
@@ -44,41 +57,48 @@ def through_a_file(instance):
         return xcspsolve.load(file.name)
 
 
-def check_beside_plain_search(seed, learn):
+def check_beside_plain_search(seed, learn, lp):
     """On networks that are too large for brute force, and so have many conflicts to learn from."""
     draw, instance = Random(seed), networks.planted(seed, optimise=seed % 3 == 0)
     wanted = {} if instance.objective else {"solutions": "all"}
-    expected = xcspsolve.solve(instance, learn="off", **wanted)
-    options, scale = options_of(draw, learn or draw.choice(["auto", "on"])), draw.choice(list(SCALES))
-    with treated_as(scale), restless():
-        result = xcspsolve.solve(instance, **options, **wanted)
-    field = "objective" if instance.objective else "solutions"
-    assert (getattr(result, field), result.complete) == (getattr(expected, field), True), (options, scale)
+    expected = xcspsolve.solve(instance, learn="off", lp="off", **wanted)
+    options, scale = options_of(draw, learn or draw.choice(["auto", "on"]), lp), draw.choice(list(SCALES))
+    with treated_as(scale), pace_of(draw):
+        if instance.objective:
+            check_optimisation(instance, expected.objective, **options)
+        else:
+            result = xcspsolve.solve(instance, **options, **wanted)
+            assert (result.solutions, result.complete) == (expected.solutions, True), (options, scale)
 
 
-def check(seed, learn=None, rounds=3):
+def check(seed, learn=None, lp=None, rounds=3):
     draw = Random(seed)
     if seed % 20 == 5:
-        check_beside_plain_search(seed, learn)
+        check_beside_plain_search(seed, learn, lp)
         return
-    if seed % 10 == 0 and not learn:
+    if seed % 10 == 0 and not learn and not lp:
         instance = costs.weighted(seed, sizes=(4, 8))
         options = {name: draw.choice(CHOICES[name]) for name in ("consistency", "var")}
         with patch("xcspsolve.weighted.translation.DENSE_CELLS", draw.choice([5, 20, 1000, 1000])):
             result = xcspsolve.solve(instance, **options)
         assert (result.objective, result.complete) == (costs.least(instance), True), options
         return
-    optimises = seed % 10 <= 3
-    instance = networks.tables(seed, 2 + seed % 3, (6, 8)) if seed % 10 == 4 else networks.mixed(seed, optimises)
+    if seed % 10 in (6, 7):
+        instance = networks.integer_program(seed)
+    elif seed % 10 == 4:
+        instance = networks.tables(seed, 2 + seed % 3, (6, 8))
+    else:
+        instance = networks.mixed(seed, optimise=seed % 10 <= 3)
+    optimises = instance.objective is not None
     expected = optimum(instance) if optimises else brute_force(instance)
     instance = through_a_file(instance) if draw.random() < 0.2 else instance
     for _ in range(rounds):
-        options, scale = options_of(draw, learn), draw.choice(["small", *SCALES])
-        with treated_as(scale), restless(draw.choice([0, 2000])) if draw.random() < 0.7 else nullcontext():
-            result = xcspsolve.solve(instance, **options)
+        options, scale = options_of(draw, learn, lp), draw.choice(["small", *SCALES])
+        with treated_as(scale), pace_of(draw):
             if optimises:
-                assert (result.objective, result.complete) == (expected, True), (options, scale)
+                check_optimisation(instance, expected, **options)
             else:
+                result = xcspsolve.solve(instance, **options)
                 assert result.status == ("SATISFIABLE" if expected else "UNSATISFIABLE"), (options, scale)
                 assert found(instance, **options) == expected, (options, scale)
 
@@ -96,10 +116,11 @@ def main():
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int)
-    parser.add_argument("--learn", choices=["on", "auto"], help="for every run; there are then no weighted instances")
+    parser.add_argument("--learn", choices=CHOICES["learn"], help="for every run; there are then no weighted instances")
+    parser.add_argument("--lp", choices=CHOICES["lp"], help="likewise")
     parser.add_argument("--rounds", type=int, default=3, help="sets of options for each instance")
     args = parser.parse_args()
-    faults, judge = 0, partial(verdict, learn=args.learn, rounds=args.rounds)
+    faults, judge = 0, partial(verdict, learn=args.learn, lp=args.lp, rounds=args.rounds)
     with ProcessPoolExecutor(args.jobs) as pool:
         for fault in filter(None, pool.map(judge, range(args.first, args.first + args.count), chunksize=50)):
             faults += 1

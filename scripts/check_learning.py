@@ -7,6 +7,7 @@ import xcspsolve
 from xcspsolve.consistency.bitwise_queue import BitwiseQueue
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.network.budget import Budget
+from xcspsolve.strategy.assembly import whole_search
 from xcspsolve.strategy.searches import Searches, Settings
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
@@ -24,7 +25,7 @@ def check(path, seconds):
     scheme.preprocess()
     budget.check()
     audit = Audit([extended(scheme, values)])
-    search = Searches(scheme, Settings(learn="on"), translation.goal, audit=audit).whole()
+    search = whole_search(Searches(scheme, Settings(learn="on"), translation, audit=audit))
     while search.advance(1) and search.incumbent:
         # Once the search asks for better, it may exclude the known solution.
         if (search.incumbent.value() - known.objective) * (1 if translation.goal.minimise else -1) <= 0:

@@ -334,3 +334,36 @@ def planted(seed, optimise=False):
     candidates += [draw.table(3, 3, 0, (0.65, 0.8)) for _ in range(28)]
     instance = draw.instance(*(k for k in candidates if len(c.scope_of(k)) > 2 and evaluator.holds(k, solution)))
     return instance._replace(objective=draw.objective() if optimise else None)
+
+
+def integer_program(seed, count=(6, 8)):
+    """Knapsacks and covers round a hidden solution, some other constraints, and a sum to optimise.
+
+    Coefficients may be so large and so close that a float cannot tell the best solutions apart.
+    """
+    draw = Draw(seed, count, (2, 3), [(0, 3), (-2, 4)][seed % 2], repeats=0)
+    solution, evaluator = [draw.choice(list(x.domain)) for x in draw.xs], Evaluator()
+
+    def weights(size):
+        unit = draw.choice([1, 1, 10**3, 10**7, 10**11, 10**15])
+        return tuple(draw.choice([1, 1, 1, -1]) * draw.randint(1, 9) * unit + draw.randint(-2, 2) for _ in range(size))
+
+    constraints = []
+    for _ in range(draw.randint(2, 5)):
+        scope = draw.scope(3, len(draw.xs))
+        coefficients, op = weights(len(scope)), draw.choice(["le", "le", "ge", "ge", "eq"])
+        total = sum(a * solution[x.index] for a, x in zip(coefficients, scope))
+        room = {"le": 1, "ge": -1, "eq": 0}[op] * draw.choice([0, 1, abs(coefficients[0]) // 2, -1])
+        constraints.append(c.Sum(scope, coefficients, c.Condition(op, total + room)))
+    others = [draw.any_constraint() for _ in range(draw.randint(0, 6))]
+    constraints += [k for k in others if evaluator.holds(k, solution)]
+    objective = c.Objective(draw.random() < 0.5, "sum", draw.xs, weights(len(draw.xs)))
+    return draw.instance(*constraints)._replace(objective=objective)
+
+
+def assignment(seed, n):
+    """A linear assignment problem: easy for a relaxation, and hard for propagation."""
+    draw, xs = Random(seed), variables(*[range(2)] * n * n)
+    lines = [xs[i * n : i * n + n] for i in range(n)] + [xs[i::n] for i in range(n)]
+    objective = c.Objective(True, "sum", xs, tuple(draw.randint(50, 99) for _ in xs))
+    return Instance(xs, tuple(c.Sum(line, (1,) * n, c.Condition("eq", 1)) for line in lines), objective)

@@ -1,7 +1,7 @@
 """Brute force on the model's evaluator, and ways to look inside a run."""
 
 from contextlib import ExitStack, contextmanager
-from itertools import product
+from itertools import pairwise, product
 from operator import itemgetter
 from unittest.mock import patch
 
@@ -13,6 +13,8 @@ from xcspsolve.consistency.variable_queue import VariableQueue
 from xcspsolve.model.constraints import scope_of
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.network.budget import Budget
+from xcspsolve.solver.solving import Bounds
+from xcspsolve.strategy.schedule import Schedule
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 
@@ -125,16 +127,46 @@ def enforced(instance, **options):
 
 @contextmanager
 def restless(scanned=2000):
-    """Restarts after every failure or two, so that tiny instances meet every style of run, and deletion."""
+    """Restarts after every failure or two, so that tiny instances meet every part and style of run, and deletion."""
     with (
         patch.multiple("xcspsolve.search.restarts", LUBY_UNIT=1, GEOMETRIC_BASE=1),
-        patch.multiple("xcspsolve.strategy.schedule", LOCAL_FAILURES=2, LOCAL_SHARE=5, PATIENCE=0.5),
+        patch("xcspsolve.strategy.runs.PATIENCE", 0.5),
+        patch.multiple("xcspsolve.strategy.lns", FAILURES=2, RELAXED_FAILURES=2, STUCK=1),
+        patch("xcspsolve.strategy.parts.Part.price", property(lambda _: 0, lambda *_: None)),
         patch("xcspsolve.strategy.conflict_scores.SCANNED", scanned),
-        patch("xcspsolve.strategy.alternation.HEAD_START", 100),
+        patch("xcspsolve.strategy.schedule.HEAD_START", 100),
         patch("xcspsolve.strategy.learner.SPELL", 2),
         patch.multiple("xcspsolve.learning.conflict_driven", CAPACITY=3, ROOM=200),
     ):
         yield
+
+
+PARTS = ["plain", "learning", "local", "neighbourhoods", "relaxation", "cores"]
+
+
+@contextmanager
+def favouring(name):
+    """Gives that part of the schedule most of the work, from the start. Yields the schedules that are made."""
+    schedules = []
+
+    def make(board, plain, others, _):
+        schedules.append(Schedule(board, plain, others, {name: 10 if name in ("local", "neighbourhoods") else 1000}))
+        return schedules[-1]
+
+    with restless(), patch("xcspsolve.strategy.assembly.Schedule", make):
+        yield schedules
+
+
+def check_optimisation(instance, best, **options):
+    """The optimum is found and proved. Each bound on the way is tighter than the last, and none passes it."""
+    bounds, init = [], Bounds.__init__
+    with patch.object(Bounds, "__init__", lambda self, network, _: init(self, network, bounds.append)):
+        result = xcspsolve.solve(instance, **options)
+    sign = -1 if instance.maximises else 1
+    assert all(sign * a < sign * b for a, b in pairwise(bounds)), bounds
+    assert (result.objective, result.bound, result.complete) == (best, best, True), options
+    assert best is None or all(sign * bound <= sign * best for bound in bounds), (bounds, best, options)
+    return result
 
 
 class Probe:
@@ -142,7 +174,8 @@ class Probe:
 
     def __init__(self, instance, **encoding):
         self.instance = instance
-        self.network = Translation(instance, Encoding(**encoding), Budget()).network
+        self.translation = Translation(instance, Encoding(**encoding), Budget())
+        self.network = self.translation.network
         self.store = self.network.store
         self.scheme = (BitwiseQueue if encoding.get("ac", "bit") == "bit" else VariableQueue)(self.network)
 

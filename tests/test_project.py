@@ -15,7 +15,8 @@ from xcspsolve.solver.options import CHOICES
 # Each may import only from those before it.
 LAYERS = """
     version errors limits choice model network processes backstop formats propagators consistency search learning
-    translate local_search strategy weighted solver report api failed_values experiments __init__ cli __main__""".split()
+    translate local_search relaxation strategy weighted solver report api failed_values experiments
+    __init__ cli __main__""".split()
 WEIGHTED_LAYERS = "network translation instance_writer bounds search".split()
 
 

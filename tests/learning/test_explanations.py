@@ -18,6 +18,7 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call
 from xcspsolve.network.propagator import Propagator
 from xcspsolve.propagators.reviser import Reviser
+from xcspsolve.strategy.assembly import whole_search
 from xcspsolve.strategy.searches import Searches, Settings
 
 EQ, NE, LE, GT = range(4)
@@ -32,7 +33,7 @@ def audit_of(draw, instance, **encoding):
         assert not solutions
         return Counter()
     audit = Audit([extended(probe.scheme, values) for values in solutions], every_inference=True)
-    search = Searches(probe.scheme, Settings(learn="on", seed=1), audit=audit).whole()
+    search = whole_search(Searches(probe.scheme, Settings(learn="on", seed=1), audit=audit))
     domains = [list(probe.store.domain(x)) for x in range(probe.store.n)]
     for _ in range(4):
         cube = []

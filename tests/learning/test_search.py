@@ -14,6 +14,7 @@ import xcspsolve
 from xcspsolve.errors import InternalError
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.expression import Call
+from xcspsolve.strategy.assembly import whole_search
 from xcspsolve.strategy.searches import Searches, Settings
 
 NAMED = [
@@ -69,7 +70,7 @@ def test_no_clause_excludes_a_solution(seed):
         probe = Probe(instance)
         assert probe.scheme.preprocess()
         audit = Audit([extended(probe.scheme, values) for values in solutions])
-        assert Searches(probe.scheme, Settings(learn="on"), audit=audit).whole().advance(len(solutions))
+        assert whole_search(Searches(probe.scheme, Settings(learn="on"), audit=audit)).advance(len(solutions))
     probe.store.budget.reraise()
 
 
@@ -115,7 +116,7 @@ def test_deletion_bounds_the_clauses():
     with restless():
         probe = Probe(networks.pigeons(7), reformulate=False)
         probe.scheme.preprocess()
-        learner = Searches(probe.scheme, Settings(learn="on", restarts="none")).whole()
+        learner = whole_search(Searches(probe.scheme, Settings(learn="on", restarts="none")))
         assert not learner.advance(1) and learner.exhausted
     assert learner.counts()["learned"] > 500 and learner.search.clauses.literals() < 400
 

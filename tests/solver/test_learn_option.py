@@ -5,7 +5,7 @@ from documents import INSTANCES, records, run
 
 import xcspsolve
 from xcspsolve.experiments.rows import RowReader
-from xcspsolve.strategy.searches import Searches
+from xcspsolve.strategy.assembly import whole_search
 
 QUEENS = INSTANCES / "queens-8.xml"
 WEIGHTED = INSTANCES / "weighted-6.wcsp"
@@ -44,7 +44,7 @@ def test_the_search_gets_the_option_and_gives_the_count(jobs):
     class Counting:
         def __init__(self, searches, *arguments):
             assert searches.settings.learn == "on"
-            self.search = whole(searches, *arguments)
+            self.search = whole_search(searches, *arguments)
 
         def __getattr__(self, name):
             return getattr(self.search, name)
@@ -52,8 +52,7 @@ def test_the_search_gets_the_option_and_gives_the_count(jobs):
         def counts(self):
             return self.search.counts() | {"learned": 7}
 
-    whole = Searches.whole
-    with patch.object(Searches, "whole", lambda *arguments: Counting(*arguments)):
+    with patch(f"xcspsolve.{'solver.solving' if jobs == 1 else 'strategy.portfolio'}.whole_search", Counting):
         assert xcspsolve.solve(QUEENS, learn=True, jobs=jobs).learned in (7, 7 * jobs)
 
 

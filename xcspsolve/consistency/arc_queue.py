@@ -30,8 +30,16 @@ class ArcQueue(Scheme):
 
     def __init__(self, network: Network) -> None:
         Scheme.__init__(self, network)
-        arena = self.store.arena
         self.suspicious_length: i64 = 0
+        self.number_arcs()
+
+    def watch(self, propagators: list) -> None:
+        Scheme.watch(self, propagators)
+        self.number_arcs()
+
+    def number_arcs(self) -> None:
+        network, arena = self.network, self.store.arena
+        self.count = 0
         starts = {}
         p: Propagator
         for p in network.propagators:

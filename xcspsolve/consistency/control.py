@@ -30,6 +30,9 @@ class Control:
         counts = cython.cast(p_i64, self.histogram.items)
         return {call >> 1: counts[call] for call in range(int(result), self.histogram.size, 2) if counts[call]}
 
+    def histograms(self) -> dict[bool, dict[int, int]]:
+        return {result: self.lengths(result) for result in (False, True)}
+
     @cython.cfunc
     def after_decision(self, positive: cython.bint, forced: cython.bint) -> cython.bint:
         """Only the call after a choice among several values is controlled and recorded."""

@@ -20,6 +20,7 @@ ctypedef Pick* p_Pick
 cdef class Scheme:
     cdef readonly Network network
     cdef Store store
+    cdef Stack* watch_cells
     cdef Watch* watches
     cdef int* watch_start
     cdef CycleCheck cycles

@@ -1,9 +1,12 @@
 """What the propagation schemes share: who watches each variable, blame for failures, and cut-short calls."""
 
+from array import array
+
 import cython
+from cython.cimports.libc.string import memmove
 from cython.cimports.xcspsolve.consistency.cycles import CycleCheck
 from cython.cimports.xcspsolve.consistency.scheme import Watch, p_Watch
-from cython.cimports.xcspsolve.network.arena import push
+from cython.cimports.xcspsolve.network.arena import push, reserve
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
 from cython.cimports.xcspsolve.network.domain import p_Dom, pp_Dom
 from cython.cimports.xcspsolve.network.network import Network
@@ -21,18 +24,56 @@ class Scheme:
         self.suspicious_length: i64 = 0
         arena = self.store.arena
         self.unpropagated = arena.stack(cython.sizeof(p_Dom))
-        self.watch_start = arena.ints(self.store.n + 2)
+        self.watch_start = arena.ints(self.store.n + 1)
+        self.watch_cells = arena.stack(cython.sizeof(Watch))
+        Scheme.watch(self, network.propagators)
+
+    def add(self, propagators: list) -> None:
+        """At the root: posts implied constraints, which the heuristics do not weigh. A propagation must follow."""
         p: Propagator
-        for p in network.propagators:
+        for p in propagators:
+            self.network.add_propagator(p, -1)
             for i in range(p.arity):
-                self.watch_start[p.vars[i].id + 2] += 1
-        for x in range(self.store.n):
-            self.watch_start[x + 2] += self.watch_start[x + 1]
-        self.watches = cython.cast(p_Watch, arena.allocate(self.watch_start[self.store.n + 1], cython.sizeof(Watch)))
-        for p in network.propagators:
+                self.store.touch(p.vars[i])
+        if propagators:
+            self.watch(propagators)
+            self.store.budget.credit -= self.store.n + self.watch_cells.size
+
+    def scopes(self) -> list[list[int]]:
+        """Of the constraints."""
+        network = self.network
+        return [
+            [network.scopes[k] for k in range(network.scope_start[c], network.scope_start[c + 1])]
+            for c in range(network.constraints)
+        ]
+
+    def watch(self, propagators: list) -> None:
+        """Lengthens the variables' lists. A propagator is asked for its events only once, before it has run."""
+        n: cython.int = self.store.n
+        start, scratch = self.watch_start, array("i", bytes(4 * n + 4))
+        end = cython.cast(cython.p_int, cython.cast(cython.size_t, scratch.buffer_info()[0]))
+        p: Propagator
+        x: cython.int
+        more: cython.int = 0
+        for p in propagators:
+            more += p.arity
             for i in range(p.arity):
-                watch = self.watches + self.watch_start[p.vars[i].id + 1]
-                self.watch_start[p.vars[i].id + 1] += 1
+                end[p.vars[i].id] += 1
+        if not reserve(self.store.arena, self.watch_cells, more):
+            raise MemoryError
+        self.watch_cells.size += more
+        self.watches = cython.cast(p_Watch, self.watch_cells.items)
+        for x in range(n - 1, -1, -1):
+            length: cython.int = start[x + 1] - start[x]
+            start[x + 1] += more
+            more -= end[x]
+            end[x] = start[x] + more + length
+            if more and length:
+                memmove(self.watches + start[x] + more, self.watches + start[x], length * cython.sizeof(Watch))
+        for p in propagators:
+            for i in range(p.arity):
+                watch = self.watches + end[p.vars[i].id]
+                end[p.vars[i].id] += 1
                 watch.propagator = cython.cast(cython.p_void, p)
                 watch.events = p.events_of(i)
                 watch.position = i

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import blake2b
+from itertools import product
 from typing import Any
 
 from xcspsolve.errors import UsageError
@@ -63,8 +64,9 @@ class Batch:
             path, settings = row.get("path") or "", with_implied_settings(row)
             self._done.setdefault(_key(path, settings), set()).add(row.get("digest"))
             if is_format_1(row):
-                # It did not learn, and `auto` need not either.
-                self._done.setdefault(_key(path, settings | {"learn": "auto"}), set()).add(None)
+                # It did not learn or relax, and `auto` need not either.
+                for learn, lp in product(("auto", "off"), repeat=2):
+                    self._done.setdefault(_key(path, settings | {"learn": learn, "lp": lp}), set()).add(None)
                 self._done_in_format_1.add(_key(path, row, _UNCHANGED))
             self.remarks += self._contradictions.add(row)
         self.size = len(paths) * len(self.configurations)

@@ -62,7 +62,7 @@ def _unweighted_forms(row: Row) -> list[tuple]:
     # A weighted row of format 1 does not say.
     rewritings = (auto, False) if row.get("rewriting") is None else (row["rewriting"],)
     return [
-        _configuration(plain | {"rewriting": rewriting, "learn": learn})
+        _configuration(plain | {"rewriting": rewriting, "learn": learn, "lp": learn})
         for rewriting in rewritings
         for learn in (("auto", "off") if rewriting else ("off", "auto"))
     ]

@@ -23,5 +23,5 @@ def with_implied_settings(row: dict[str, Any]) -> dict[str, Any]:
     pick = "dom" if row.get("ac") == "bit" else "fifo"
     return row | {
         "pick": pick if row.get("queue") == "variable" else None,
-        "learn": "off" if row.get("search") else None,
+        **dict.fromkeys(("learn", "lp"), "off" if row.get("search") else None),
     }

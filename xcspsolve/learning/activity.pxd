@@ -16,6 +16,7 @@ cdef class Activities(VariableOrder):
     cdef int* heap          # from position 1
     cdef int* position      # by variable, or 0
     cdef int size
+    cdef int offered        # the variables from here on are only chosen once something else has fixed them
     cdef i64* bumped        # the conflict that last did
     cdef i64 conflicts
     cdef double* prior

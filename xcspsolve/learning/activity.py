@@ -22,7 +22,7 @@ class Activities(VariableOrder):
     The plain search's weights are left out on purpose: they lead to where that search is stuck.
     """
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, spares: int = 0) -> None:
         VariableOrder.__init__(self, network, False)
         store = network.store
         self.activity = store.arena.doubles(store.n)
@@ -33,7 +33,8 @@ class Activities(VariableOrder):
         self.latest = cython.cast(p_Literal, store.arena.allocate(store.n, cython.sizeof(Literal)))
         self.increment, self.conflicts = 1.0, 1
         self.growth = GROWTH
-        wide = [x for x in range(store.n) if store.vars[x].size > 2]
+        wide = [x for x in range(store.n - spares) if store.vars[x].size > 2]
+        self.offered = store.n - spares
         self.wide = store.arena.int_array(wide)
         self.scanned = len(wide) if len(wide) <= SCANNED else 0
         self.caution = 0
@@ -95,7 +96,8 @@ class Activities(VariableOrder):
             self.worth[x] = self.worth_of(self.vars[x].size)
             self.activity[x] *= self.worth[x]
             self.position[x] = 0
-            self.restore(x)
+            if x < self.offered and self.vars[x].size > 1:
+                self.restore(x)
 
     @cython.cfunc
     def bump(self, x: p_Dom, op: cython.int, v: i64) -> cython.void:

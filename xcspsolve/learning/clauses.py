@@ -48,6 +48,10 @@ class Clauses(Propagator):
     def literals(self) -> int:
         return self.cells.size - self.count
 
+    def clear(self) -> None:
+        self.head = self.count = self.cells.size = 0
+        self.watches.clear()
+
     @cython.cfunc
     def add(self, literals: p_Literal, size: cython.int, distance: cython.int) -> cython.int:
         """Returns the clause, or -1 for a single literal, which needs none."""

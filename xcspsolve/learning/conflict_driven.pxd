@@ -11,6 +11,7 @@ from xcspsolve.network.domain cimport Dom
 from xcspsolve.network.implications cimport Implications
 from xcspsolve.network.literal cimport Literal
 from xcspsolve.network.store cimport Store
+from xcspsolve.search.advisor cimport Advisor
 from xcspsolve.search.order cimport VariableOrder
 from xcspsolve.search.values cimport ValueOrder
 
@@ -31,6 +32,8 @@ cdef class ConflictDriven:
     cdef bint saves_phases, by_literals
     cdef int longest        # unless -1, the phases are those of the longest trail that met no failure
     cdef Literal wish       # decided first while it is open, unless its x is NULL
+    cdef public Advisor advisor
+    cdef int base           # 1 after `enter`: that level stands in for the root
     cdef int floor          # an enumeration jumps back no further than this level
     cdef bint at_dead_end, at_solution
     cdef i64 capacity, room, shareable
@@ -52,4 +55,5 @@ cdef class ConflictDriven:
     cdef void step_past(self, int level) noexcept
     cdef void backjump(self, int level) noexcept
     cdef void restart(self) noexcept
+    cdef void rebase(self) noexcept
     cdef void propagate_root(self) noexcept

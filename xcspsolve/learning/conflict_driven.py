@@ -1,5 +1,6 @@
 """Conflict-driven search: decide, propagate, and at each failure learn a clause and jump back."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import cython
@@ -15,6 +16,7 @@ from cython.cimports.xcspsolve.network.domain import floor_index, p_Dom, value_a
 from cython.cimports.xcspsolve.network.implications import entry_at
 from cython.cimports.xcspsolve.network.interruption import interrupt
 from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE, Literal, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.search.advisor import Advisor
 from cython.cimports.xcspsolve.search.order import VariableOrder
 from cython.cimports.xcspsolve.search.values import ValueOrder
 
@@ -59,13 +61,9 @@ class ConflictDriven:
         self.short: list = []
         self.exhausted = self.at_solution = self.at_dead_end = False
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
-        self.floor = self.audited = 0
+        self.floor = self.base = self.audited = 0
+        self.advisor = Advisor()
         self.distances = self.depths = 0.0
-
-    def pause(self) -> None:
-        """Leaves the store at the root, for another search."""
-        self.restart()
-        self.store.learning = False
 
     def resume(self) -> None:
         self.store.start_learning()
@@ -89,6 +87,8 @@ class ConflictDriven:
                 self.delete_clauses()
             elif self.choose(cython.address(literal)):
                 self.decide(cython.address(literal), True, False)
+            elif self.advisor.halted:
+                return
             else:
                 for x in range(self.store.n):
                     self.solution[x] = self.store.vars[x].min
@@ -109,8 +109,8 @@ class ConflictDriven:
         x = self.scheme.next_unpropagated(self.scheme.network.declared if self.order.explicit else 0)
         if not x and self.wish.x and not is_true(cython.address(self.wish)) and not is_false(cython.address(self.wish)):
             literal[0] = self.wish
-        else:
-            x = x if x else self.order.select()
+        elif x or not self.advisor.propose(literal):
+            x = x if x or self.advisor.halted else self.order.select()
             if not x:
                 return False
             self.choose_value(x, literal)
@@ -162,10 +162,9 @@ class ConflictDriven:
         self.at_dead_end = not self.control.after_decision(positive, forced)
         self.order.propagated(x, positive, not self.at_dead_end)
         self.failures += self.at_dead_end
-        if not self.store.level and not self.at_dead_end:
-            self.trail.rebase()
-            self.clauses.head = self.audited = 0
-        if self.reasons.audit is not None and self.store.level and self.reasons.audit.every_inference:
+        if self.store.level == self.base:
+            self.rebase()
+        if self.reasons.audit is not None and self.store.level > self.base and self.reasons.audit.every_inference:
             for at in range(self.audited, self.trail.entries.size):
                 if not self.reasons.is_decision(at):
                     self.reasons.of_entry(at, entry_at(self.trail, at).op, entry_at(self.trail, at).value)
@@ -214,7 +213,7 @@ class ConflictDriven:
         self.depths = self.depths * MEMORY + self.analysis.level
         if self.activities is not None:
             self.activities.age()
-        shared: cython.bint = clause.size <= SHORT and self.shareable > 0
+        shared: cython.bint = clause.size <= SHORT and self.shareable > 0 and not self.base
         self.shareable -= shared
         if shared or self.reasons.audit is not None:
             try:
@@ -275,6 +274,10 @@ class ConflictDriven:
     def propagate_root(self) -> cython.void:
         self.at_solution = False
         self.at_dead_end = not self.control.after_removals(False)
+        self.rebase()
+
+    @cython.cfunc
+    def rebase(self) -> cython.void:
         if not self.at_dead_end:
             self.trail.rebase()
             self.clauses.head = self.audited = 0
@@ -312,3 +315,35 @@ class ConflictDriven:
                 self.decide(cython.address(literal), True, True)
         self.floor = self.store.level
         self.at_solution = False
+
+    def enter(self, facts: Sequence[tuple]) -> None:
+        """Starts again, with no clause, on a level where these literals hold and need no explanation."""
+        self.release()
+        store = self.store
+        self.clauses.clear()
+        self.exhausted = store.failed
+        if self.exhausted:
+            return
+        self.scheme.nogoods = self.clauses
+        choice = cython.cast(p_Choice, push(store.arena, self.reasons.choices))
+        choice.start, choice.forced, choice.closed = 0, True, True
+        store.push_level()
+        self.trail.level = self.floor = self.base = 1
+        for x, op, value in facts:
+            store.impose(store.find(x), op, value)
+        self.exhausted = not self.control.after_removals(False) and not store.budget.stopped
+        store.start_learning()
+        if self.activities is not None:
+            self.activities.weigh(self.activities.caution, False)
+
+    def release(self) -> None:
+        """Leaves the store at the root, for another search. What was learned since `enter` is forgotten."""
+        self.backjump(self.base)
+        self.store.learning = False
+        if self.base:
+            self.trail.undo(0)
+            self.store.pop_level()
+            self.trail.catch_up()
+            self.clauses.clear()
+            self.at_dead_end = self.at_solution = self.exhausted = False
+        self.trail.level = self.reasons.choices.size = self.floor = self.base = self.audited = 0

@@ -29,6 +29,7 @@ ctypedef Slots* p_Slots
 @cython.final
 cdef class Watches:
     cdef Arena arena
+    cdef int n
     cdef Slots* slots
     cdef Stack* lists
     cdef Stack* watchers

@@ -27,7 +27,7 @@ class Watches:
     """The lists share one pool. A full list moves to the pool's end, and `clear` reclaims the gaps."""
 
     def __init__(self, store: Store) -> None:
-        self.arena = store.arena
+        self.arena, self.n = store.arena, store.n
         self.slots = cython.cast(p_Slots, self.arena.allocate(store.n, cython.sizeof(Slots)))
         self.lists = self.arena.stack(cython.sizeof(WatchList))
         self.watchers = self.arena.stack(cython.sizeof(Watcher))
@@ -69,7 +69,8 @@ class Watches:
 
     @cython.cfunc
     def clear(self) -> cython.void:
-        memset(self.lists.items, 0, self.lists.size * cython.sizeof(WatchList))
+        for x in range(self.n):
+            self.slots[x].first = -1
         memset(self.used, 0, 8 * self.words)
-        self.watchers.size = 0
-        self.arena.budget.credit -= self.lists.size >> 4
+        self.arena.budget.credit -= (self.lists.size + self.words) >> 4
+        self.watchers.size = self.lists.size = 0

@@ -73,8 +73,9 @@ class Budget:
     def work(self) -> int:
         return self.granted - self.credit
 
-    def seconds_left(self) -> float:
-        return self.deadline - now()
+    def charge(self, work: int) -> None:
+        """Counts work that Python code has done."""
+        self.credit -= work
 
     def check(self) -> None:
         """The poll of Python code: raises once the run must stop."""

@@ -1,6 +1,7 @@
 """The interface between constraints and the propagation schemes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.arena import p_Stack, push
@@ -87,6 +88,10 @@ class Propagator:
             x, array[i].op, array[i].value = literals[i]
             array[i].x = self.store.find(x)
         return array
+
+    def linearise(self, rows: Any) -> None:
+        """At the root: tells a `Linearisation` what constraint this is."""
+        rows.cases(self.linear_cases())
 
     def linear_cases(self) -> list:
         """What it implies on the current branch, as the `Cases` of consistency/linear_cases.py."""

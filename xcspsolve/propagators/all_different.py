@@ -1,6 +1,7 @@
 """allDifferent, over distinct variables, at three strengths."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy, memset
@@ -80,6 +81,9 @@ class Elimination(Propagator):
         e.because(x, EQ, v)
         e.because(y, EQ, v)
         return True
+
+    def linearise(self, rows: Any) -> None:
+        rows.all_different(self.scope(), Domain([(self.lows[i], self.highs[i]) for i in range(self.ranges)]))
 
 
 @cython.final

@@ -1,5 +1,7 @@
 """Non-linear functions on large domains. Division and remainder are decomposed into products and sums."""
 
+from typing import Any
+
 import cython
 from cython.cimports.xcspsolve.network.bits import HUGE, ceil_div, floor_div, i64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at
@@ -146,6 +148,10 @@ class Absolute(Propagator):
     def linear_cases(self) -> list:
         x, z = self.scope()
         return [[row_of(0, 0, (1, z), (sign, x)), row_of(0, None, (1, z))] for sign in (1, -1)]
+
+    def linearise(self, rows: Any) -> None:
+        x, z = self.scope()
+        rows.extremum([(1, x), (-1, x)], 1, z)
 
 
 @cython.final

@@ -1,6 +1,7 @@
 """Items in bins."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.bits import i64, p_i64
@@ -91,3 +92,7 @@ class BinPacking(Propagator):
         if slack >= 0:
             e.because(load, LE if over else GT, e.high(load) + slack if over else e.low(load) - slack - 1)
         return slack >= 0
+
+    def linearise(self, rows: Any) -> None:
+        scope = self.scope()
+        rows.bin_packing(scope[: self.n], [self.sizes[i] for i in range(self.n)], scope[self.n :], self.start)

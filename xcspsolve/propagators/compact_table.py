@@ -1,11 +1,25 @@
 """Compact-Table. One check is one word tested."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
-from cython.cimports.xcspsolve.network.bits import ONES, bit, ctz, i64, p_i64, p_u64, popcount, set_bit, u64, words_for
+from cython.cimports.xcspsolve.network.bits import (
+    ONES,
+    bit,
+    ctz,
+    i64,
+    p_i64,
+    p_u64,
+    popcount,
+    set_bit,
+    test_bit,
+    u64,
+    words_for,
+)
 from cython.cimports.xcspsolve.network.budget import spend
+from cython.cimports.xcspsolve.network.domain import value_at
 from cython.cimports.xcspsolve.network.explanation import Explanation
 from cython.cimports.xcspsolve.network.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.network.relation import STAR, Rows
@@ -47,6 +61,17 @@ class Supports:
                 else:
                     set_bit(column + rows.row[i] * self.words, self.count)
             self.count += 1
+
+    def by_value(self, scope: list[int]) -> list[dict[int, int]]:
+        """The bitsets of the values that these variables have left."""
+        bitsets: list[dict[int, int]] = [{} for _ in scope]
+        for i in range(len(scope)):
+            x = self.store.find(scope[i])
+            for a in range(x.count):
+                words = cython.cast(cython.p_char, self.bits + (self.first_value[i] + a) * self.words)
+                if test_bit(x.bits, a):
+                    bitsets[i][value_at(x, a)] = int.from_bytes(words[: 8 * self.words], "little")
+        return bitsets
 
 
 @cython.final
@@ -243,3 +268,7 @@ class CompactTable(Propagator):
             left[remaining], places[remaining] = left[k] & ~dead[k], places[k]
             remaining += left[remaining] != 0
         return remaining
+
+    def linearise(self, rows: Any) -> None:
+        if rows.wants_table(self.scope(), self.supports.count):
+            rows.table(self.scope(), self.supports.by_value(self.scope()))

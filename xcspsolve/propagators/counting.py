@@ -1,9 +1,10 @@
 """Counting variables and values."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.network.bits import ONES, bit, ctz, i64, p_i64, p_u64, popcount, set_bit, u64
+from cython.cimports.xcspsolve.network.bits import ONES, bit, ctz, i64, p_i64, p_u64, popcount, set_bit, test_bit, u64
 from cython.cimports.xcspsolve.network.domain import ON_ANY, ON_BOUNDS, index_of, p_Dom, pp_Dom, value_at
 from cython.cimports.xcspsolve.network.explanation import Explanation
 from cython.cimports.xcspsolve.network.literal import GT, LE
@@ -115,6 +116,13 @@ class Among(Propagator):
     def explain(self, e: Explanation) -> cython.bint:
         return explain_count(e, self.vars, self.arity - 1, self.masks, cython.NULL, self.vars[self.arity - 1])
 
+    def linearise(self, rows: Any) -> None:
+        members = []
+        for i in range(self.arity - 1):
+            x = self.vars[i]
+            members.append((x.id, [value_at(x, a) for a in range(x.count) if test_bit(self.masks[i], a)]))
+        rows.among(members, self.vars[self.arity - 1].id)
+
 
 @cython.final
 @cython.cclass
@@ -128,12 +136,14 @@ class NValues(ValueSets):
     taken: p_u64
     covered: p_u64
     fresh: p_u64
+    left_out: Any
 
     def __init__(
         self, store: Store, xs: Sequence[int], domains: Sequence[Domain], excepted: Domain, total: int
     ) -> None:
         ValueSets.__init__(self, store, [*xs, total], domains, excepted, False)
         self.priority = MODERATE
+        self.left_out = excepted
         self.taken = store.arena.words(self.words)
         self.covered = store.arena.words(self.words)
         self.fresh = store.arena.words(self.words)
@@ -210,6 +220,10 @@ class NValues(ValueSets):
         e.at_least(total, most + 1)
         return most < e.low(total)
 
+    def linearise(self, rows: Any) -> None:
+        *xs, total = self.scope()
+        rows.n_values(xs, self.left_out, total)
+
 
 @cython.final
 @cython.cclass
@@ -276,3 +290,8 @@ class Occurrences(Propagator):
                 if own != turn and explain_count(e, self.vars, self.n, cython.NULL, cython.address(mask), total):
                     return True
         return False
+
+    def linearise(self, rows: Any) -> None:
+        scope = self.scope()
+        for k in range(self.arity - self.n):
+            rows.among([(x, [value_at(self.vars[0], self.indexes[k])]) for x in scope[: self.n]], scope[self.n + k])

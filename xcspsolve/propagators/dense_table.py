@@ -1,6 +1,7 @@
 """Domain consistency on a table that allows a good share of all tuples. One check is one word tested."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
@@ -153,3 +154,10 @@ class DenseTable(Propagator):
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:
         return explain_by_widening(e, self, self.bitmap, 1)
+
+    def linearise(self, rows: Any) -> None:
+        from xcspsolve.network.rows import BitmapRows
+        from xcspsolve.propagators.compact_table import Supports
+
+        if rows.wants_table(self.scope(), self.bitmap.count()):
+            rows.table(self.scope(), Supports(BitmapRows(self.bitmap)).by_value(self.scope()))

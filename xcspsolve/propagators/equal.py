@@ -1,6 +1,7 @@
 """Equality of two variables, up to a constant."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.arena import p_Stack
@@ -10,6 +11,7 @@ from cython.cimports.xcspsolve.network.explanation import Explanation
 from cython.cimports.xcspsolve.network.literal import EQ, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.network.propagator import AT_ONCE, Propagator
 from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.network.triple import triple_or
 
 from xcspsolve.network.propagator import at_most
 
@@ -126,3 +128,7 @@ class Equal(Propagator):
         if is_true(self.head) if self.head else self.truth:
             self.add_difference(found, self.vars[1], self.k, self.vars[0])
             self.add_difference(found, self.vars[0], -self.k, self.vars[1])
+
+    def linearise(self, rows: Any) -> None:
+        head = triple_or(self.head, self.truth)
+        rows.linear([(1, self.vars[0].id), (-1, self.vars[1].id)], self.k, self.k, head)

@@ -1,6 +1,7 @@
 """Weighted sums."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.arena import p_Stack
@@ -10,6 +11,7 @@ from cython.cimports.xcspsolve.network.explanation import Explanation
 from cython.cimports.xcspsolve.network.literal import GT, LE, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.network.propagator import AT_ONCE, CHEAP, MODERATE, Propagator
 from cython.cimports.xcspsolve.network.store import Store, set_int, set_long
+from cython.cimports.xcspsolve.network.triple import triple_or
 from cython.cimports.xcspsolve.propagators.linear import Monomial, p_Monomial
 
 
@@ -85,6 +87,8 @@ class Linear(Propagator):
                 least += a * (x.min if a > 0 else x.max)
                 spread += span
                 widest = max(widest, span)
+        # A scheme has charged a unit for each variable, which is far more than a term takes.
+        self.store.budget.credit += self.count - (self.unfixed >> 2) - 2
         set_int(self.store, cython.address(self.unfixed), unfixed)
         set_long(self.store, cython.address(self.settled), settled)
         least += settled
@@ -211,3 +215,8 @@ class Linear(Propagator):
                     self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
                 if a > 0 and terms[j].a == -a and low != -HUGE:
                     self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
+
+    def linearise(self, rows: Any) -> None:
+        terms = [(self.terms[i].a, self.terms[i].x.id) for i in range(self.count)]
+        head = triple_or(self.head, self.inside)
+        rows.linear(terms, None if self.low == -HUGE else self.low, None if self.high == HUGE else self.high, head)

@@ -1,6 +1,7 @@
 """A variable and a fixed set of values."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
@@ -19,6 +20,7 @@ from cython.cimports.xcspsolve.network.explanation import Explanation
 from cython.cimports.xcspsolve.network.literal import EQ, NE, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.network.propagator import Propagator
 from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.network.triple import triple_or
 
 from xcspsolve.model.domain import Domain
 
@@ -107,6 +109,10 @@ class Member(Propagator):
         e.at_least(x, below + 1)
         e.at_most(x, above - 1)
         return True
+
+    def linearise(self, rows: Any) -> None:
+        values = Domain([(self.lows[i], self.highs[i]) for i in range(self.count)])
+        rows.member(self.vars[0].id, values, triple_or(self.head, True))
 
 
 @cython.final

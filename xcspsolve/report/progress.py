@@ -12,6 +12,12 @@ from xcspsolve.report.reporter import printable
 ERASE = "\r\x1b[2K\x1b[?25h"
 
 
+def gap(objective: int, bound: int) -> str:
+    """As a share of the larger of the two in size. It is rounded up, so that only a closed gap shows as nothing."""
+    thousandths = -(-1000 * abs(objective - bound) // max(abs(objective), abs(bound), 1))
+    return f"{thousandths / 10:.1f}%"
+
+
 class Progress:
     """Appears at the first update, so that a short run never pays for importing Rich."""
 
@@ -30,6 +36,9 @@ class Progress:
             for key, value in counters.items()
             if value is not None
         )
+        objective, bound = counters.get("objective"), counters.get("bound")
+        if objective is not None and bound is not None:
+            figures = figures.replace(f"  bound {bound}", f"  bound {bound}  gap {gap(objective, bound)}")
         line = Text.assemble((printable(name), "bold"), f"  {phase}  {time.monotonic() - self._start:.1f} s{figures}")
         line.no_wrap, line.overflow = True, "ellipsis"
         if self._live is None:

@@ -6,7 +6,6 @@ cdef class VariableOrder:
     cdef Dom** vars
     cdef bint explicit
     cdef bint greedy    # starts with what weighs most in the objective
-    cdef bint frozen    # learns nothing from failures
 
     cdef Dom* select(self) noexcept
     cdef void assigned(self, Dom* x) noexcept

@@ -6,6 +6,7 @@ from xcspsolve.consistency.scheme import Scheme
 from xcspsolve.errors import LimitError
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget
+from xcspsolve.network.network import Network
 from xcspsolve.solver.algorithms import fvc_class
 from xcspsolve.solver.options import Options
 from xcspsolve.translate.build import Translation
@@ -13,6 +14,9 @@ from xcspsolve.translate.builder import Encoding
 
 if TYPE_CHECKING:
     from xcspsolve.consistency.failed_values.fvc import FailedValues
+
+# What translating takes in Python, for each variable, constraint and member of a scope.
+WORK_PER_CELL = 500
 
 
 class Constraints:
@@ -29,14 +33,11 @@ class Constraints:
         assert options.ac and options.table and options.queue
         encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), self.wants_one)
         encoding = encoding._replace(learns=options.learn in ("auto", "on"))
-        try:
-            self.translation = Translation(self.instance, encoding, self.budget)
-        except LimitError:
-            from xcspsolve.translate.overflow import translate_exactly
-
-            self.translation = translate_exactly(self.instance, encoding, self.budget)
+        self._encoding = encoding
+        self.translation = self._translated(encoding)
         self.store = self.translation.network.store
-        self.scheme = self._scheme()
+        self.scheme = self._scheme(self.translation.network)
+        self._building_work = self.budget.work()
         if options.fvc and options.fv_limit and options.fv_conflicts:
             from xcspsolve.translate.conflicts import compatibility_of
 
@@ -44,8 +45,29 @@ class Constraints:
             declared = self.translation.network.declared
             self.failed_values = fvc_class(options.fvc)(pairs, declared, options.fv_limit, options.fv_conflicts)
 
-    def _scheme(self) -> Scheme:
-        options, network = self.options, self.translation.network
+    def copy(self, spares: int, spare_span: int) -> tuple[Translation, Scheme]:
+        translation = self._translated(self._encoding._replace(spares=spares, spare_span=spare_span))
+        scheme = self._scheme(translation.network)
+        self.budget.charge(self.copy_price() - self._building_work)
+        scheme.preprocess()
+        self.budget.check()
+        return translation, scheme
+
+    def copy_price(self) -> int:
+        network = self.translation.network
+        cells = sum([len(p.scope()) for p in network.propagators])
+        return self._building_work + WORK_PER_CELL * (network.store.n + network.constraints + cells)
+
+    def _translated(self, encoding: Encoding) -> Translation:
+        try:
+            return Translation(self.instance, encoding, self.budget)
+        except LimitError:
+            from xcspsolve.translate.overflow import translate_exactly
+
+            return translate_exactly(self.instance, encoding, self.budget)
+
+    def _scheme(self, network: Network) -> Scheme:
+        options = self.options
         if options.queue == "arc":
             from xcspsolve.consistency.arc_queue import ArcQueue
 

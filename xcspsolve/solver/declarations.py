@@ -86,6 +86,15 @@ class Declared:
         place=59,
         adjust=_without_failed_values,
     )
+    lp: str | None = _option(
+        "Bound the search by a linear relaxation. This changes the counts.",
+        {
+            "auto": Choice("where it pays, unless any run of the command names an algorithm"),
+            "on": Choice("at every node"),
+            "off": Choice("never"),
+        },
+        place=60,
+    )
     consistency: str | None = _option(
         "Weighted: the lower bound. solve maintains the first four, and runs the others at the root.",
         CONSISTENCY,

@@ -39,13 +39,17 @@ class Drafts:
         if best is not None and best is not self._published:
             self._published = best
             values = run.instance.named(best.values)
-            self._draft = self._draft._replace(status=SATISFIABLE, values=values, objective=best.objective)
+            self._draft = self._draft._replace(
+                status=SATISFIABLE, values=values, objective=best.objective, best_time=run.best_time
+            )
         counters = run.progress()
         self._publish(
             self._draft._replace(
                 nodes=counters.get("nodes"),
                 ccks=counters.get("ccks"),
                 scks=counters.get("scks"),
+                bound=counters.get("bound"),
+                bound_exact=counters.get("bound"),
                 solutions=self._published and (counters.get("solutions") or 1),
                 # Until the run is cut off, `cpu` holds the clock's reading at the end of loading.
                 cpu=run.loaded,

@@ -39,5 +39,6 @@ class SolveKeywords(FilterKeywords, BoundKeywords, total=False):
     restarts: str | None
     rewrite: str | bool | None
     learn: str | bool | None
+    lp: str | bool | None
     jobs: int | None
     solutions: int | Literal["all"] | None

@@ -62,11 +62,14 @@ def _complete(command: str, given: dict[str, Any]) -> Options:
 
 
 def settled(runs: Sequence[Options]) -> list[Options]:
-    """Decides `auto` for runs that will be compared: no rewriting or learning for all, if any names an algorithm."""
+    """Decides `auto` for runs that will be compared: it is off for all, if any names an algorithm."""
     auto = not any(run.names_algorithm() for run in runs)
     rewriting = {"auto": auto, "on": True, "off": False, None: None}
-    learn: dict[str | None, str] = {} if auto else {"auto": "off"}
-    return [run._replace(rewriting=rewriting[run.rewrite], learn=learn.get(run.learn, run.learn)) for run in runs]
+    off: dict[str | None, str] = {} if auto else {"auto": "off"}
+    return [
+        run._replace(rewriting=rewriting[run.rewrite], learn=off.get(run.learn, run.learn), lp=off.get(run.lp, run.lp))
+        for run in runs
+    ]
 
 
 def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:

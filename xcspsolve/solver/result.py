@@ -58,7 +58,7 @@ _NOT_COLUMNS = ("values", "domains", "lengths")
 
 def _columns() -> tuple[str, ...]:
     # The digest is last, since its fixed length shows whether a row was cut short.
-    columns = list(dict.fromkeys((*_FORMAT_1, *_COUNTS, "digest")))
+    columns = list(dict.fromkeys((*_FORMAT_1, *_COUNTS, "best_time", "digest")))
     for field, place in PLACES.items():
         columns.insert(place, field)
     return tuple(columns)
@@ -97,6 +97,7 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     cpu: float | None
     load_cpu: float | None
     wall: float | None
+    best_time: float | None
     memory_mib: float | None
     values: Mapping[str, int | str] | None
     domains: Mapping[str, Domain] | None

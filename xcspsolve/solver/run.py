@@ -76,6 +76,8 @@ class Run:
         self.phase = "building"
         # The CPU clock when the network had been built.
         self.loaded: float | None = None
+        # Wall-clock seconds, loading included, at which the objective last improved.
+        self.best_time: float | None = None
         self._stages = [preprocessor, search] if search else [preprocessor]
         self._reading = reading
         self._start = Clock.now()
@@ -91,7 +93,10 @@ class Run:
             self.loaded = Clock.now().cpu
             for stage in self._stages:
                 self.phase = stage.phase
-                yield from stage.solutions(each)
+                for solution in stage.solutions(each):
+                    if solution.objective is not None:
+                        self.best_time = round(self._reading.wall + time.monotonic() - self._start.wall, 4)
+                    yield solution
         except Stopped as stop:
             self.budget.stop(str(stop))
         except MemoryError:
@@ -104,7 +109,11 @@ class Run:
         own = self._start.elapsed()
         fields = {name: value for stage in self._stages for name, value in stage.statistics().items()}
         if best is not None:
-            fields |= {"values": self.instance.named(best.values), "objective": best.objective}
+            fields |= {
+                "values": self.instance.named(best.values),
+                "objective": best.objective,
+                "best_time": self.best_time,
+            }
         if self.budget.stopped and not fields.get("complete"):
             fields["stopped"] = self.budget.reason
             if best is None:

@@ -1,6 +1,6 @@
 """The search of a constraint network, in one job or in several."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.filtering import Filtering
 from xcspsolve.solver.result import OPTIMUM, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
+from xcspsolve.strategy.assembly import whole_search
 from xcspsolve.strategy.searches import Search, Searches, Settings
 
 if TYPE_CHECKING:
@@ -20,7 +21,8 @@ def _searches(network: Constraints) -> Searches:
     assert network.scheme is not None
     options = network.options
     settings = Settings(**{name: getattr(options, name) for name in Settings._fields})
-    return Searches(network.scheme, settings, network.translation.goal, network.failed_values)
+    source = network if options.rewriting and not options.names_algorithm() else None
+    return Searches(network.scheme, settings, network.translation, network.failed_values, source=source)
 
 
 def _wanted(network: Constraints) -> int:
@@ -37,6 +39,7 @@ def _counts(preprocessor: Filtering, search: Search | None) -> dict[str, Any]:
     fields |= preprocessor.network.failed_value_counts()
     if search is None:
         return fields
+    fields |= {} if preprocessor.options.learn == "off" else {"learned": 0}
     lengths = search.lengths()
     means = {"lengths": lengths, "avg_true": _mean(lengths[True]), "avg_false": _mean(lengths[False])}
     return {**fields, **search.counts(), **means, "solutions": preprocessor.found + search.solutions}
@@ -53,17 +56,49 @@ def _outcome(exhausted: bool, best: Solution | None, bound: int | None) -> dict[
     return {"complete": True, "status": OPTIMUM, "bound": best.objective, "bound_exact": best.objective}
 
 
+class Bounds:
+    """The best proven bound of an optimisation."""
+
+    def __init__(self, network: Constraints, on_bound: Callable[[int], None] | None) -> None:
+        self.network, self._on_bound = network, on_bound
+        self.best: int | None = None
+
+    def note(self, bound: int) -> None:
+        if self.best is None or (bound < self.best if self.network.instance.maximises else bound > self.best):
+            self.best = bound
+            if self._on_bound:
+                self._on_bound(bound)
+
+    def note_root(self) -> None:
+        """Before the search. A filtering that was stopped may have removed too much, and does not count."""
+        network = self.network
+        if self.best is None and network.scheme and (goal := network.translation.goal):
+            domain = network.translation.builder.variables[goal.variable].domain
+            bounds = (domain.min, domain.max) if network.budget.stopped else network.store.bounds(goal.variable)
+            self.note(goal.stated(bounds[not goal.minimise]))
+
+    def before_search(self, preprocessor: Filtering) -> dict[str, Any]:
+        """The fields of a run that did not come so far."""
+        if preprocessor.consistent:
+            self.note_root()
+        return {"bound": self.best, "bound_exact": self.best}
+
+
 class Solving:
     phase = "searching"
 
-    def __init__(self, network: Constraints, preprocessor: Filtering, verifier: Verifier) -> None:
+    def __init__(
+        self, network: Constraints, preprocessor: Filtering, verifier: Verifier, on_bound: Callable[[int], None] | None
+    ) -> None:
         self.network, self.preprocessor, self.verifier = network, preprocessor, verifier
+        self.bounds = Bounds(network, on_bound)
         self.search: Search | None = None
 
     def solutions(self, each: bool) -> Iterator[Solution]:
         if self.preprocessor.needs_search():
             best = self.verifier.best
-            self.search = _searches(self.network).whole(best and best.objective)
+            self.bounds.note_root()
+            self.search = whole_search(_searches(self.network), best and best.objective)
             work = self._optimise if self.network.instance.objective else self._enumerate
             yield from work(self.search, _wanted(self.network), each)
 
@@ -79,6 +114,8 @@ class Solving:
         """Asking for one solution asks for the best."""
         incumbent = search.incumbent
         assert incumbent is not None
+        incumbent.on_bound = self.bounds.note
+        self.bounds.note(incumbent.bound())
         while (wanted == 1 or search.solutions + self.preprocessor.found < wanted) and search.advance(1):
             yield self.verifier.improved(search.values(), incumbent.value(), each)
 
@@ -88,23 +125,25 @@ class Solving:
             return counters
         own: dict[str, int | None] = {"nodes": search.counts()["nodes"], "solutions": search.solutions}
         if incumbent := search.incumbent:
-            own |= {"objective": incumbent.value(), "bound": incumbent.bound()}
+            own = {"objective": incumbent.value(), "bound": self.bounds.best} | own
         return own | counters
 
     def statistics(self) -> dict[str, Any]:
         search = self.search
         fields = _counts(self.preprocessor, search)
         if search is None:
-            return fields
-        bound = search.incumbent.bound() if search.incumbent and not search.exhausted else None
-        return fields | _outcome(search.exhausted, self.verifier.best, bound)
+            return fields | self.bounds.before_search(self.preprocessor)
+        return fields | _outcome(search.exhausted, self.verifier.best, self.bounds.best)
 
 
 class ParallelSolving:
     phase = "searching"
 
-    def __init__(self, network: Constraints, preprocessor: Filtering, verifier: Verifier) -> None:
+    def __init__(
+        self, network: Constraints, preprocessor: Filtering, verifier: Verifier, on_bound: Callable[[int], None] | None
+    ) -> None:
         self.network, self.preprocessor, self.verifier = network, preprocessor, verifier
+        self.bounds = Bounds(network, on_bound)
         self.portfolio: Portfolio | None = None
 
     def solutions(self, each: bool) -> Iterator[Solution]:
@@ -112,7 +151,9 @@ class ParallelSolving:
 
         network, best = self.network, self.verifier.best
         if self.preprocessor.needs_search():
+            self.bounds.note_root()
             self.portfolio = Portfolio(_searches(network), best and best.objective, network.failed_value_counts)
+            self.portfolio.on_bound = self.bounds.note
             with closing(self.portfolio.solutions(network.options.jobs or 1, _wanted(network), each)) as found:
                 for values, objective in found:
                     yield self.verifier.verified(values, objective)
@@ -120,13 +161,14 @@ class ParallelSolving:
     def progress(self) -> dict[str, int | None]:
         if (portfolio := self.portfolio) is None:
             return self.preprocessor.progress()
-        return {"nodes": portfolio.counts()["nodes"], "solutions": portfolio.found, "objective": portfolio.best}
+        counts = {"nodes": portfolio.counts()["nodes"], "solutions": portfolio.found}
+        return {"objective": portfolio.best, "bound": self.bounds.best, **counts}
 
     def statistics(self) -> dict[str, Any]:
         portfolio = self.portfolio
         fields = _counts(self.preprocessor, portfolio.splitter if portfolio else None)
         if portfolio is None or not (counts := portfolio.counts()):
-            return fields
+            return fields | self.bounds.before_search(self.preprocessor)
         fields |= {**counts, "ccks": self.network.store.checks + counts["ccks"]}
         fields["solutions"] = self.preprocessor.found + portfolio.found
-        return fields | _outcome(portfolio.exhausted, self.verifier.best, portfolio.bound)
+        return fields | _outcome(portfolio.exhausted, self.verifier.best, self.bounds.best)

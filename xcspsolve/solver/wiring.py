@@ -10,16 +10,18 @@ from xcspsolve.solver.verifier import Verifier
 
 
 def new_run(instance: Instance, options: Options, reading: Clock, on_bound: Callable[[int], None] | None = None) -> Run:
-    """`on_bound` is called with each better proven bound of a weighted search."""
+    """`on_bound` is called with each better proven bound of an optimisation."""
     instance = instance.weighted() if options.max_csp else instance
     options = options.suited(instance.weights is not None)
     budget = Budget(options.timeout and options.timeout - reading.wall, options.memory)
     if instance.weights is None:
-        return _on_constraints(instance, options, budget, reading)
+        return _on_constraints(instance, options, budget, reading, on_bound)
     return _on_costs(instance, options, budget, reading, on_bound)
 
 
-def _on_constraints(instance: Instance, options: Options, budget: Budget, reading: Clock) -> Run:
+def _on_constraints(
+    instance: Instance, options: Options, budget: Budget, reading: Clock, on_bound: Callable[[int], None] | None = None
+) -> Run:
     from xcspsolve.solver.constraints import Constraints
     from xcspsolve.solver.filtering import Filtering
 
@@ -29,7 +31,7 @@ def _on_constraints(instance: Instance, options: Options, budget: Budget, readin
     if options.command == "solve":
         from xcspsolve.solver.solving import ParallelSolving, Solving
 
-        search = (Solving if options.jobs == 1 else ParallelSolving)(network, preprocessor, verifier)
+        search = (Solving if options.jobs == 1 else ParallelSolving)(network, preprocessor, verifier, on_bound)
     return Run(network, preprocessor, search, verifier, reading)
 
 

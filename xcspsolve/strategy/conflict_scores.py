@@ -144,16 +144,15 @@ class ConflictScores(VariableOrder):
 
     @cython.cfunc
     def propagated(self, x: p_Dom, positive: cython.bint, consistent: cython.bint) -> cython.void:
-        if positive and not self.frozen:
+        if positive:
             self.tries[x.id] += 1
             self.fails[x.id] += not consistent
             self.scores[RATE][x.id] = (self.fails[x.id] + 0.5) / (self.tries[x.id] + 1)
-        if positive:
             if consistent and x == self.last_conflict:
                 self.last_conflict = cython.NULL
             elif not consistent and not self.last_conflict:
                 self.last_conflict = x
-        if not consistent and not self.frozen:
+        if not consistent:
             self.credit_conflict()
             self.credit_picks()
             self.age()
@@ -199,4 +198,4 @@ class ConflictScores(VariableOrder):
     def restarted(self, fruitful: cython.bint) -> cython.void:
         self.stale = True
         self.last_conflict = cython.NULL
-        self.turn = (self.turn + (not fruitful and not self.frozen)) % 4
+        self.turn = (self.turn + (not fruitful)) % 4

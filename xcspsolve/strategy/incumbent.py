@@ -1,7 +1,11 @@
 """The best cost so far, and what it asks of the variable that holds the objective."""
 
+from collections.abc import Callable
+from typing import Any
+
 import cython
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
+from cython.cimports.xcspsolve.network.interruption import interrupt
 from cython.cimports.xcspsolve.network.literal import GT, LE, Literal, p_Literal
 from cython.cimports.xcspsolve.network.store import Store
 
@@ -18,22 +22,52 @@ class Incumbent:
     that, a wide objective could improve by one at a time.
     """
 
-    def __init__(self, store: Store, x: int, minimise: bool, ambitious: bool) -> None:
+    def __init__(self, store: Store, goal: Any, ambitious: bool) -> None:
         self.store = store
-        self.x = store.find(x)
-        self.sign = 1 if minimise else -1
+        self.x = store.find(goal.variable)
+        self.sign = 1 if goal.minimise else -1
+        self.unit, self.offset = goal.unit, goal.offset
+        self.on_bound: Callable[[int], None] | None = None
         self.ambitious = ambitious
         self.best = HUGE
-        self.proven = self.least()
+        self.proven = -HUGE if store.budget.stopped else self.least()
         self.step = self.streak = 0
         self.probe_due = False
 
     def value(self) -> int | None:
-        return None if self.best == HUGE else self.sign * self.best
+        return None if self.best == HUGE else self.stated(self.best)
 
     def bound(self) -> int:
         """No solution is better than this."""
-        return self.sign * min(self.proven, self.best)
+        return self.stated(min(self.proven, self.best))
+
+    def stated(self, cost: int) -> int:
+        """The objective, as the file has it."""
+        return self.unit * self.sign * cost + self.offset
+
+    def is_optimal(self) -> bool:
+        return self.proven >= self.best
+
+    def is_matched_by(self, objective: int) -> bool:
+        return self.best == HUGE or self.sign * (objective - self.stated(self.best)) <= 0
+
+    def most(self) -> int:
+        """The greatest cost that is still wanted."""
+        return min(self.best - 1, self.x.max if self.sign > 0 else -self.x.min)
+
+    def wanted(self) -> tuple[int, int, int]:
+        """The literal that says so."""
+        return (self.x.id, LE, self.best - 1) if self.sign > 0 else (self.x.id, GT, -self.best)
+
+    def aim_below(self, cost: i64) -> None:
+        """Forgets the best solution, and takes this for its cost."""
+        self.best, self.streak, self.probe_due = cost, 0, False
+
+    def exclude_below(self, cost: int) -> None:
+        """At the root."""
+        literal = cython.declare(Literal)
+        self.demand(max(min(cost, self.most() + 1), self.least()) - 1, cython.address(literal))
+        self.store.make(cython.address(literal), False)
 
     @cython.ccall
     def improve(self, value: i64, failures: i64) -> cython.void:
@@ -44,9 +78,9 @@ class Incumbent:
         self.best = cost
         self.probe_due = self.ambitious and self.streak >= 3
 
-    @cython.ccall
-    def hear(self, value: i64) -> cython.void:
+    def hear(self, objective: int) -> None:
         """Someone else has found a solution."""
+        value: i64 = (objective - self.offset) // self.unit
         if self.sign * value < self.best:
             self.improve(value, EASY_FAILURES)
 
@@ -68,9 +102,21 @@ class Incumbent:
             self.demand(self.best - 1, cython.address(literal))
             self.store.make(cython.address(literal), True)
 
-    @cython.cfunc
+    @cython.ccall
     def note_root(self) -> cython.void:
-        self.proven = max(self.proven, self.least())
+        if not self.store.budget.stopped:
+            self.prove(self.least())
+
+    @cython.ccall
+    def prove(self, cost: i64) -> cython.void:
+        """No solution that is better than the best costs less than this."""
+        if min(cost, self.best) > self.proven:
+            self.proven = min(cost, self.best)
+            try:
+                if self.on_bound is not None:
+                    self.on_bound(self.bound())
+            except BaseException as error:
+                interrupt(self.store.budget, error)
 
     @cython.cfunc
     def halve(self, decision: p_Literal) -> cython.bint:

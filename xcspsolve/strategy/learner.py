@@ -1,13 +1,16 @@
 """The learning search: conflict-driven runs, with restarts and an objective."""
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import cython
+from cython.cimports.libc.string import memcpy
 from cython.cimports.xcspsolve.learning.conflict_driven import ConflictDriven
 from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.network.budget import work_done
 from cython.cimports.xcspsolve.network.literal import Literal
+from cython.cimports.xcspsolve.search.advisor import Advisor
 from cython.cimports.xcspsolve.strategy.incumbent import Incumbent
 
 
@@ -46,6 +49,7 @@ class Learner:
     exchange = cython.declare(object, visibility="public")
     cutoffs: Any
     cutoff: i64
+    limit: i64
     restarts: i64
     style: Any
     turns: i64
@@ -58,6 +62,7 @@ class Learner:
         self.search, self.cutoffs, self.incumbent = search, cutoffs, incumbent
         self.exchange = None
         self.cutoff = HUGE if cutoffs is None else next(cutoffs)
+        self.limit = HUGE
         self.restarts = self.failures_at_solution = 0
         self.style, self.best = Style(0), search.store.arena.longs(search.store.n)
         self.settle()
@@ -78,7 +83,7 @@ class Learner:
         return counts | {"restart_count": self.restarts}
 
     def lengths(self) -> dict[bool, dict[int, int]]:
-        return {result: self.search.control.lengths(result) for result in (False, True)}
+        return self.search.control.histograms()
 
     def reach(self) -> float:
         """The share of the decisions above a conflict that its clause involves, on recent average."""
@@ -91,11 +96,14 @@ class Learner:
         while search.solutions < target and not search.exhausted and not budget.stopped:
             if search.at_solution and self.incumbent is not None:
                 self.restart()
-            search.explore(target if self.incumbent is None else search.solutions + 1, self.cutoff, work)
+            cutoff: i64 = min(self.cutoff, self.limit)
+            search.explore(target if self.incumbent is None else search.solutions + 1, cutoff, work)
             if search.exhausted or budget.stopped:
                 break
             if search.at_solution:
                 self.solved()
+            elif search.failures >= self.limit:
+                break
             elif search.failures >= self.cutoff:
                 self.restarts += 1
                 self.cutoff = search.failures + min(next(self.cutoffs), 1 << 60)
@@ -107,15 +115,16 @@ class Learner:
     def solved(self) -> None:
         search = self.search
         if self.incumbent is not None:
-            self.incumbent.improve(self.incumbent.x.min, search.failures - self.failures_at_solution)
+            self.incumbent.improve(search.solution[self.incumbent.x.id], search.failures - self.failures_at_solution)
             self.failures_at_solution = search.failures
-            self.follow(cython.cast(cython.size_t, search.solution))
+            memcpy(self.best, search.solution, 8 * search.store.n)
+            self.guided = True
+            self.set_phases()
 
-    def follow(self, solution: cython.size_t) -> None:
-        """From now on the values of this solution come first."""
-        search = self.search
-        for x in range(search.store.n):
-            self.best[x] = cython.cast(p_i64, solution)[x]
+    def follow(self, assignment: Sequence[int]) -> None:
+        """From now on these values come first."""
+        for x in range(min(self.search.store.n, len(assignment))):
+            self.best[x] = assignment[x]
         self.guided = True
         self.set_phases()
 
@@ -135,25 +144,25 @@ class Learner:
         search.by_literals = self.style.by_literals
         self.set_phases()
 
-    def solution_address(self) -> int:
-        return cython.cast(cython.size_t, self.search.solution)
+    def assignment(self) -> array:
+        return array("q", cython.cast(cython.p_char, self.search.solution)[: 8 * self.search.store.n])
 
-    def pause(self) -> None:
-        self.search.pause()
+    def advise(self, advisor: Any) -> None:
+        self.search.advisor = advisor or Advisor()
 
-    def resume(self, solution: cython.size_t) -> None:
-        """As `Restarting.resume`."""
-        if solution:
-            self.follow(solution)
+    def release(self) -> None:
+        self.search.release()
+
+    def resume(self) -> None:
         self.search.resume()
         self.restart()
 
     def restart(self) -> None:
         search = self.search
         search.restart()
-        if search.floor:
+        if search.floor > search.base:
             return
-        if self.exchange is not None:
+        if self.exchange is not None and not search.base:
             short, search.short = search.short, []
             self.receive(*self.exchange(short))
         if self.restarts >= 8 and not self.restarts & (self.restarts - 1):
@@ -166,18 +175,26 @@ class Learner:
         for nogood in nogoods:
             self.search.add_nogood(nogood)
 
+    def settle_root(self) -> bool:
+        """False if it fails."""
+        search, incumbent = self.search, self.incumbent
+        search.store.reason = cython.NULL
+        if incumbent is not None:
+            incumbent.cut()
+        search.propagate_root()
+        if incumbent is not None and not search.at_dead_end and not search.base:
+            incumbent.note_root()
+        return not search.at_dead_end
+
     def settle(self) -> None:
         """At the root: asks for a better solution, and for a much better one first if they have been easy."""
         search, incumbent = self.search, self.incumbent
         literal = cython.declare(Literal)
-        if incumbent is not None:
-            incumbent.cut()
-        search.propagate_root()
+        self.settle_root()
         if search.activities is not None and search.failures >= self.turn_end:
             self.change_style()
         search.wish.x = cython.NULL
         if incumbent is not None and not search.at_dead_end and not search.store.budget.stopped:
-            incumbent.note_root()
             if incumbent.probe(cython.address(literal)):
                 search.wish = literal
             elif self.style.halves and incumbent.halve(cython.address(literal)):
@@ -185,3 +202,10 @@ class Learner:
 
     def confine(self, cube: tuple) -> None:
         self.search.confine(cube)
+
+    def enter(self, facts: Sequence[tuple], failures: i64) -> None:
+        """As `Restarting.enter`."""
+        search = self.search
+        search.enter([*facts, *([self.incumbent.wanted()] if self.incumbent is not None else [])])
+        search.wish.x = cython.NULL
+        self.limit = min(search.failures + failures, HUGE)

@@ -5,7 +5,7 @@ A worker speaks first and the parent only answers, so neither can block the othe
 
 import time
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeAlias
@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 from xcspsolve.errors import InternalError
 from xcspsolve.network.budget import resident_bytes
 from xcspsolve.processes import POLL_SECONDS, Child
+from xcspsolve.strategy.assembly import whole_search
+from xcspsolve.strategy.schedule import Schedule
 from xcspsolve.strategy.searches import Cube, PartSearch, Search, Searches
 
 EXCHANGE_SECONDS = 0.02
@@ -26,7 +28,7 @@ class Portfolio:
 
     def __init__(self, searches: Searches, best: int | None, more_counts: Callable[[], dict[str, int]]) -> None:
         self.best = best
-        self.bound: int | None = None
+        self.on_bound: Callable[[int], None] = lambda bound: None
         self.found = 0
         self.exhausted = False
         # The search that split the space, if it is split. Each job goes on with a copy.
@@ -35,6 +37,8 @@ class Portfolio:
         self._more_counts = more_counts
         self._store = searches.scheme.network.store
         self._budget = self._store.budget
+        # Of the best solution, with the values of the network's own variables.
+        self._assignment: Sequence[int] | None = None
         self._parts: list[Cube] = []
         self._nogoods: list[tuple[int, Cube]] = []
         self._tallies: dict[int, dict[str, int]] = {}
@@ -64,6 +68,7 @@ class Portfolio:
         budget = self._budget
         working: dict[Any, int] = {child.connection: job for job, child in enumerate(children)}
         heard = [0] * len(children)
+        told: set[int] = set()
         shared = resident_bytes()
         while working:
             ready: list[Any] = wait(list(working), POLL_SECONDS)
@@ -80,7 +85,8 @@ class Portfolio:
                     raise InternalError(f"job {job + 1} of --jobs died") from None
                 self._note(job, tally)
                 if kind == "solution" and self._is_better(content[1], self.best):
-                    values, self.best, count = content
+                    values, self.best, count, self._assignment = content
+                    told = {job}
                     self.found = min(self.found + count, wanted) if self.splitter else self.found + count
                     yield values, self.best
                     if self.found >= wanted and (wanted > 1 or self._searches.goal is None):
@@ -89,7 +95,8 @@ class Portfolio:
                     self._nogoods += [(job, nogood) for nogood in content]
                     news = [nogood for source, nogood in self._nogoods[heard[job] :] if source != job]
                     heard[job] = len(self._nogoods)
-                    connection.send((self.best, news))
+                    connection.send((self.best, news, None if job in told else self._assignment))
+                    told.add(job)
                 elif kind == "part":
                     connection.send(self._parts.pop() if self._parts else None)
                 elif kind == "stopped":
@@ -108,9 +115,8 @@ class Portfolio:
         return objective < other if goal.minimise else objective > other
 
     def _note(self, job: int, tally: dict[str, int]) -> None:
-        # The tighter of two bounds is the worse objective.
-        if (bound := tally.pop("bound", None)) is not None and self._is_better(self.bound, bound):
-            self.bound = bound
+        if (bound := tally.pop("bound", None)) is not None:
+            self.on_bound(bound)
         self._tallies[job] = tally or self._tallies.get(job, {})
 
     def _worker(self, job: int, batch: int, connection: Connection) -> None:
@@ -126,7 +132,7 @@ class Portfolio:
         self._budget.report = lambda: send("tally")
         try:
             if self.splitter is None:
-                search = self._searches.whole(self.best, job)
+                search = whole_search(self._searches, self.best, job)
                 self._race(search, send, connection)
             else:
                 self._count(self.splitter, send, connection, batch)
@@ -145,12 +151,15 @@ class Portfolio:
             due = time.monotonic() + EXCHANGE_SECONDS
             send("nogoods", waiting)
             waiting.clear()
-            return connection.recv()
+            best, news, assignment = connection.recv()
+            if assignment is not None and isinstance(search, Schedule):
+                search.offer(assignment, best)
+            return best, news
 
         search.exchange = exchange
         objective = search.incumbent
         while search.advance(1):
-            send("solution", (search.values(), objective and objective.value(), 1))
+            send("solution", (search.values(), objective and objective.value(), 1, objective and search.assignment()))
 
     def _count(self, search: PartSearch, send: Any, connection: Connection, batch: int) -> None:
         while not self._budget.stopped:
@@ -163,4 +172,4 @@ class Portfolio:
                 before = search.solutions
                 search.advance(batch)
                 if search.solutions > before:
-                    send("solution", (search.values(), None, search.solutions - before))
+                    send("solution", (search.values(), None, search.solutions - before, None))

@@ -1,16 +1,17 @@
-"""The plain search: runs of backtracking, as a schedule deals them, with nogoods between them."""
+"""The plain search: runs of backtracking, as `Runs` deals them, with nogoods between them."""
 
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.network.bits import HUGE, i64
 from cython.cimports.xcspsolve.network.budget import work_done
 from cython.cimports.xcspsolve.network.literal import Literal
 from cython.cimports.xcspsolve.search.backtracking import FORCED, OPEN, REFUTED, Backtracking, p_Decision
 from cython.cimports.xcspsolve.search.nogoods import Nogoods
 from cython.cimports.xcspsolve.strategy.branch_and_bound import BranchAndBound
 from cython.cimports.xcspsolve.strategy.incumbent import Incumbent
-from cython.cimports.xcspsolve.strategy.lns import Neighbourhoods
 
 # The longest nogood that is shared.
 SHORT = cython.declare(cython.int, 3)
@@ -19,32 +20,34 @@ SHORT = cython.declare(cython.int, 3)
 @cython.final
 @cython.cclass
 class Restarting:
-    """A `Search`. With no schedule, it is one run to the end."""
+    """A `Search`. With no `runs`, it is one run to the end."""
 
     search = cython.declare(Backtracking, visibility="readonly")
     incumbent = cython.declare(Incumbent, visibility="readonly")
     exchange = cython.declare(object, visibility="public")
     optimiser: BranchAndBound
-    schedule: Any
+    runs: Any
     nogoods: Nogoods
     restarts: i64
     solutions_before: i64
-    period_failures: i64
-    period_time: i64
 
-    def __init__(self, search: Backtracking, schedule: Any) -> None:
+    def __init__(self, search: Backtracking, runs: Any) -> None:
         self.search = search
-        self.schedule = schedule
+        self.runs = runs
         self.exchange = None
-        if schedule is not None:
-            search.cutoff = schedule.cutoff
+        if runs is not None:
+            search.cutoff = runs.cutoff
             self.nogoods = Nogoods(search.store)
 
-    def optimise(self, incumbent: Incumbent, neighbourhoods: Neighbourhoods) -> None:
+    def optimise(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
-        self.search.guide = self.optimiser = BranchAndBound(incumbent, neighbourhoods, self.schedule is not None)
+        self.search.guide = self.optimiser = BranchAndBound(incumbent, self.runs is not None)
         incumbent.cut()
         self.search.propagate_root()
+
+    def advise(self, advisor: Any) -> None:
+        if self.optimiser is not None:
+            self.optimiser.advisor = advisor
 
     @property
     def exhausted(self) -> bool:
@@ -62,7 +65,7 @@ class Restarting:
         return counts | {"restart_count": self.restarts}
 
     def lengths(self) -> dict[bool, dict[int, int]]:
-        return {result: self.search.control.lengths(result) for result in (False, True)}
+        return self.search.control.histograms()
 
     def advance(self, wanted: i64, work: i64 = HUGE) -> bool:
         """Also returns at the first restart after the run has done this much `work` in all."""
@@ -70,6 +73,8 @@ class Restarting:
         target: i64 = search.solutions + wanted
         while search.solutions < target and not search.exhausted and not search.store.budget.stopped:
             if search.failures >= search.cutoff and not search.at_dead_end:
+                if self.runs is None:
+                    break
                 before = self.restarts
                 self.end_period()
                 if self.restarts > before and not search.at_dead_end and work_done(search.store.budget) >= work:
@@ -78,44 +83,57 @@ class Restarting:
                 search.explore(target)
         return search.solutions == target
 
-    def solution_address(self) -> int:
-        return cython.cast(cython.size_t, self.search.solution)
+    def assignment(self) -> array:
+        """The last solution, with the network's own variables."""
+        return array("q", cython.cast(cython.p_char, self.search.solution)[: 8 * self.search.store.n])
 
-    def resume(self, solution: cython.size_t) -> None:
-        """At the root, which another search has narrowed. That one's best solution is at this address, if not 0."""
+    def follow(self, assignment: Sequence[int]) -> None:
+        """From now on these values come first."""
+        search = self.search
+        for x in range(search.store.n):
+            search.solution[x] = assignment[x]
+        search.value_order.follow(search.solution)
+
+    def resume(self) -> bool:
+        """At the root, which another search may have narrowed. False if it fails."""
         search, store = self.search, self.search.store
-        for x in range(store.n if solution else 0):
-            search.solution[x] = cython.cast(p_i64, solution)[x]
-        if solution:
-            search.value_order.follow(search.solution)
         search.scheme.nogoods = self.nogoods
-        for x in range(store.n):
+        for x in range(store.n if self.nogoods is not None else 0):
             self.nogoods.wake(store.vars[x])
         search.order.restarted(True)
-        search.propagate_root()
-        self.period_time = store.time
+        return self.settle_root()
+
+    def extended(self, values: Sequence[int]) -> array | None:
+        """At a settled root: what these values of the declared variables propagate to, unless they fail."""
+        store = self.search.store
+        store.push_level()
+        for x, value in enumerate(values):
+            store.assign(store.find(x), value)
+        whole = self.search.scheme.propagate() and all([store.vars[x].size == 1 for x in range(store.n)])  # noqa: C419
+        assignment = array("q", store.assignment(store.n)) if whole else None
+        store.pop_level()
+        return assignment
+
+    def settle_root(self) -> bool:
+        """False if it fails."""
+        if self.incumbent is not None:
+            self.incumbent.cut()
+        self.search.propagate_root()
+        if self.incumbent is not None and not self.search.at_dead_end:
+            self.incumbent.note_root()
+        return not self.search.at_dead_end
 
     def end_period(self) -> None:
-        search, schedule, optimiser = self.search, self.schedule, self.optimiser
+        search, runs, optimiser = self.search, self.runs, self.optimiser
         optimises: cython.bint = optimiser is not None
-        if optimises and optimiser.local:
-            optimiser.neighbourhoods.end(search.failures - self.period_failures < schedule.cutoff)
-        effort, fruitful = search.store.time - self.period_time, search.solutions > self.solutions_before
-        self.period_failures, self.period_time = search.failures, search.store.time
-        solved: cython.bint = search.solutions or search.value_order.guide
-        if schedule.restarts(self.explored(), effort, fruitful, optimises and optimiser.cut_short, solved):
+        if runs.restarts(self.explored(), search.solutions > self.solutions_before, optimises and optimiser.cut_short):
             self.restart()
-            search.order.frozen = schedule.style == "local"
-            search.order.greedy = schedule.style == "greedy"
-            search.value_order.reversed = schedule.style == "reversed"
+            search.order.greedy = runs.style == "greedy"
+            search.value_order.reversed = runs.style == "reversed"
             search.value_order.forgetful = search.order.greedy or search.value_order.reversed
         if optimises:
             optimiser.cut_short = False
-            optimiser.local = search.order.frozen
-            if optimiser.local:
-                optimiser.neighbourhoods.begin()
-                optimiser.local_level = -1
-        search.cutoff = search.failures + schedule.cutoff
+        search.cutoff = search.failures + runs.cutoff
 
     @cython.cfunc
     def explored(self) -> cython.double:
@@ -134,8 +152,7 @@ class Restarting:
     def restart(self) -> None:
         search = self.search
         search.undo_branch()
-        # A neighbourhood's nogoods are too long to be met again.
-        short = [] if search.order.frozen else self.record_nogoods()
+        short = self.record_nogoods()
         if self.exchange is not None:
             self.receive(*self.exchange(short))
         search.branch.size = 0
@@ -190,18 +207,27 @@ class Restarting:
         while search.nodes < nodes and not search.exhausted and not search.store.budget.stopped:
             search.cutoff = search.failures + 100
             search.explore(search.solutions + 1)
-        self.unwind()
+        self.release()
         search.cutoff = HUGE
         search.nodes = search.assignments = search.failures = search.solutions = 0
 
     def confine(self, cube: tuple) -> None:
-        self.unwind()
-        self.search.store.push_level()
-        for literal in cube:
-            self.search.store.state(*literal)
-        self.search.propagate_root()
+        self.enter(cube, HUGE >> 1)
 
-    def unwind(self) -> None:
+    def enter(self, facts: Sequence[tuple], failures: i64) -> None:
+        """Starts again where these literals hold, for so many failures. `release` goes back to the root."""
+        self.release()
+        search, store = self.search, self.search.store
+        search.scheme.nogoods = self.nogoods
+        store.push_level()
+        for x, op, value in facts:
+            store.impose(store.find(x), op, value)
+        if self.incumbent is not None:
+            self.incumbent.cut()
+        search.propagate_root()
+        search.cutoff = min(search.failures + failures, HUGE)
+
+    def release(self) -> None:
         search = self.search
         search.undo_branch()
         while search.store.level:

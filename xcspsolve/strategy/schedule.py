@@ -1,46 +1,155 @@
-"""What each run of a search with restarts does, and for how long."""
+"""Shares one core among the parts of the default solver, by counted work and by progress."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-# A run goes on past its cutoff while each period explores this share of what was left.
-PATIENCE = 0.005
-# The cutoff of a run in a neighbourhood.
-LOCAL_FAILURES = 100
-# Neighbourhoods get this share of the other runs' effort, and earn back this many times their own when they improve.
-LOCAL_SHARE = 0.2
-LOCAL_REWARD = 5
-# A greedy run starts with the objective's variables, and a reversed one goes down the values. Neither follows the
-# best solution. Five styles and four scores meet in every combination.
-STYLES = ("guided", "greedy", "guided", "reversed", "guided")
+from xcspsolve.strategy.board import Board
+from xcspsolve.strategy.parts import Part
+
+# The plain search works this long alone, which is about a tenth of a second.
+HEAD_START = 10_000_000
+# A turn takes a part's share of this fraction of the work so far.
+ROUND = 0.25
+# The part that has lately closed the gap fastest gets this many times its weight, and this much besides.
+REWARD, BONUS = 3, 0.5
+# A pace is negligible if it would need this many times the work so far to close the gap.
+SLOW = 300
 
 
 class Schedule:
-    """Unless `adaptive`, it restarts at every cutoff and changes nothing else. Effort is counted in domain changes."""
+    """A `Search`. In an enumeration, the part that finds a solution finds the rest.
 
-    def __init__(self, cutoffs: Iterator[int], adaptive: bool, optimises: bool) -> None:
-        self.cutoffs = cutoffs
-        self.adaptive = adaptive
-        self.varies = adaptive and optimises
-        self.cutoff = self._whole_cutoff = next(cutoffs)
-        self.style = STYLES[0]
-        self._turn = 0
-        self._explored = self._credit = 0.0
+    The `others` are made after the head start. `emphasis` multiplies the weights of the parts that it names.
+    """
 
-    def restarts(self, explored: float, effort: int, fruitful: bool, cut_short: bool, solved: bool) -> bool:
-        """Ends a period, and sets the `cutoff` and `style` of the next."""
-        if self.style == "local":
-            self._credit += (effort + 100) * (LOCAL_REWARD if fruitful else -1)
-        else:
-            self._credit += LOCAL_SHARE * effort if solved and self.varies else 0
-            self._whole_cutoff = self._whole_cutoff if cut_short else min(next(self.cutoffs), 1 << 60)
-            before, self._explored = self._explored, explored
-            if self.adaptive and not cut_short and explored - before > PATIENCE * (1 - before):
-                self.cutoff = self._whole_cutoff
-                return False
-            self._turn += self.varies and not fruitful
-        self._explored = 0.0
-        # A run that was cut short to ask for a much better solution hands over to one like it.
-        local = self._credit > 0 and (self.style == "local" or not cut_short)
-        self.style = "local" if local else STYLES[self._turn % len(STYLES)]
-        self.cutoff = LOCAL_FAILURES if local else self._whole_cutoff
-        return True
+    def __init__(self, board: Board, plain: Part, others: Iterable[Part], emphasis: Mapping[str, float]) -> None:
+        self.board, self.parts, self.incumbent = board, [plain], board.incumbent
+        self.exchange: Callable | None = None
+        self.solutions = 0
+        self._budget, self._emphasis = board.budget, emphasis
+        self._current, self._others = plain, iter(others)
+        self._credit = {plain: 0.0}
+        # The share of the gap that a part has closed lately, and the work that this took.
+        self._gains, self._works = {plain: 0.0}, {plain: 1.0}
+        self._offer: tuple[Sequence[int], int] | None = None
+        self._gap: int | None = None
+        self._post = _Post()
+        plain.search.exchange = self._post.for_plain
+        self._begin_turn(0 if emphasis else HEAD_START)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._current.exhausted or bool(self.incumbent and self.incumbent.is_optimal())
+
+    def values(self) -> list[int]:
+        if self.solutions > 1 and self.incumbent is None:
+            return self._current.search.values()
+        return list(self.assignment()[: self.parts[0].search.search.scheme.network.declared])
+
+    def assignment(self) -> Sequence[int]:
+        assert self.board.assignment is not None
+        return self.board.assignment
+
+    def counts(self) -> dict[str, int]:
+        counts = Counter[str]()
+        for part in self.parts:
+            counts.update(part.counts())
+        return dict(counts)
+
+    def lengths(self) -> dict[bool, dict[int, int]]:
+        return self.parts[0].search.lengths()
+
+    def offer(self, assignment: Sequence[int], objective: int) -> None:
+        """Another job's best solution, which the parts get at their next turn."""
+        self._offer = assignment, objective
+
+    def advance(self, wanted: int) -> bool:
+        target = self.solutions + wanted
+        self._post.outside = self.exchange
+        while self.solutions < target and not self.exhausted and not self._budget.stopped:
+            if self.solutions and self.incumbent is None:
+                search = self._current.search
+                search.advance(target - self.solutions)
+                self.solutions = search.solutions
+            elif self._current.advance(self._turn_end):
+                self.solutions += 1
+                self._gap = self._gap or self._present_gap()
+            elif self._budget.stopped:
+                self._current.pause()
+            elif not self.exhausted:
+                self._change_turn()
+        return self.solutions == target
+
+    def _present_gap(self) -> int | None:
+        incumbent = self.incumbent
+        return None if incumbent is None or incumbent.value() is None else incumbent.best - incumbent.proven
+
+    def _begin_turn(self, length: int) -> None:
+        self._turn_start = self._budget.work()
+        self._turn_end = self._turn_start + length
+        self._gap = self._present_gap()
+
+    def _shares(self) -> dict[Part, float]:
+        paces = {part: self._gains[part] / self._works[part] for part in self.parts}
+        fastest = max(paces.values()) + 1 / (SLOW * (self._budget.work() - self.board.start + 1))
+        weights = {}
+        for part, pace in paces.items():
+            weight = part.weight() * self._emphasis.get(part.name, 1)
+            weights[part] = weight and weight + ((REWARD - 1) * weight + BONUS) * pace / fastest
+        total = sum(weights.values())
+        return {part: weight / total for part, weight in weights.items()}
+
+    def _change_turn(self) -> None:
+        last, board = self._current, self.board
+        last.pause()
+        for part in self._others:
+            self.parts.append(part)
+            self._credit[part], self._gains[part], self._works[part] = -part.price, 0, 1
+        work = self._budget.work() - self._turn_start
+        last.worked += work
+        last.review()
+        memory = 1 - min(2 * work / (last.worked + 1), 0.8)
+        gain = 1 - (self._present_gap() or 0) / self._gap if self._gap else 0
+        self._gains[last] = memory * self._gains[last] + gain
+        self._works[last] = memory * self._works[last] + work + 1
+        if self.exchange:
+            self._post.call()
+        if self._offer and self.incumbent and self.incumbent.is_matched_by(self._offer[1]):
+            board.publish(*self._offer)
+        self._offer = None
+        shares = self._shares()
+        self._credit[last] -= work
+        for part, share in shares.items():
+            self._credit[part] += share * work
+        ready = [part for part in self.parts if shares[part] and (part.worked or self._credit[part] >= 0)]
+        part = self._current = max(ready, key=self._credit.__getitem__)
+        self._credit[part] += 0 if part.worked else part.price
+        length = max(ROUND * (self._budget.work() - board.start), HEAD_START / 2) * shares[part]
+        self._begin_turn(int(max(length, HEAD_START / 10, self._credit[part])))
+        part.resume()
+        if part.name == "learning":
+            part.search.exchange = self._post.for_learner
+
+
+class _Post:
+    """The exchange of short nogoods: between the two complete searches, and with the jobs of a portfolio."""
+
+    def __init__(self) -> None:
+        self.outside: Callable | None = None
+        self._waiting: tuple[list, list] = [], []
+
+    def for_plain(self, nogoods: list) -> tuple[int | None, list]:
+        return self._pass(nogoods, *self._waiting)
+
+    def for_learner(self, nogoods: list) -> tuple[int | None, list]:
+        return self._pass(nogoods, *self._waiting[::-1])
+
+    def call(self) -> None:
+        """Keeps the other jobs' news for both searches."""
+        self._waiting[0][:] = self.for_plain([])[1]
+
+    def _pass(self, nogoods: list, mine: list, theirs: list) -> tuple[int | None, list]:
+        best, news = self.outside(nogoods) if self.outside else (None, [])
+        theirs += nogoods + news
+        news, mine[:] = mine + news, []
+        return best, news

@@ -1,24 +1,26 @@
 """What a run asks of a search, and the assembly of one from its parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 from xcspsolve.consistency.control import Control
 from xcspsolve.consistency.scheme import Scheme
+from xcspsolve.model.instance import Instance
+from xcspsolve.search.advisor import Advisor
 from xcspsolve.search.backtracking import Backtracking
 from xcspsolve.search.order import DomOverDegree, VariableOrder
 from xcspsolve.search.restarts import cutoffs, luby
 from xcspsolve.search.values import ValueOrder
-from xcspsolve.strategy.alternation import Alternation
 from xcspsolve.strategy.incumbent import Incumbent
-from xcspsolve.strategy.lns import Neighbourhoods
 from xcspsolve.strategy.restarting import Restarting
-from xcspsolve.strategy.schedule import Schedule
+from xcspsolve.strategy.runs import Runs
 
 if TYPE_CHECKING:
     from xcspsolve.consistency.failed_values.fvc import FailedValues
     from xcspsolve.learning.audit import Audit
+    from xcspsolve.relaxation.posting import RootRelaxation
     from xcspsolve.strategy.learner import Learner
+    from xcspsolve.translate.build import Translation
     from xcspsolve.translate.objective import Goal
 
 # A conjunction of (variable, op, value).
@@ -53,6 +55,9 @@ class Search(Protocol):
     def values(self) -> list[int]:
         """The last solution."""
 
+    def assignment(self) -> Sequence[int]:
+        """Likewise, with the network's own variables."""
+
     def counts(self) -> dict[str, int]:
         """Fields of the record. Those of several searches add up."""
 
@@ -76,58 +81,102 @@ class Settings(NamedTuple):
     restarts: str = "auto"
     seed: int = 0
     learn: str = "off"
+    lp: str = "off"
+
+
+class Source(Protocol):
+    """Where a network came from."""
+
+    instance: Instance
+    wants_one: bool
+
+    def copy(self, spares: int, spare_span: int) -> "tuple[Translation, Scheme]":
+        """The same variables and constraints again, as `Encoding` describes."""
+
+    def copy_price(self) -> int:
+        """The work that a copy takes."""
 
 
 class Searches(NamedTuple):
-    """Makes the searches of a network whose root is propagated."""
+    """Makes the searches of a network whose root is propagated. With no `source`, they all work on that network."""
 
     scheme: Scheme
     settings: Settings
-    goal: "Goal | None" = None
+    translation: "Translation | None" = None
     failed_values: "FailedValues | None" = None
     audit: "Audit | None" = None
+    source: Source | None = None
 
-    def whole(self, best: int | None = None, job: int = 0) -> Search:
-        """A search of the whole space, for a better objective than `best`.
-
-        A portfolio's jobs differ in seed, and every other one has Luby restarts and falling values, and learns more.
-        """
-        settings, goal, network = self.settings, self.goal, self.scheme.network
-        seed = settings.seed + 1009 * job
-        series = cutoffs("luby" if job % 2 and settings.restarts == "auto" else settings.restarts)
-        schedule = series and Schedule(series, (settings.var, settings.restarts) == ("auto", "auto"), goal is not None)
-        incumbent = goal and Incumbent(network.store, goal.variable, goal.minimise, settings.var == "auto")
-        if incumbent and best is not None:
-            incumbent.hear(best)
-        if settings.learn == "on":
-            return self._learner(seed, incumbent)
-        search = Restarting(self._backtracking(seed, falling=job % 2 == 1 and not goal), schedule)
-        if incumbent:
-            search.optimise(incumbent, Neighbourhoods(network, seed))
-        if settings.learn == "off" or not schedule:
-            return search
-        return Alternation(search, lambda: self._learner(seed, incumbent), network.store.budget, eager=job % 2 == 1)
+    @property
+    def goal(self) -> "Goal | None":
+        return self.translation.goal if self.translation else None
 
     def in_parts(self, jobs: int) -> tuple[PartSearch, list[Cube]]:
         """A search with no restarts, and disjoint parts of the space for it. The largest part comes last."""
         from xcspsolve.strategy.splitting import split
 
-        search = Restarting(self._backtracking(self.settings.seed), None)
+        self.relax()
+        search = Restarting(self._backtracking(), None)
         search.warm_up(WARM_UP_NODES)
         parts = split(self.scheme, search.search.order, PARTS_PER_JOB * jobs)
-        return self._learner(self.settings.seed, None) if self.settings.learn == "on" else search, parts
+        return self.learner(None) if self.settings.learn == "on" else search, parts
 
-    def _learner(self, seed: int, incumbent: Incumbent | None) -> "Learner":
+    def copy(self, spares: int = 0, spare_span: int = 0) -> "Searches":
+        assert self.source is not None
+        translation, scheme = self.source.copy(spares, spare_span)
+        return self._replace(scheme=scheme, translation=translation)
+
+    def alone(self) -> "Restarting | Learner":
+        """One complete search, which learns if it may."""
+        return self.plain(self.incumbent()) if self.settings.learn == "off" else self.learner(self.incumbent())
+
+    def confinable(self, learns: bool) -> "Restarting | Learner":
+        """A search for one neighbourhood after another. It leaves the root to others in between."""
+        incumbent = self.incumbent()
+        search = self.learner(incumbent) if learns else Restarting(self._backtracking(), None)
+        if isinstance(search, Restarting):
+            search.optimise(incumbent)
+        search.release()
+        return search
+
+    def learner(self, incumbent: Incumbent | None, advisor: Advisor | None = None) -> "Learner":
         from xcspsolve.learning.activity import Activities
         from xcspsolve.learning.conflict_driven import ConflictDriven
         from xcspsolve.strategy.learner import Learner
 
-        settings = self.settings
-        order = Activities(self.scheme.network, seed) if settings.var == "auto" else self._order(seed)
+        settings, spares = self.settings, len(self.goal.spares) if self.goal else 0
+        order = Activities(self.scheme.network, settings.seed, spares) if settings.var == "auto" else self._order()
         search = ConflictDriven(self._control(), order, self._values(), self.audit)
-        return Learner(
-            search, luby(LEARNING_UNIT) if settings.restarts == "auto" else cutoffs(settings.restarts), incumbent
-        )
+        series = luby(LEARNING_UNIT) if settings.restarts == "auto" else cutoffs(settings.restarts)
+        learner = Learner(search, series, incumbent)
+        learner.advise(advisor)
+        return learner
+
+    def plain(self, incumbent: Incumbent | None, odd: bool = False) -> Restarting:
+        settings = self.settings
+        series = cutoffs("luby" if odd and settings.restarts == "auto" else settings.restarts)
+        runs = series and Runs(series, (settings.var, settings.restarts) == ("auto", "auto"), incumbent is not None)
+        search = Restarting(self._backtracking(falling=odd and not incumbent), runs)
+        if incumbent:
+            search.optimise(incumbent)
+        return search
+
+    def incumbent(self) -> Incumbent | None:
+        return self.goal and Incumbent(self.scheme.network.store, self.goal, self.settings.var == "auto")
+
+    def relaxation(self) -> "RootRelaxation":
+        from xcspsolve.relaxation.posting import RootRelaxation
+
+        assert self.translation is not None
+        return RootRelaxation(self.translation, self.scheme)
+
+    def relax(self) -> Advisor | None:
+        """Under --lp on, posts the relaxation. It advises on branching unless a variable order is named."""
+        if self.settings.lp != "on":
+            return None
+        root = self.relaxation()
+        root.solve(self.scheme)
+        return root.advisor if self.settings.var == "auto" and self.goal and not self.failed_values else None
 
     def _control(self) -> Control:
         settings = self.settings
@@ -138,13 +187,14 @@ class Searches(NamedTuple):
         guided = goal is not None and self.settings.var == "auto"
         return ValueOrder(store, goal.rising if goal and guided else range(store.n * falling), guided)
 
-    def _backtracking(self, seed: int, falling: bool = False) -> Backtracking:
-        return Backtracking(self._control(), self._order(seed), self._values(falling), self.failed_values)
+    def _backtracking(self, falling: bool = False) -> Backtracking:
+        return Backtracking(self._control(), self._order(), self._values(falling), self.failed_values)
 
-    def _order(self, seed: int) -> VariableOrder:
+    def _order(self) -> VariableOrder:
         if self.settings.var != "auto":
             return DomOverDegree(self.scheme.network, self.settings.var)
         from xcspsolve.strategy.conflict_scores import ConflictScores
 
         # A decision on an auxiliary variable would be a constraint that the failed values do not know.
-        return ConflictScores(self.scheme, seed, self.failed_values is None, self.goal.stakes if self.goal else {})
+        stakes = self.goal.stakes if self.goal else {}
+        return ConflictScores(self.scheme, self.settings.seed, self.failed_values is None, stakes)

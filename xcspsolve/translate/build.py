@@ -32,6 +32,10 @@ class Translation:
         self.intensions = Intensions(self.relations)
         self._post_constraints(instance)
         self.builder.constraint = None
+        if len(self.builder.disjunctions) > 5:
+            from xcspsolve.translate.machines import post_machines
+
+            post_machines(self.builder)
         self.goal: Goal | None = None
         if instance.objective is not None:
             from xcspsolve.translate.objective import post_objective

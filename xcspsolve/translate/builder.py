@@ -22,6 +22,7 @@ class Encoding(NamedTuple):
 
     With `any_solution`, it is enough that some solution survives. With `exact`, an expression that could overflow is
     evaluated slowly instead of refused. If the search `learns`, some globals give way to decompositions.
+    An objective gets so many `spares`, variables from 0 to `spare_span` that nothing constrains yet.
     """
 
     ac: str = "bit"
@@ -31,6 +32,8 @@ class Encoding(NamedTuple):
     any_solution: bool = False
     exact: bool = False
     learns: bool = False
+    spares: int = 0
+    spare_span: int = 0
 
 
 class Builder:
@@ -44,6 +47,11 @@ class Builder:
         self.layouts: list[int] = []
         # When the file's constraints are kept as stated, the one being posted.
         self.constraint: int | None = None
+        # Linear equations that are enforced as tables, each as its (coefficient, variable) pairs and its total.
+        self.equations: list[tuple[list[tuple[int, int]], int]] = []
+        # The pairs of tasks that are apart, as `post_disjunction` takes them, and the origins of each noOverlap.
+        self.disjunctions: dict[tuple[int, int, int, int], None] = {}
+        self.machines: list[frozenset[int]] = []
         self._layout_numbers: dict[Domain, int] = {}
         self._constants: dict[int, Variable] = {}
         largest = ENUMERATED if encoding.reformulate else ENUMERATED_AS_STATED

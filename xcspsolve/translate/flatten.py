@@ -247,7 +247,10 @@ class Flattener:
             or ([a for a, _ in terms] == [1, -1] and terms[0][1].domain.size > SMALL_DOMAIN)
         ):
             return False
-        return self.intensions.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for a, x in terms]), k))
+        tabulated = self.intensions.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for a, x in terms]), k))
+        if tabulated and len(terms) > 2:
+            self.b.equations.append(([(a, x.index) for a, x in terms], k))
+        return tabulated
 
     def new_literal(self) -> Literal:
         return Literal(self.b.between(0, 1).index, EQ, 1)

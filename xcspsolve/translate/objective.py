@@ -1,8 +1,10 @@
 """The variable that holds the objective's value."""
 
+from math import gcd
 from typing import NamedTuple
 
 from xcspsolve.model.constraints import Objective
+from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.sums_and_counts import post_n_values, weighted_sum
@@ -11,7 +13,9 @@ _OPERATORS = {"product": "mul", "minimum": "min", "maximum": "max"}
 
 
 class Goal(NamedTuple):
-    """`rising` lists the variables whose greater values are known to be better.
+    """The objective is `unit` times the variable, plus `offset`.
+
+    `rising` lists the variables whose greater values are known to be better.
 
     `stakes` has, for each variable of a sum, how much it can change the objective.
     """
@@ -20,16 +24,27 @@ class Goal(NamedTuple):
     minimise: bool
     rising: list[int]
     stakes: dict[int, int]
+    unit: int = 1
+    offset: int = 0
+    spares: range = range(0)
+
+    def stated(self, value: int) -> int:
+        return self.unit * value + self.offset
 
 
 def post_objective(f: Flattener, objective: Objective) -> Goal:
     parts = tuple(term if a == 1 else Call("mul", a, term) for a, term in zip(objective.coefficients, objective.terms))
-    rising, stakes = [], {}
+    rising, stakes, unit, offset = [], {}, 1, 0
     if objective.kind == "sum":
         total = weighted_sum(objective.terms, objective.coefficients)
-        terms = f.form(total).terms
+        form = f.form(total)
+        terms = form.terms
         stakes = {x.index: abs(a) * (f.b.bounds(x)[1] - f.b.bounds(x)[0]) for x, a in terms.items()}
         rising = [x.index for x, a in terms.items() if (a < 0) == objective.minimise]
+        if f.b.encoding.reformulate and gcd(*terms.values()) > 1:
+            # A better solution is then better by a whole unit, and every bound rounds up to one.
+            unit, offset = gcd(*terms.values()), form.constant
+            total = weighted_sum(tuple(terms), tuple([a // unit for a in terms.values()]))
         x = f.variable(total)
     elif objective.kind == "nValues":
         x = f.b.between(0 if objective.excepted.size else 1, len(parts))
@@ -37,4 +52,8 @@ def post_objective(f: Flattener, objective: Objective) -> Goal:
     else:
         x = f.variable(Call(_OPERATORS[objective.kind], *parts))
         rising = [] if objective.minimise else [y.index for y in f.variables(parts)]
-    return Goal(x.index, objective.minimise, rising if objective.minimise else [*rising, x.index], stakes)
+    first = len(f.b.variables)
+    for _ in range(f.b.encoding.spares):
+        f.b.new(Domain.between(0, f.b.encoding.spare_span), 0)
+    rising = rising if objective.minimise else [*rising, x.index]
+    return Goal(x.index, objective.minimise, rising, stakes, unit, offset, range(first, len(f.b.variables)))

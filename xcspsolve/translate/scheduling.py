@@ -64,6 +64,7 @@ def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
     else:
         b.post(Boxes(b.store, indexes(flat_origins), indexes(flat_lengths), dimensions, k.zero_ignored))
     if dimensions == 1 and len(origins) > 2:
+        b.machines.append(frozenset(indexes(flat_origins)))
         b.post(EdgeFinding(b.store, indexes(flat_origins), indexes(flat_lengths), b.encoding.reformulate))
     if dimensions == 2 and all(b.bounds(x)[0] >= 0 for x in flat_lengths):
         # A line across the boxes cuts no more of them than fit along it.

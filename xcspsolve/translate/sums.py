@@ -97,4 +97,9 @@ def post_disjunction(b: Builder, x: Variable, after_x: int, y: Variable, after_y
     from xcspsolve.propagators.disjunctive import Disjunction
 
     require_magnitude(abs(after_x) + abs(after_y) + max(map(abs, b.bounds(x) + b.bounds(y))))
+    key = min((x.index, after_x, y.index, after_y), (y.index, after_y, x.index, after_x))
+    if b.encoding.reformulate:
+        if key in b.disjunctions:
+            return
+        b.disjunctions[key] = None
     b.post(Disjunction(b.store, x.index, after_x, y.index, after_y, b.between(0, 1).index))

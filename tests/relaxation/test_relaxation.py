@@ -1,0 +1,124 @@
+"""The relaxation loses no solution whatever the simplex says, and does the work that it claims."""
+
+from itertools import product
+from random import Random
+from unittest.mock import patch
+
+import networks
+import pytest
+from documents import INSTANCES, array, records, run, xcsp3
+from hypothesis import given, settings
+from oracle import SCALES, Probe, brute_force, check_optimisation, found, optimum, restless, seeds, treated_as
+
+import xcspsolve
+from xcspsolve.learning.audit import Audit, extended
+from xcspsolve.model.constraints import Condition, Sum
+from xcspsolve.relaxation.cuts import Separator
+from xcspsolve.relaxation.simplex import INFEASIBLE, OPTIMAL, Simplex
+from xcspsolve.strategy.assembly import whole_search
+from xcspsolve.strategy.searches import Searches, Settings
+
+
+@pytest.mark.parametrize("kind", networks.KINDS)
+@settings(max_examples=settings().max_examples // 3)
+@given(seeds)
+def test_the_rows_of_each_kind_keep_its_solutions(kind, seed):
+    draw = networks.Draw(seed)
+    instance = draw.alone(getattr(draw, kind)())
+    with treated_as(draw.choice(list(SCALES))):
+        assert found(instance, lp="on") == brute_force(instance)
+
+
+@pytest.mark.parametrize("learn", ["on", "off"])
+@given(seeds)
+def test_optima_and_bounds_are_those_of_brute_force(learn, seed):
+    for instance in (networks.integer_program(seed), networks.mixed(seed, optimise=True)):
+        with treated_as(Random(seed).choice(list(SCALES))), restless():
+            check_optimisation(instance, optimum(instance), lp="on", learn=learn)
+
+
+@given(seeds)
+def test_no_float_decides_anything(seed):
+    draw, instance, honest = Random(seed), networks.integer_program(seed), Simplex.solution
+
+    def noise(count):
+        odd = [float("nan"), float("inf"), 1e300, -1e-300] * (draw.random() < 0.1)
+        return [draw.choice([0, draw.uniform(-3, 3), *odd]) for _ in range(count)]
+
+    def solution(simplex):
+        primal, prices = honest(simplex)
+        return primal, [price + error for price, error in zip(prices, noise(len(prices)))]
+
+    def solve(simplex, cutoff, solve=Simplex.solve):
+        outcome = solve(simplex, cutoff)
+        return INFEASIBLE if outcome == OPTIMAL and draw.random() < 0.3 else outcome
+
+    with patch.multiple(Simplex, solve=solve, solution=solution, ray=lambda simplex: noise(simplex.rows)):
+        check_optimisation(instance, optimum(instance), lp="on", learn=draw.choice(["on", "off"]))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_explanations_are_its_own_and_exclude_no_solution(seed):
+    instance = networks.assignment(seed, 6)
+    goal, most = instance.objective, xcspsolve.solve(instance).objective + 25
+    budget = Sum(goal.terms, goal.coefficients, Condition("le", most))
+    instance = instance._replace(constraints=(*instance.constraints, budget), objective=None)
+    probe, solutions = Probe(instance), found(instance, var="dom")
+    assert probe.scheme.preprocess()
+    audit = Audit([extended(probe.scheme, values) for values in solutions], every_inference=True)
+    search = whole_search(Searches(probe.scheme, Settings(learn="on", lp="on"), probe.translation, audit=audit))
+    search.advance(len(solutions) + 1)
+    probe.store.budget.reraise()
+    assert (
+        search.solutions == len(solutions) and audit.asked["Relaxation", True] > audit.asked["Relaxation", False] == 0
+    )
+
+
+@given(seeds)
+def test_a_cut_keeps_every_integer_point(seed):
+    draw = Random(seed)
+    bounds = [(low, low + draw.randint(0, 3)) for low in draw.choices(range(-2, 2), k=4)]
+    rows = [(draw.randint(-30, 0), {j: draw.randint(-9, 9) for j in range(4)}, draw.randint(0, 30)) for _ in range(3)]
+
+    def meets(point, row):
+        return row[0] <= sum(a * point[j] for j, a in row[1].items()) <= row[2]
+
+    points = [p for p in product(*(range(low, high + 1) for low, high in bounds)) if all(meets(p, r) for r in rows)]
+    for _ in range(20):
+        separator, divisor = Separator(rows, bounds, [draw.uniform(*pair) for pair in bounds]), draw.choice([7, 10**9])
+        cut = separator.rounded({i: draw.randint(-divisor, divisor) for i in range(3)}, divisor)
+        assert cut is None or all(meets(point, cut) for point in points)
+
+
+def test_the_relaxation_closes_an_assignment_that_propagation_must_search():
+    relaxed, plain = (xcspsolve.solve(networks.assignment(0, 8), lp=lp, learn="off") for lp in ("on", "off"))
+    assert relaxed.objective == plain.objective and relaxed.failures < 10 and plain.failures > 1000
+
+
+def test_cuts_close_the_gap_of_an_odd_cycle(write):
+    pairs = "".join(f"<sum><list>x[{i}] x[{(i + 1) % 9}]</list><condition>(ge,1)</condition></sum>" for i in range(9))
+    weights = " ".join(str(100 + i) for i in range(9))
+    path = write(
+        xcsp3(array("[9]", "0 1"), pairs, f'<minimize type="sum"><list>x[]</list><coeffs>{weights}</coeffs></minimize>')
+    )
+
+    def root_bound():
+        lines = run("solve", path, "--lp", "on", "--format", "competition").stdout.partition("\no ")[0].splitlines()
+        return [int(line.split()[2]) for line in lines if line.startswith("c bound ")][-1]
+
+    assert root_bound() == 100 + 101 + 103 + 105 + 107
+    with patch("xcspsolve.relaxation.posting.ROUNDS", 0):
+        assert root_bound() == sum(range(100, 109)) // 2
+
+
+@pytest.mark.parametrize(
+    ("options", "applied"),
+    [("", ["auto"]), ("--lp auto,on,off", ["auto", "on", "off"]), ("--var dom --lp auto,on", ["off", "on"])],
+)
+def test_the_option_is_recorded_as_it_applied(options, applied):
+    assert [row["lp"] for row in records("solve", INSTANCES / "queens-8.xml", *options.split())] == applied
+
+
+def test_a_named_algorithm_is_not_relaxed():
+    with restless(), patch.object(Simplex, "__init__", side_effect=AssertionError):
+        assert xcspsolve.solve(networks.assignment(0, 5), var="dom/wdeg").status == "OPTIMUM FOUND"

@@ -1,0 +1,95 @@
+"""Searching under assumptions, and finding which of them are to blame when no solution is left."""
+
+import cython
+from cython.cimports.xcspsolve.learning.conflict_driven import ConflictDriven
+from cython.cimports.xcspsolve.learning.reasons import choice_at
+from cython.cimports.xcspsolve.network.arena import p_Stack, push
+from cython.cimports.xcspsolve.network.bits import i64
+from cython.cimports.xcspsolve.network.implications import entry_at
+from cython.cimports.xcspsolve.network.literal import Literal, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.network.store import set_int
+from cython.cimports.xcspsolve.search.advisor import Advisor
+
+SOLVED, REFUTED, UNDECIDED = range(3)
+RESTART_FAILURES = cython.declare(i64, 100)
+LOOKAHEAD = cython.declare(cython.int, 256)
+
+
+@cython.final
+@cython.cclass
+class Assumptions(Advisor):
+    """Each is a bound on a different variable. They are the first decisions, so the clauses hold without them."""
+
+    search: ConflictDriven
+    literals: p_Stack
+    true: cython.int  # so many of the first are known to be
+    false: cython.int
+
+    def __init__(self, search: ConflictDriven) -> None:
+        self.search = search
+        self.literals = search.store.arena.stack(cython.sizeof(Literal))
+        search.advisor = self
+
+    @cython.cfunc
+    def propose(self, decision: p_Literal) -> cython.bint:
+        literals = cython.cast(p_Literal, self.literals.items)
+        k: cython.int = self.true
+        while k < self.literals.size and is_true(literals + k):
+            k += 1
+        set_int(self.search.store, cython.address(self.true), k)
+        if k == self.literals.size:
+            return False
+        # The sooner a false one is noticed, the fewer others have had a part in it.
+        end: cython.int = min(k + LOOKAHEAD, self.literals.size)
+        self.search.store.budget.credit -= (end - k) >> 2
+        for j in range(k, end):
+            if is_false(literals + j):
+                self.halted, self.false = True, j
+                return False
+        decision[0] = literals[k]
+        return True
+
+    def solve(self, assumed: list, failures: i64, work: i64) -> tuple[int, list[int]]:
+        """Ends at the root, with the outcome and, if refuted, the variables of assumptions that cannot all hold.
+
+        The search's own `exhausted` says that there is no solution at all.
+        """
+        search, store = self.search, self.search.store
+        self.literals.size = self.true = 0
+        search.wish.x = cython.NULL
+        for x, op, value in assumed:
+            literal = cython.cast(p_Literal, push(store.arena, self.literals))
+            literal.x, literal.op, literal.value = store.find(x), op, value
+        store.budget.credit -= 1000 + 20 * self.literals.size
+        failures += search.failures
+        outcome, blamed = UNDECIDED, []
+        while outcome == UNDECIDED and search.failures < failures and store.budget.work() < work:
+            search.explore(search.solutions + 1, min(search.failures + RESTART_FAILURES, failures), work)
+            if store.budget.stopped or search.exhausted:
+                break
+            if search.at_solution:
+                outcome = SOLVED
+            elif self.halted:
+                outcome, blamed = REFUTED, self.core()
+            self.halted = False
+            search.restart()
+        return UNDECIDED if store.budget.stopped else outcome, blamed
+
+    def core(self) -> list[int]:
+        """Follows the false assumption back to decisions, all of which are assumptions."""
+        analysis, reasons, trail = self.search.analysis, self.search.reasons, self.search.trail
+        literal = cython.cast(p_Literal, self.literals.items) + self.false
+        blamed = [literal.x.id]
+        reasons.e.causes.size = analysis.marked.size = 0
+        cause = cython.cast(p_Literal, push(trail.arena, reasons.e.causes))
+        cause.x, cause.op, cause.value = literal.x, literal.op ^ 1, literal.value
+        analysis.mark_causes()
+        for at in range(trail.entries.size - 1, -1, -1):
+            entry = entry_at(trail, at)
+            if entry.marks and reasons.is_decision(at):
+                blamed.append(choice_at(reasons, entry.level).literal.x.id)
+            elif entry.marks:
+                reasons.of_entry(at, entry.needed_op, entry.needed)
+                analysis.mark_causes()
+        analysis.forget()
+        return blamed

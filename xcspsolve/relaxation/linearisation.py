@@ -1,0 +1,171 @@
+"""The rows that each kind of constraint implies. A propagator's `linearise` calls the method for its kind."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from xcspsolve.consistency.linear_cases import Cases
+from xcspsolve.model.domain import Domain
+from xcspsolve.relaxation.program import ONE, Form, Program, Truth, combined, minus, summed
+from xcspsolve.translate.literal import EQ, GT
+
+# The most that one constraint may add in columns of its own, and in entries for its variables' values.
+OWN_COLUMNS = 500
+LISTED_ENTRIES = 40_000
+# An element on more variables than this is only bounded.
+CHOICES = 16
+
+
+class Linearisation:
+    """Leaving a constraint out is always right."""
+
+    def __init__(self, program: Program) -> None:
+        self.p, self.store = program, program.store
+        # The scopes of equations that the network enforces as tables.
+        self.tabulated: set[frozenset[int]] = set()
+
+    def _lists(self, xs: Sequence[int]) -> bool:
+        return self.p.can_list(*xs) and sum(map(self.store.size, xs)) <= LISTED_ENTRIES
+
+    def _takers(self, xs: Iterable[int]) -> dict[int, list[Form]]:
+        takers = defaultdict(list)
+        for x in xs:
+            for v, form in self.p.listing(x).items():
+                takers[v].append(form)
+        return takers
+
+    def cases(self, cases: Cases) -> None:
+        for low, terms, high in cases[0] if len(cases) == 1 else ():
+            self.linear([(a, x) for x, a in terms.items()], low, high)
+
+    def linear(self, terms: Sequence[tuple[int, int]], low: int | None, high: int | None, head: Truth = True) -> None:
+        p, form = self.p, self.p.weighted(terms)
+        if head is True:
+            p.add(low, form, high)
+            return
+        p.implies(p.truth(head), low, form, high)
+        bounds = [[a * bound for bound in self.store.bounds(x)] for a, x in terms]
+        if high is not None and (low is None or low <= sum(map(min, bounds))):
+            p.implies(p.truth(head, False), high + 1, form, None)
+        elif low is not None and (high is None or high >= sum(map(max, bounds))):
+            p.implies(p.truth(head, False), None, form, low - 1)
+
+    def clause(self, literals: Sequence[Truth], head: Truth) -> None:
+        p = self.p
+        forms, result = [p.truth(literal) for literal in literals], p.truth(head)
+        if len(forms) == 1:
+            p.equate(result, forms[0])
+            return
+        p.at_most(result, summed(forms))
+        for form in forms if head is not True else ():
+            p.at_most(form, result)
+
+    def member(self, x: int, values: Domain, head: Truth) -> None:
+        p = self.p
+        if p.can_list(x):
+            p.equate(p.truth(head), summed([form for v, form in p.listing(x).items() if v in values]))
+        elif values.size:
+            p.implies(p.truth(head), values.min, p.value(x), values.max)
+
+    def among(self, members: Iterable[tuple[int, Iterable[int]]], total: int) -> None:
+        """Each variable comes with the values that count."""
+        p = self.p
+        p.equate(p.value(total), summed([p.truth((x, EQ, v)) for x, values in members for v in values]))
+
+    def all_different(self, xs: Sequence[int], excepted: Domain) -> None:
+        takers = self._takers(xs) if self._lists(xs) else {}
+        permutation = len(takers) == len(xs) and not excepted.size
+        for v, forms in takers.items():
+            if v not in excepted:
+                self.p.add(1 if permutation else None, summed(forms), 1)
+
+    def n_values(self, xs: Sequence[int], excepted: Domain, total: int) -> None:
+        if not self._lists(xs):
+            return
+        p, used = self.p, []
+        for v, forms in self._takers(xs).items():
+            if v not in excepted:
+                used.append(p.free())
+                p.at_most(used[-1], summed(forms))
+                for form in forms:
+                    p.at_most(form, used[-1])
+        p.equate(p.value(total), summed(used))
+
+    def inverse(self, xs: Sequence[int], x_start: int, ys: Sequence[int], y_start: int) -> None:
+        p = self.p
+        for i, x in enumerate(xs if self._lists([*xs, *ys]) else (), x_start):
+            for j, form in p.listing(x).items():
+                (p.equate if len(xs) == len(ys) else p.at_most)(form, p.listing(ys[j - y_start]).get(i, {}))
+
+    def bin_packing(self, items: Sequence[int], sizes: Sequence[int], loads: Sequence[int], start: int) -> None:
+        p = self.p
+        for place, load in enumerate(loads if self._lists(items) else (), start):
+            p.equate(p.value(load), combined([(size, p.listing(x).get(place, {})) for x, size in zip(items, sizes)]))
+
+    def element(self, xs: Sequence[int], index: int, start: int, result: int) -> None:
+        p = self.p
+        if not p.can_list(index):
+            return
+        choices = [(xs[i - start], form) for i, form in p.listing(index).items()]
+        p.at_most(combined([(self.store.bounds(x)[0], form) for x, form in choices]), p.value(result))
+        p.at_most(p.value(result), combined([(self.store.bounds(x)[1], form) for x, form in choices]))
+        for x, form in choices if len(choices) <= CHOICES else ():
+            p.implies(form, 0, minus(p.value(result), p.value(x)), 0)
+
+    def extremum(self, terms: Sequence[tuple[int, int]], sign: int, z: int) -> None:
+        """sign·z is the greatest a·x. It passes the greatest of their least values by no more than they all rise."""
+        p = self.p
+        result, forms = p.weighted([(sign, z)]), [p.weighted([term]) for term in terms]
+        least = [min([a * bound for bound in self.store.bounds(x)]) for a, x in terms]
+        for form in forms:
+            p.at_most(form, result)
+        p.at_most(result, summed([*forms, {ONE: max(least) - sum(least)}]))
+
+    def disjunction(self, x: int, after_x: int, y: int, after_y: int, order: int) -> None:
+        p = self.p
+        gap = minus(p.value(y), p.value(x))
+        p.implies(p.truth((order, GT, 0), False), after_x, gap, None)
+        p.implies(p.truth((order, GT, 0)), None, gap, -after_y)
+
+    def paths(self, xs: Sequence[int], layers: Sequence[Sequence[tuple[int, int, int]]]) -> None:
+        """A unit of flow along the edges (source, value, target), each of which is on some path."""
+        p = self.p
+        if sum(map(len, layers)) > OWN_COLUMNS or not self._lists(xs):
+            return
+        arriving: dict[int, list[Form]] = {}
+        for x, edges in zip(xs, layers):
+            leaving, labelled, entering = (defaultdict[int, list[Form]](list) for _ in range(3))
+            for source, v, target in edges:
+                flow = p.free()
+                for flows in (leaving[source], labelled[v], entering[target]):
+                    flows.append(flow)
+            for node in {*arriving, *leaving} if arriving else ():
+                p.equate(summed(arriving.get(node, ())), summed(leaving[node]))
+            for v, form in p.listing(x).items():
+                p.equate(form, summed(labelled[v]))
+            arriving = entering
+
+    def wants_table(self, xs: Sequence[int], tuples: int) -> bool:
+        return tuples <= OWN_COLUMNS and frozenset(xs) not in self.tabulated and self._lists(xs)
+
+    def table(self, xs: Sequence[int], supports: Sequence[dict[int, int]]) -> None:
+        """Chooses one tuple. For each position and value left, `supports` has the tuples that allow it, as bits."""
+        p, valid, shared = self.p, -1, []
+        for by_value in supports:
+            once = twice = 0
+            for tuples in by_value.values():
+                once, twice = once | tuples, twice | once & tuples
+            valid &= once
+            shared.append(twice)
+        chosen = {1 << t: p.free() for t in range(valid.bit_length()) if valid >> t & 1}
+
+        def any_of(tuples: int) -> Form:
+            return summed([form for bit, form in chosen.items() if tuples & bit])
+
+        p.add(1, any_of(valid), 1)
+        for x, by_value, starred in zip(xs, supports, shared):
+            for v, tuples in by_value.items():
+                if tuples & starred & valid:
+                    p.at_most(any_of(tuples & ~starred), p.listing(x)[v])
+                    p.at_most(p.listing(x)[v], any_of(tuples))
+                else:
+                    p.equate(p.listing(x)[v], any_of(tuples))

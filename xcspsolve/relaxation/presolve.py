@@ -1,0 +1,92 @@
+"""Makes a program smaller, and keeps its integer solutions."""
+
+from math import gcd
+from typing import NamedTuple
+
+from xcspsolve.relaxation.program import FREE, ONE, Column, Form, Program, Row, combined, extent
+
+# A row whose terms can add up to more than this is dropped: HiGHS could not tell its units apart.
+LARGEST = 1 << 46
+
+
+class Reduced(NamedTuple):
+    """Each row has both bounds, which may be the least and the most that it can be anyway.
+
+    The row numbered `definition`, if any, is the equation sign·objective - Σ cost·column = constant.
+    """
+
+    columns: list[Column]
+    rows: list[tuple[int, Form, int]]
+    costs: Form
+    definition: int | None
+
+
+class _Substitution:
+    """A column that an equation ties to one other gives way to it."""
+
+    def __init__(self, program: Program, kept: Form) -> None:
+        self.forms: dict[int, Form] = {}
+        for low, terms, high in program.rows:
+            if low is None or low != high or len(terms) != 2:
+                continue
+            form = self.applied(terms)
+            constant = low - form.pop(ONE, 0)
+            for j, k in (sorted(form), sorted(form)[::-1]) if len(form) == 2 else ():
+                # Only a column that has a variable behind it can follow the search.
+                follows = program.columns[k].op != FREE or program.columns[j].op == FREE
+                if follows and j not in kept and not form[k] % form[j] and not constant % form[j]:
+                    self.forms[j] = {k: -form[k] // form[j], ONE: constant // form[j]}
+                    break
+
+    def applied(self, form: Form) -> Form:
+        while not self.forms.keys().isdisjoint(form):
+            form = combined([(a, self._shortened(j) if j in self.forms else {j: 1}) for j, a in form.items()])
+        return {j: a for j, a in form.items() if a}
+
+    def _shortened(self, j: int) -> Form:
+        """Halves the path of substitutions behind a column."""
+        self.forms[j] = combined([(a, self.forms.get(k, {k: 1})) for k, a in self.forms[j].items()])
+        return self.forms[j]
+
+
+def _merged(rows: list[Row], columns: list[Column], substitution: _Substitution) -> list[tuple[int, Form, int]]:
+    """Rounds each row after dividing it by its common factor, and drops those that always hold."""
+    bounds: dict[tuple, tuple[int, int]] = {}
+    for low, terms, high in rows:
+        form = substitution.applied(terms)
+        shift = form.pop(ONE, 0)
+        least, most = extent(form, columns)
+        low = least if low is None else max(low - shift, least)
+        high = most if high is None else min(high - shift, most)
+        size = sum([abs(a) * max(-columns[j].low, columns[j].high) for j, a in form.items()])
+        if not form or (low, high) == (least, most) or max(size, low, -high) > LARGEST:
+            continue
+        factor = gcd(*form.values())
+        if form[min(form)] < 0:
+            factor, low, high = -factor, high, low
+        key = tuple([(j, a // factor) for j, a in sorted(form.items())])
+        low, high = -(-low // factor), high // factor
+        earlier = bounds.get(key, (low, high))
+        bounds[key] = max(low, earlier[0]), min(high, earlier[1])
+    return [(low, dict(key), high) for key, (low, high) in bounds.items()]
+
+
+def reduced(program: Program, objective: Form) -> Reduced:
+    """`objective` is to be minimised, and has at most one column."""
+    objective = {j: 1 if a > 0 else -1 for j, a in objective.items() if j != ONE}
+    rows = _merged(program.rows, program.columns, _Substitution(program, objective))
+    used = sorted({j for _, terms, _ in rows for j in terms})
+    numbers = dict(zip(used, range(len(used))))
+    rows = [(low, {numbers[j]: a for j, a in terms.items()}, high) for low, terms, high in rows]
+    costs = {numbers[j]: sign for j, sign in objective.items() if j in numbers}
+    definition = None
+    for z, sign in list(costs.items()):
+        equations = [i for i, (low, terms, high) in enumerate(rows) if low == high and terms.get(z) in (1, -1)]
+        if equations:
+            # Costs on the terms, and not on their total, spare the simplex a dense row and much degeneracy.
+            definition = max(equations, key=lambda i: len(rows[i][1]))
+            constant, terms, _ = rows[definition]
+            turn = sign * terms[z]
+            rows[definition] = turn * constant, {j: turn * a for j, a in terms.items()}, turn * constant
+            costs = {j: -turn * a for j, a in terms.items() if j != z}
+    return Reduced([program.columns[j] for j in used], rows, costs, definition)

@@ -1,0 +1,27 @@
+cimport cython
+
+from xcspsolve.network.arena cimport Stack
+from xcspsolve.network.bits cimport i64
+from xcspsolve.network.domain cimport Dom
+from xcspsolve.network.propagator cimport Propagator
+from xcspsolve.relaxation.columns cimport Column, Term
+from xcspsolve.relaxation.rows cimport Rows
+
+@cython.final
+cdef class Relaxation(Propagator):
+    cdef readonly Rows rows
+    cdef readonly object simplex
+    cdef Column* columns
+    cdef int count
+    cdef Dom* objective
+    cdef i64 sign
+    cdef Stack* implied     # of terms: the inequalities of the branch. Each has a header of its length and its bound.
+    cdef Stack* gains
+    cdef i64 latest, end    # where the last of those starts, or -1, and where it ends
+    cdef i64 solved         # the call that found the optimum that this branch has inherited
+    cdef readonly i64 calls
+    cdef readonly double cost
+
+    cdef bint holds_optimum(self) noexcept
+    cdef void enforce(self) noexcept
+    cdef double cutoff(self) noexcept
