@@ -24,6 +24,6 @@ if [ -d "$corpus/competition" ]; then
     # A peer's wrong answer is marked in the table, and should not end the other benchmarks.
     python "$here/bench_contest.py" --jobs "${JOBS:-1}" "$corpus/competition" || echo "Some answers differ." >&2
 fi
-for script in startup jobs batch scale stopping; do
+for script in startup jobs batch scale loading stopping; do
     python "$here/bench_$script.py"
 done

@@ -6,7 +6,7 @@ import tempfile
 import traceback
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -41,14 +41,12 @@ def options_of(draw, learn, lp):
 
 
 def pace_of(draw):
-    chance = draw.random()
-    return (
-        restless(draw.choice([0, 2000]))
-        if chance < 0.4
-        else favouring(draw.choice(PARTS))
-        if chance < 0.8
-        else nullcontext()
-    )
+    chance, stack = draw.random(), ExitStack()
+    if chance < 0.8:
+        stack.enter_context(restless(draw.choice([0, 2000])))
+    if chance < 0.4:
+        stack.enter_context(favouring(draw.choice(PARTS)))
+    return stack
 
 
 def through_a_file(instance):

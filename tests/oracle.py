@@ -153,7 +153,7 @@ def favouring(name):
         schedules.append(Schedule(board, plain, others, {name: 10 if name in ("local", "neighbourhoods") else 1000}))
         return schedules[-1]
 
-    with restless(), patch("xcspsolve.strategy.assembly.Schedule", make):
+    with patch("xcspsolve.strategy.assembly.Schedule", make):
         yield schedules
 
 

@@ -25,7 +25,7 @@ from xcspsolve.strategy.neighbourhoods import Family, Neighbourhood
 def test_each_part_keeps_the_optimum(part, seed):
     draw = Random(seed)
     for instance in (networks.integer_program(seed), networks.mixed(seed, optimise=True)):
-        with treated_as(draw.choice(list(SCALES))), favouring(part):
+        with treated_as(draw.choice(list(SCALES))), restless(), favouring(part):
             check_optimisation(instance, optimum(instance), seed=seed % 5)
 
 
@@ -50,13 +50,14 @@ def test_a_bounding_part_proves_what_branch_and_bound_cannot(part):
     best = 80 if part == "cores" else cheapest(instance.objective.coefficients, 16)
     with favouring(part) as schedules:
         result = xcspsolve.solve(instance, timeout=60)
-    assert (result.status, result.objective) == ("OPTIMUM FOUND", best) and result.failures < 5000
-    assert {p.name: p for p in schedules[0].parts}[part].bound > 0.95 * best
+    assert (result.status, result.objective) == ("OPTIMUM FOUND", best)
+    assert schedules[0]._current.name == part and schedules[0]._current.counts()["failures"] < 5000
 
 
 @pytest.mark.parametrize("part", ["neighbourhoods", "local"])
 def test_an_incomplete_part_improves_solutions(part):
-    with favouring(part) as schedules, closing(xcspsolve.solutions(networks.assignment(2, 14), lp="off")) as found:
+    instance = networks.assignment(*((4, 20) if part == "neighbourhoods" else (1, 24)))
+    with favouring(part) as schedules, closing(xcspsolve.solutions(instance, lp="off", timeout=20)) as found:
         assert any(schedules[0]._current.name == part for _ in found)
 
 

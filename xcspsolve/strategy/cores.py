@@ -50,6 +50,7 @@ class CoreGuided:
         self._assumptions = Assumptions(learner.search)
         self._spares = list(goal.spares)
         self._until = 0
+        self._patience: dict[int, int] = {}
         self._steps = self._search()
 
     def advance(self, work: int) -> bool:
@@ -93,10 +94,17 @@ class CoreGuided:
             if outcome != UNDECIDED or learner.search.failures >= limit:
                 return outcome, core
 
+    def _test(self, assumed: list[tuple[int, int, int]], most: int) -> Steps:
+        """A short search. After each that decides nothing, the next of its kind gets half the failures."""
+        failures = self._patience.get(most, most)
+        outcome, core = yield from self._solve(assumed, failures)
+        self._patience[most] = max(failures // 2, most // 16) if outcome == UNDECIDED else most
+        return outcome, core
+
     def _shrunk(self, core: list[int], assumed: dict[int, tuple[int, int, int]]) -> Generator[bool, None, list[int]]:
         for x in sorted(core, key=lambda x: abs(self.weights[x])) if len(core) <= SHRUNK else ():
             if x in core and len(core) > 1:
-                outcome, smaller = yield from self._solve([assumed[y] for y in core if y != x], SHRINKING_FAILURES)
+                outcome, smaller = yield from self._test([assumed[y] for y in core if y != x], SHRINKING_FAILURES)
                 core = smaller if outcome == REFUTED else core
         return core
 
@@ -105,7 +113,7 @@ class CoreGuided:
         distance = 0
         while self.store.size(x) > 1:
             assumption = self._within(x, min(distance, self.store.size(x) - 1))
-            outcome, _ = yield from self._solve([assumption], RAISING_FAILURES)
+            outcome, _ = yield from self._test([assumption], RAISING_FAILURES)
             if outcome == REFUTED:
                 self._deny(assumption)
                 distance = 2 * distance + 1
@@ -142,7 +150,7 @@ class CoreGuided:
             else:
                 outcome, core = SOLVED, []
             # A large core may only be the best solution's bound at work, which the waiting sums would say better.
-            if outcome == REFUTED and not (waiting and len(core) > max(SHRUNK, 2 * largest)):
+            if outcome == REFUTED and not (waiting and len(core) > 2 * largest + 4):
                 core = yield from self._shrunk(core, assumed)
                 largest = max(largest, len(core)) if waiting else len(core)
                 if len(core) == 1:

@@ -16,7 +16,8 @@ from xcspsolve.translate.literal import GT, LE, NE
 FAILURES, RELAXED_FAILURES = 100, 20
 # After this many neighbourhoods with no gain, every other one is asked for a different solution instead of a better.
 STUCK = 20
-UPHILL, ODDS, HEAT = 2, 0.1, 1
+# After twice as many, that solution may be worse, with these odds.
+UPHILL = 0.1
 LEAST_WEIGHT, MOST_WEIGHT = 0.2, 1.5
 
 
@@ -106,9 +107,9 @@ class LargeNeighbourhoods(Part):
 
     def _tolerated(self, best: int) -> int:
         """The cost that a different solution may have: more than the best by a few recent gains, now and then."""
-        if self.stuck < STUCK * UPHILL or self.random.random() > ODDS:
+        if self.stuck < 2 * STUCK or self.random.random() > UPHILL:
             return self._cost(self.current)
-        return best + round(self.gain * HEAT * self.random.expovariate(1))
+        return best + round(self.gain * self.random.expovariate(1))
 
     def _visit(self, neighbourhood: Neighbourhood, engine: Engine, below: int, walks: bool) -> None:
         """Takes the best solution that it finds there for the current one."""
