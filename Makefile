@@ -58,7 +58,7 @@ sanitize: build
 
 fuzz: build
 	$(BIN)/pip install --quiet atheris
-	for target in xcsp2 xcsp3 wcsp expression; do $(BIN)/python scripts/fuzz.py $$target -max_total_time=$(SECONDS) || exit; done
+	for target in xcsp2 xcsp3 wcsp cfn expression; do $(BIN)/python scripts/fuzz.py $$target -max_total_time=$(SECONDS) || exit; done
 
 campaign: build
 	$(BIN)/python scripts/campaign.py

@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from random import Random
-from unittest.mock import patch
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
@@ -69,17 +68,13 @@ def check_beside_plain_search(seed, learn, lp):
             assert (result.solutions, result.complete) == (expected.solutions, True), (options, scale)
 
 
-def check(seed, learn=None, lp=None, rounds=3):
+def check(seed, learn=None, lp=None, rounds=3, weighted=False):
     draw = Random(seed)
-    if seed % 20 == 5:
+    if seed % 20 == 5 and not weighted:
         check_beside_plain_search(seed, learn, lp)
         return
-    if seed % 10 == 0 and not learn and not lp:
-        instance = costs.weighted(seed, sizes=(4, 8))
-        options = {name: draw.choice(CHOICES[name]) for name in ("consistency", "var")}
-        with patch("xcspsolve.weighted.translation.DENSE_CELLS", draw.choice([5, 20, 1000, 1000])):
-            result = xcspsolve.solve(instance, **options)
-        assert (result.objective, result.complete) == (costs.least(instance), True), options
+    if weighted or (seed % 10 == 0 and not learn and not lp):
+        costs.check_any(seed)
         return
     if seed % 10 in (6, 7):
         instance = networks.integer_program(seed)
@@ -116,9 +111,10 @@ def main():
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--learn", choices=CHOICES["learn"], help="for every run; there are then no weighted instances")
     parser.add_argument("--lp", choices=CHOICES["lp"], help="likewise")
+    parser.add_argument("--weighted", action="store_true", help="only weighted instances")
     parser.add_argument("--rounds", type=int, default=3, help="sets of options for each instance")
     args = parser.parse_args()
-    faults, judge = 0, partial(verdict, learn=args.learn, lp=args.lp, rounds=args.rounds)
+    faults, judge = 0, partial(verdict, learn=args.learn, lp=args.lp, rounds=args.rounds, weighted=args.weighted)
     with ProcessPoolExecutor(args.jobs) as pool:
         for fault in filter(None, pool.map(judge, range(args.first, args.first + args.count), chunksize=50)):
             faults += 1

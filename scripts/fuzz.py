@@ -1,6 +1,6 @@
 """Fuzzes a reader with atheris, and briefly solves what it accepts. Anything but one of our errors is a finding.
 
-Usage: scripts/fuzz.py xcsp2|xcsp3|wcsp|expression [libFuzzer options]. Findings are saved in out/.
+Usage: scripts/fuzz.py xcsp2|xcsp3|wcsp|cfn|expression [libFuzzer options]. Findings are saved in out/.
 """
 
 import re
@@ -26,6 +26,7 @@ with atheris.instrument_imports(include=["xcspsolve"]):
     from xcspsolve.errors import InternalError
     from xcspsolve.experiments.families import FAMILIES
     from xcspsolve.experiments.local import preload
+    from xcspsolve.formats.cfn_writer import cfn_lines
     from xcspsolve.formats.wcsp import wcsp_lines
     from xcspsolve.formats.xcsp2_writer import xcsp2_lines
     from xcspsolve.formats.xcsp3.writer import xcsp3_lines
@@ -34,6 +35,7 @@ with atheris.instrument_imports(include=["xcspsolve"]):
 
 # Sizes within the real limits are legal, and only slow.
 limits.VARIABLES = limits.LIST_LENGTH = limits.WEIGHTED_VALUES = limits.FUNCTION_CELLS = 3000
+limits.COMPARED_PAIRS = 3000
 TOKEN = re.compile(rb"</?\w+|\w+=|[-+]?\d+|[%\w.]+|\s+|.", re.DOTALL)
 ODD = b"0 -1 2 64 4097 99999 2147483648 -4611686018427387903 9223372036854775807".split()
 ODD += b"* %0 %... 0..3 x[] 3x4 infinity -infinity".split()
@@ -93,6 +95,11 @@ def samples(target):
         yield from ("\n".join(wcsp_lines(costs.unsigned(seed), "sample")) for seed in range(20))
         yield "shared 3 2 3 9\n2 2 2\n0 1 0\n-2 0 1 0 1\n0 0 5\n2 1 2 0 -1\n"
         yield "stream 4 2 3 9 2 2 2 2 -4 0 1 2 3 0 1 0 0 0 0 5 4 3 2 1 0 7 -1"
+        yield "words 3 2 2 9 2 2 2 3 0 1 2 -1 salldiff dec 2 2 0 1 -1 knapsack 1 2 -1"
+        yield "words 3 2 2 9 2 2 2 2 1 2 -1 clique 1 1 0 1 1 2 0 2 -1 < 0 3"
+    elif target == "cfn":
+        yield from ("\n".join(cfn_lines(costs.with_keywords(seed), "sample")) for seed in range(30))
+        yield "{{loose >-5.0} [2 [p q]] [{[0 1] f} f {[1 0] [1 2.5 inf -4]} {[] [1]} {[1] 3 [q 1]}]}"
     else:
         yield from ("if(in(x[0],set(1,2)),pow(x[1],2),mod(y,-3))", "xor(iff(x[0],y),imp(lt(y,div(9,x[1])),not(y)),1)")
         yield from ("eq(add(mul(x[0],y),neg(abs(y)),sqr(x[1])),max(dist(y,4),min(x[0],sub(y,1))))",)

@@ -1,8 +1,14 @@
 """Random weighted instances, and brute force on them."""
 
-from itertools import product
+from contextlib import contextmanager
+from functools import partial
+from itertools import count, product
 from random import Random
+from unittest.mock import patch
 
+import networks
+
+from xcspsolve.formats import keyword_functions
 from xcspsolve.model.constraints import CostFunction
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.domain import Domain
@@ -10,6 +16,11 @@ from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.gains import as_costs
 from xcspsolve.model.instance import Instance
+from xcspsolve.solver.options import CHOICES, one_run
+from xcspsolve.solver.run import Clock
+from xcspsolve.solver.wiring import new_run
+from xcspsolve.weighted.search.parts import BestFirst
+from xcspsolve.weighted.search.schedule import Schedule
 
 
 def unsigned(seed, arities=(1, 2, 2, 2, 3, 4), sizes=(3, 6), unit=None, forbidden=None, scopes=None):
@@ -55,6 +66,95 @@ def signed(seed, **options):
 
 def weighted(seed, **options):
     return Random(seed).choice([unsigned, signed])(seed, **options)
+
+
+def with_keywords(seed, **options):
+    """As a .cfn file could state it: values from 0, keyword functions, and perhaps names and decimals."""
+    draw, base = Random(~seed), weighted(seed, **options)
+    xs = tuple(Variable(x.index, x.name, Domain.between(0, x.domain.size - 1)) for x in base.variables)
+
+    def ranked(f):
+        rows = [([list(x.domain).index(v) for x, v in zip(f.terms, t)], cost) for t, cost in f.table.rows()]
+        return CostFunction(tuple(xs[x.index] for x in f.terms), CostTable.of(len(f.terms), rows, f.table.default))
+
+    def keyword():
+        scope = tuple(draw.sample(xs, draw.randint(1, min(len(xs), 5))))
+        if (kind := draw.randrange(4)) < 2:
+            cost = draw.choice([0, 1, 2, 7, min(base.weights.k, 1 << 54)])
+            return keyword_functions.salldiff(scope, draw.choice(["var", "dec", "decbi"]), cost)
+        if kind == 2:
+            values = [draw.sample(list(x.domain), draw.randrange(x.domain.size)) for x in scope]
+            return keyword_functions.clique(scope, draw.choice([1, 1, 2]), values)
+        scope = tuple(x for x in scope if x.domain.size < 3)
+        return keyword_functions.knapsack(scope, draw.randint(-4, 1), [draw.randint(-4, 5) for _ in scope])
+
+    functions = [*map(ranked, base.constraints[::2]), *[keyword() for _ in range(draw.randint(1, 3))]]
+    names = {x.index: tuple("pqr"[: x.domain.size]) for x in xs if draw.random() < 0.3}
+    weights = base.weights._replace(decimals=draw.choice([0, 0, 1, 3, 9]))
+    return Instance(xs, tuple(functions), format="CFN", weights=weights, value_names=names)
+
+
+def with_globals(seed):
+    """Ordinary constraints of any kind, which must hold, and costs on their variables."""
+    draw, instance = Random(seed), networks.mixed(seed)
+
+    def function():
+        scope = draw.sample(instance.variables, min(draw.randint(1, 2), len(instance.variables)))
+        rows = [(t, draw.randrange(6)) for t in product(*[x.domain for x in scope])]
+        return CostFunction(tuple(scope), CostTable.of(len(scope), rows, 0))
+
+    functions = (*instance.constraints, *[function() for _ in range(5)])
+    return instance._replace(constraints=functions, weights=Weights(22, 0, 22), lines=(), labels=())
+
+
+PARTS = ["neighbourhoods", "transfers", "decomposition", "restated", "satisfying"]
+
+
+@contextmanager
+def favouring(name, idle=3):
+    """Gives that part of the search short turns from the start, while best-first search sits out its first ones.
+
+    Yields the schedules that are made.
+    """
+    schedules, turn, turns = [], BestFirst.turn, count()
+
+    def make(board, first, others, _):
+        schedules.append(Schedule(board, first, others, {name: 20}))
+        return schedules[-1]
+
+    with (
+        patch("xcspsolve.weighted.search.assembly.Schedule", make),
+        patch("xcspsolve.weighted.search.schedule.HEAD_START", 3000),
+        patch("xcspsolve.weighted.search.board.Part.price", property(lambda _: 0, lambda *_: None)),
+        patch.multiple("xcspsolve.weighted.search.bounding", FIRST_BUCKET=4, SMALL_TABLE=0, WORTH=-1),
+        patch.object(BestFirst, "turn", lambda part, until: turn(part, until) if next(turns) >= idle else ()),
+    ):
+        yield schedules
+
+
+def check_solving(instance, optimum, **options):
+    """The optimum is found and proved, and no bound on the way passes it."""
+    bounds, sign = [], -1 if instance.maximises else 1
+    run = new_run(instance, one_run("solve", options), Clock(), bounds.append)
+    for _ in run.solutions():
+        pass
+    result = run.result()
+    assert result.status == ("UNSATISFIABLE" if optimum is None else "OPTIMUM FOUND"), options
+    assert (result.objective, result.bound, result.complete) == (optimum, optimum, True), options
+    assert optimum is None or all(sign * bound <= sign * optimum for bound in bounds), options
+    return result
+
+
+def check_any(seed):
+    """A network of any kind, under any options, with its larger functions kept out of tables or not."""
+    draw = Random(seed)
+    instance = draw.choice([partial(weighted, sizes=(4, 8))] * 2 + [with_keywords, with_globals])(seed)
+    named = {name: draw.choice(CHOICES[name]) for name in ("consistency", "var")}
+    cells, optimum = draw.choice([1, 5, 20, 1000, 1000]), least(instance)
+    with patch.multiple("xcspsolve.weighted.translation", DENSE_CELLS=max(cells, 5), EVALUATED_CELLS=cells):
+        check_solving(instance, optimum, **named)
+        with favouring(draw.choice(PARTS), draw.choice([1, 3])):
+            check_solving(instance, optimum, seed=draw.randrange(3), jobs=2 if draw.random() < 0.05 else 1)
 
 
 def totals(instance):

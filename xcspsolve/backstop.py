@@ -17,6 +17,18 @@ from xcspsolve.processes import GRACE_MIB, GRACE_SECONDS, POLL_SECONDS, SIGNALS,
 _LENGTH_BYTES = 8
 
 
+def _packed(note: Any) -> bytes:
+    """Only a decimal cost needs pickle, which is slow to import."""
+    try:
+        return b"m" + marshal.dumps(note)
+    except ValueError:
+        return b"p" + __import__("pickle").dumps(note)
+
+
+def _unpacked(data: bytearray) -> Any:
+    return (marshal if data[:1] == b"m" else __import__("pickle")).loads(data[1:])
+
+
 class Cut(NamedTuple):
     """How a worker was lost. `reason` is a limit or a signal, or None after a crash."""
 
@@ -27,7 +39,7 @@ class Cut(NamedTuple):
 
 
 class Backstop:
-    """The worker leaves notes, of types that `marshal` takes, and its successor starts from them.
+    """The worker leaves notes, and its successor starts from them.
 
     Outside `supervise` nothing is watched, and the notes go nowhere.
     """
@@ -62,7 +74,7 @@ class Backstop:
 
     def _send(self, kind: str, note: Any) -> None:
         if os.getpid() == self._worker:
-            body = marshal.dumps((kind, note))
+            body = _packed((kind, note))
             data = memoryview(len(body).to_bytes(_LENGTH_BYTES) + body)
             while data:
                 data = data[os.write(self._pipe, data) :]
@@ -168,7 +180,7 @@ class Backstop:
         except BlockingIOError:
             alive = True
         while len(unread) >= (end := _LENGTH_BYTES + int.from_bytes(unread[:_LENGTH_BYTES])):
-            kind, note = marshal.loads(unread[_LENGTH_BYTES:end])
+            kind, note = _unpacked(unread[_LENGTH_BYTES:end])
             del unread[:end]
             if kind == "watch":
                 self._limits = note

@@ -43,7 +43,7 @@ def test_soft_and_hard_relations(write, attributes, expected):
 @pytest.mark.parametrize(
     ("text", "code", "message"),
     [
-        ("p 2 2 1 9\n2 2\n2 0 1 -1 salldiff var 1\n", 4, "line 3: the keyword function 'salldiff'"),
+        ("p 2 2 1 9\n2 2\n2 0 1 -1 sgcc var 1\n", 4, "line 3: the keyword function 'sgcc'"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n0 2 1\n", 3, "line 5: in function 1 of 1, 2 is outside its domain"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 1\n0 0 -4\n", 3, "line 4: in function 1 of 1, -4 is negative"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n", 3, "cut off"),
@@ -94,7 +94,6 @@ def test_a_doubtful_wcsp_is_read_as_toulbar2_does(write, text, optimum, warning)
         ("min: 2 x1;\n", ".opb"),
         ("% model\nvar 1..3: x :: output_var;\nsolve satisfy;\n", ".fzn"),
         ("array [1..2] of int: a = [1,2];\n", ".fzn"),
-        ("# note\n{ problem { name p mustbe <9 } }", ".cfn"),
     ],
 )
 def test_other_formats_are_refused_by_name(text, name):
@@ -113,7 +112,7 @@ def test_a_wcsp_may_have_any_name(write, name):
 def test_both_writers_keep_every_cost(tmp_path, seed):
     instance = unsigned(seed)
     for as_wcsp in (False, True):
-        save_weighted(instance, str(tmp_path / "out"), "a name", as_wcsp)
+        save_weighted(instance, str(tmp_path / "out"), "a name", "wcsp" if as_wcsp else "xml")
         assert totals(xcspsolve.load(tmp_path / "out")) == totals(instance)
 
 
@@ -121,7 +120,7 @@ def test_both_writers_keep_every_cost(tmp_path, seed):
 @given(seed=seeds)
 def test_bound_writes_the_equivalent_network_scaled(tmp_path, seed):
     instance, source, target = unsigned(seed, unit=1), tmp_path / "in.wcsp", tmp_path / "out.wcsp"
-    save_weighted(instance, str(source), "in", True)
+    save_weighted(instance, str(source), "in", "wcsp")
     [record] = records("bound", source, "--consistency", ["vac", "osac"][seed % 2], "--output", target)
     assert totals(xcspsolve.load(target)) == [cost and cost * record["scale"] for cost in totals(instance)]
 

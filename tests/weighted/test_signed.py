@@ -111,7 +111,7 @@ def test_restating_keeps_every_total(seed):
 def test_solving_and_bounding_keep_the_sense(tmp_path_factory, seed):
     instance, consistency = signed(seed), Random(seed).choice(CHOICES["consistency"])
     source, target = [tmp_path_factory.mktemp("signed") / "instance.xml" for _ in range(2)]
-    save_weighted(instance, str(source), "in", False)
+    save_weighted(instance, str(source), "in", "xml")
     optimum, sense = least(instance), -1 if instance.maximises else 1
     result = xcspsolve.solve(source, consistency=consistency)
     assert (result.objective, result.bound, result.complete) == (optimum, optimum, True)

@@ -15,7 +15,7 @@ from xcspsolve.solver.result import Result
 @click.command("bound")
 @files_argument
 @run_flags(ACCEPTED["bound"])
-@click.option("--output", "-o", metavar="FILE", help="Write the equivalent network, as .wcsp or weighted .xml.")
+@click.option("--output", "-o", metavar="FILE", help="Write the equivalent network, as .wcsp, .cfn or weighted .xml.")
 @run_formats
 def command(files: tuple[str, ...], output: str | None, form: str, no_header: bool, **given: Any) -> None:
     """Compute a lower bound of a weighted CSP by a soft consistency.
@@ -37,12 +37,14 @@ def command(files: tuple[str, ...], output: str | None, form: str, no_header: bo
 
 
 def _write_network(path: str, run: Any, result: Result) -> None:
-    from xcspsolve.weighted.instance_writer import names_wcsp, save_weighted
+    from xcspsolve.weighted.instance_writer import extension_of, save_weighted
     from xcspsolve.weighted.translation import instance_of
 
     if result.complete:
         network = run.network.network
-        instance = instance_of(network, run.instance.variables)._replace(arrays=run.instance.arrays)
+        instance = instance_of(network, run.instance)
         name = result.instance + f"-times-{network.scale}" * (network.scale > 1)
         with keeping_original(path, run.instance.path):
-            save_weighted(instance, path, name, names_wcsp(path, run.instance.format == "WCSP"))
+            save_weighted(
+                instance, path, name, extension_of(path, {"WCSP": "wcsp", "CFN": "cfn"}.get(instance.format, "xml"))
+            )

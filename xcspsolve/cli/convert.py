@@ -10,7 +10,7 @@ from xcspsolve.formats.output import write_lines
 from xcspsolve.formats.plain_scopes import with_plain_scopes
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 from xcspsolve.solver.result import names_of
-from xcspsolve.weighted.instance_writer import names_wcsp, save_weighted
+from xcspsolve.weighted.instance_writer import extension_of, save_weighted
 
 
 @click.command("convert")
@@ -18,7 +18,7 @@ from xcspsolve.weighted.instance_writer import names_wcsp, save_weighted
 @click.option("--output", "-o", required=True, metavar="OUT", help="Compressed as its extension says; - prints it.")
 @max_csp_flag
 def command(file: str, output: str, max_csp: bool | None) -> None:
-    """Convert XCSP 2 to XCSP3, or weighted XCSP 2.1 to and from .wcsp.
+    """Convert XCSP 2 to XCSP3, or among weighted XCSP 2.1, .wcsp and .cfn.
 
     \b
     Examples:
@@ -28,12 +28,12 @@ def command(file: str, output: str, max_csp: bool | None) -> None:
     check_instance(output)
     instance = api.load(file)
     try:
-        if max_csp or (instance.weights is None and names_wcsp(output, False)):
+        if max_csp or (instance.weights is None and extension_of(output, "xml") != "xml"):
             instance = instance.weighted(max_csp=bool(max_csp))
         with keeping_original(output, file):
             if instance.weights is not None:
-                as_wcsp = names_wcsp(output, instance.format != "WCSP")
-                save_weighted(instance, output, names_of(file)["instance"], as_wcsp)
+                extension = extension_of(output, {"WCSP": "xml", "CFN": "cfn"}.get(instance.format, "wcsp"))
+                save_weighted(instance, output, names_of(file)["instance"], extension)
             else:
                 write_lines(
                     output, xcsp3_lines(with_plain_scopes(instance) if instance.format == "XCSP2" else instance)

@@ -10,6 +10,7 @@ from itertools import count
 
 from xcspsolve.cli.complaints import complain
 from xcspsolve.errors import OutputError, XcspError
+from xcspsolve.formats.foreign import is_cfn
 from xcspsolve.formats.source import read_chunks
 
 _XML_INSTANCE = re.compile(r"\s*<(?s:.*?)(?<=<)instance[\s>]")
@@ -38,7 +39,7 @@ def _content_of(path: str) -> str | None:
     head = ""
     with suppress(XcspError):
         head = next(read_chunks(path), b"").decode()
-    if _XML_INSTANCE.match(head) or _WCSP.match(head):
+    if _XML_INSTANCE.match(head) or _WCSP.match(head) or is_cfn(head.encode()):
         return "an instance"
     reader = RowReader(path)
     with suppress(XcspError), warnings.catch_warnings(action="ignore"):

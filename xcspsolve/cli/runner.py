@@ -12,6 +12,7 @@ from xcspsolve.backstop import Backstop, Cut
 from xcspsolve.cli.complaints import Process, complain, without_traceback
 from xcspsolve.errors import InputError, InternalError, Stopped, UsageError, XcspError
 from xcspsolve.formats.digest import Digest
+from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
@@ -108,7 +109,11 @@ class Runner:
 
     def _draft(self, result: Result, start: Clock, instance: Instance | None = None) -> None:
         """With all that a successor needs to report it."""
-        shape = instance and (instance.format, {name: tuple(sizes) for name, sizes in instance.arrays.items()})
+        shape = instance and (
+            instance.format,
+            {name: tuple(sizes) for name, sizes in instance.arrays.items()},
+            dict(instance.value_names),
+        )
         result = result._replace(digest=self._digest.text)
         self._backstop.draft((tuple(result), tuple(start), shape, self.reporter.header, self._codes))
 
@@ -124,8 +129,9 @@ class Runner:
         if cut.reason is None:
             fault = self._fault(InternalError(f"the run crashed: {cut.ending}"), result.path)
             result = result._replace(status=result.status if result.values else ERROR, stopped=None, error=str(fault))
-        variables = tuple([Variable(i, name, Domain(), False) for i, name in enumerate(result.values or ())])
-        self._report(shape and Instance(variables, (), format=shape[0], arrays=shape[1]), result)
+        anything = Domain.between(0, MAGNITUDE)
+        variables = tuple([Variable(i, name, anything) for i, name in enumerate(result.values or ())])
+        self._report(shape and Instance(variables, (), None, shape[0], arrays=shape[1], value_names=shape[2]), result)
         # A file that could not be read in time for one run cannot for the others.
         for options in () if shape else self.runs[position + 1 :]:
             self._report(None, result._replace(**{name: getattr(options, name) for name in SETTINGS}))

@@ -21,7 +21,7 @@ def _claims(row: Row) -> Iterator[tuple[str, Any]]:
 
 
 def known_to_minimise(row: Row) -> bool:
-    """Of a weighted row. Only XML can state an instance that maximises, and 0.1.0 minimised even then."""
+    """Of a weighted row. Only XML and .cfn can state an instance that maximises, and 0.1.0 minimised even then."""
     is_wcsp = re.search(r"\.wcsp(\.\w+)?$", row.get("path") or "", re.IGNORECASE)
     return bool(row.get("consistency") and (is_wcsp or row.get("max_csp") or is_format_1(row)))
 

@@ -12,7 +12,7 @@ from xcspsolve.formats.source import read_text
 from xcspsolve.report.layout import natural
 from xcspsolve.solver.options import ACCEPTED, Options, combinations, settled
 
-_INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|lzma|xz|bz2|gz)$", re.IGNORECASE)
+_INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|cfn|lzma|xz|bz2|gz)$", re.IGNORECASE)
 
 
 class Configuration(NamedTuple):

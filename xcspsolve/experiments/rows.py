@@ -13,6 +13,7 @@ from xcspsolve.errors import InputError, XcspError, excerpt
 from xcspsolve.experiments.format_1 import FORMAT_1_COLUMNS
 from xcspsolve.formats import digest
 from xcspsolve.formats.source import read_chunks
+from xcspsolve.model.decimals import Fixed
 from xcspsolve.report.records import unguarded
 from xcspsolve.solver.options import ACCEPTED, CHOICES
 from xcspsolve.solver.result import COLUMNS, FORMAT_VERSION, OPTIMUM, SATISFIABLE, STATUSES, UNSATISFIABLE, Result
@@ -28,7 +29,7 @@ _TRUTHS = dict.fromkeys(("true", "1", "vrai", "wahr", "verdadero", "vero"), True
 _TRUTHS |= dict.fromkeys(("false", "0", "faux", "falsch", "falso"), False)
 
 
-def _number(cell: str, whole: bool, delimiter: str) -> int | float:
+def _number(cell: str, whole: bool, delimiter: str) -> Any:
     if re.fullmatch(r"-?[0-9]{1,40}", cell):
         return int(cell)
     grouped = re.fullmatch(r"-?[1-9][0-9]{0,2}([,.' \xa0\u202f][0-9]{3}){1,8}", cell)
@@ -42,6 +43,18 @@ def _number(cell: str, whole: bool, delimiter: str) -> int | float:
         raise ValueError("it is not a number")
     value = float(cell.replace(",", "."))
     return round(value) if whole else value
+
+
+def _is_decimal_cost(name: str, cell: str, row: dict[str, str]) -> bool:
+    """Elsewhere 1.500 is a whole number that a spreadsheet has grouped."""
+    return bool(
+        name in ("objective", "bound")
+        and re.fullmatch(r"-?[0-9]{1,40}[.,][0-9]{1,40}", cell)
+        and (
+            re.search(r"(?i)\.cfn(\.\w+)?$|^-$", row.get("path", ""))
+            or not re.fullmatch(r"-?[1-9][0-9]{0,2}.[0-9]{3}", cell)
+        )
+    )
 
 
 def _typed(name: str, cell: str, delimiter: str) -> Any:
@@ -166,7 +179,12 @@ class RowReader:
                 _check_version(version)
                 if version == 1:
                     row = _own_columns_apart(row)
-                yield {name: _typed(name, cell, delimiter) for name, cell in row.items()}
+                yield {
+                    name: Fixed(cell.replace(",", "."))
+                    if _is_decimal_cost(name, cell, row)
+                    else _typed(name, cell, delimiter)
+                    for name, cell in row.items()
+                }
 
     def _columns(self, cells: list[str], ended: bool) -> Sequence[str]:
         """The columns of one row. Every format starts as format 1 does, so the row itself says which it is in."""

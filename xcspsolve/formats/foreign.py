@@ -1,4 +1,4 @@
-"""Recognises other tools' formats by how they start, so that they are refused by name."""
+"""Recognises other tools' formats by how they start, so that they are read, or refused by name."""
 
 import re
 
@@ -16,12 +16,15 @@ _FORMATS = {
     "pseudo-Boolean (.opb)": rb"\*\s*#variable=|(?:\*.*\n\s*)*(?:m(?:in|ax)\s*:|soft\s*:|[-+]?[0-9]+[\s*]+~?x[0-9])",
     "FlatZinc (.fzn)": rb"(?:%.*\n\s*)*(?:(?:predicate|constraint)\s+\w+\s*\(|var\s[^;:]+:|array\s*\["
     rb"|(?:int|bool|float|set\s+of\s+int)\s*:|solve\s+satisfy)",
-    "cost function network (.cfn)": rb"(?:#.*\n\s*)*[{\[]\s*\"?problem\b",
 }
+
+
+def is_cfn(head: bytes) -> bool:
+    return bool(re.match(rb'(?:\s*+#[^\n]*+)*+\s*+[{\[]\s*+(?:"?problem\b|[{\[][^<>{}\[\]]*+[<>])', head))
 
 
 def refuse_foreign(head: bytes) -> None:
     text = head.lstrip() + b"\n"
     for name, start in _FORMATS.items():
         if re.match(start, text):
-            raise UnsupportedError(f"the {name} format is not supported: only XCSP 2, XCSP3 and .wcsp are read")
+            raise UnsupportedError(f"the {name} format is not supported: only XCSP 2, XCSP3, .wcsp and .cfn are read")

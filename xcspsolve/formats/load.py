@@ -44,14 +44,18 @@ def _read(path: str, poll: Callable[[], None]) -> Instance:
     else:
         raise InputError("the file is empty")
     if not head.lstrip().startswith(b"<"):
-        from xcspsolve.formats.foreign import refuse_foreign
+        from xcspsolve.formats.foreign import is_cfn, refuse_foreign
         from xcspsolve.formats.wcsp import name_end, read_wcsp
 
+        if is_cfn(head):
+            from xcspsolve.formats.cfn import read_cfn
+
+            return read_cfn(b"".join([head, *chunks]), poll, path)
         refuse_foreign(head)
         if name_end(head) is not None:
             return read_wcsp(b"".join([head, *chunks]), poll, path)
         raise InputError(
-            f"this is not an XCSP or .wcsp file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
+            f"this is not an XCSP, .wcsp or .cfn file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
         )
     nodes = _nodes(chain([head], chunks))
     _, root = next(nodes)

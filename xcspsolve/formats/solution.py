@@ -7,6 +7,8 @@ from typing import NamedTuple
 from xcspsolve import limits
 from xcspsolve.errors import InputError, excerpt
 from xcspsolve.formats.numbers import INTEGER, parse_integer, parse_range
+from xcspsolve.model.costs import Amount
+from xcspsolve.model.decimals import Fixed
 from xcspsolve.model.instance import Instance
 
 Value = int | str | None
@@ -21,7 +23,7 @@ class Claim(NamedTuple):
     """None is `*`. `cost` is the objective that the text gives, if any."""
 
     assignment: dict[str, Value]
-    cost: int | None = None
+    cost: Amount | None = None
 
 
 def parse_solution(text: str, instance: Instance) -> Claim:
@@ -31,7 +33,7 @@ def parse_solution(text: str, instance: Instance) -> Claim:
         return _from_json(text)
     lines = [line.strip() for line in text.splitlines()]
     marked = [line[1:] for line in lines if re.match(r"v(\s|$)", line)]
-    costs = [match[1] for line in lines if (match := re.match(r"o\s+(-?[0-9]+)(\s|$)", line))]
+    costs = [match[1] for line in lines if (match := re.match(r"o\s+(-?[0-9]+(?:\.[0-9]{1,40})?)(\s|$)", line))]
     found = _INSTANTIATION.findall(" ".join(marked)) or _INSTANTIATION.findall(text)
     if found:
         attributes, names, values = found[-1]
@@ -47,14 +49,18 @@ def parse_solution(text: str, instance: Instance) -> Claim:
     count = len(instance.variables)
     if len(marked) > 1 and len(values) % count == 0:
         values = values[-count:]
-    return Claim(_paired([x.name for x in instance.variables], values), parse_integer(costs[-1]) if costs else None)
+    return Claim(_paired([x.name for x in instance.variables], values), _cost(costs[-1]) if costs else None)
+
+
+def _cost(text: str) -> Amount:
+    return Fixed(text) if "." in text else parse_integer(text)
 
 
 def _from_json(text: str) -> Claim:
     try:
         last = text.splitlines()[-1]
-        record = json.loads(last if last.startswith("{") else text)
-    except (ValueError, RecursionError) as error:
+        record = json.loads(last if last.startswith("{") else text, parse_float=Fixed)
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"it is not valid JSON: {error}") from None
     if "status" not in record or "values" not in record:
         return Claim(record)

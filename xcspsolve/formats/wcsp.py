@@ -1,4 +1,4 @@
-"""The .wcsp format, with functions in extension."""
+"""The .wcsp format."""
 
 import re
 import warnings
@@ -10,7 +10,7 @@ from typing import Any
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
 from xcspsolve.formats.tuples import first_stray_cell, scan_integers
-from xcspsolve.model.constraints import CostFunction
+from xcspsolve.model.constraints import Constraint, CostFunction
 from xcspsolve.model.costs import CostTable, Weights
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
@@ -20,6 +20,7 @@ from xcspsolve.model.instance import Instance
 _NAME = re.compile(
     rb"\s*(?:#.*\n\s*)*(?:\S+(?=(?:\s+-?[0-9]+){4}\s)|[^\n]{0,4096}?(?=(?:[ \t]+-?[0-9]+){4}[ \t\r]*\n))"
 )
+_WORD = re.compile(rb"[^\x01- ]+")
 # toulbar2 stores a function of up to this arity in full, so its default cost is shared with its table.
 DENSE_ARITY = 3
 
@@ -90,7 +91,7 @@ class _Reader:
                 self.doubt("count", f"the header announces {count} functions, and the file ends after {number}")
                 break
             f = self.function(variables, f"function {number + 1} of {count}")
-            if f.terms:
+            if type(f) is not CostFunction or f.terms:
                 functions.append(f)
             else:
                 constant += f.table.costs()[-1] if len(f.table) else f.table.default
@@ -100,16 +101,16 @@ class _Reader:
             self.doubt("count", f"what follows the {count} functions that the header announces is ignored")
         return Instance(variables, tuple(functions), format="WCSP", weights=Weights(k, constant, k))
 
-    def function(self, variables: tuple[Variable, ...], what: str) -> CostFunction:
+    def function(self, variables: tuple[Variable, ...], what: str) -> Constraint:
         [arity] = self.take(1, what)
         *scope, default = self.take(abs(arity) + 1, what)
         if not all(0 <= x < len(variables) for x in scope):
             raise InputError(f"the scope of {what} is not within the variables 0..{len(variables) - 1}")
+        terms = tuple([variables[x] for x in scope])
         if default == -1 and self.at == len(self.numbers) and self.end < len(self.text):
-            raise UnsupportedError(f"the keyword function {excerpt(self.word())} is not supported")
+            return self.keyword(terms, what)
         if default < 0:
             raise InputError(f"the default cost of {what} is negative")
-        terms = tuple([variables[x] for x in scope])
         [count] = self.take(1, what)
         if count < 0:
             if -count > len(self.shared) or self.shared[-count - 1].arity != len(scope):
@@ -126,6 +127,31 @@ class _Reader:
         if arity < 0:
             self.shared.append(table)
         return CostFunction(terms, table)
+
+    def take_word(self, what: str) -> str:
+        word = _WORD.match(self.text, self.end)
+        if self.at < len(self.numbers) or not word:
+            raise InputError(f"expected a word in {what}")
+        self.start, self.at = word.end(), 0
+        self.numbers, self.end = scan_integers(self.text, self.start)
+        return word[0].decode(errors="replace")
+
+    def keyword(self, terms: tuple[Variable, ...], what: str) -> Constraint:
+        from xcspsolve.formats import keyword_functions
+
+        keyword = self.take_word(what)
+        if keyword == "salldiff":
+            return keyword_functions.salldiff(terms, self.take_word(what), self.natural(f"the cost of {what}"))
+        if keyword == "knapsack":
+            capacity, *weights = self.take(1 + len(terms), what)
+            return keyword_functions.knapsack(terms, capacity, weights)
+        if keyword == "clique":
+            [most] = self.take(1, what)
+            values = [self.take(self.natural(f"a number of values in {what}"), what) for _ in terms]
+            return keyword_functions.clique(terms, most, values)
+        if keyword in keyword_functions.COMPARISONS:
+            return keyword_functions.comparison(terms, keyword, *self.take(2, what))
+        raise keyword_functions.refusal(keyword)
 
     def reused(self, table: CostTable, default: int, what: str) -> CostTable:
         if default == table.default:
@@ -151,8 +177,19 @@ def read_wcsp(text: bytes, poll: Callable[[], None], path: str = "") -> Instance
     return instance
 
 
+def _keyword_line(f: Any) -> str:
+    from xcspsolve.formats.keyword_functions import parameters_of
+
+    keyword, parameters = parameters_of(f)
+    first, rest = parameters.values()
+    if keyword == "clique":
+        rest = [number for values in rest for number in (len(values), *values)]
+    words = [len(f.terms), *[x.index for x in f.terms], -1, keyword, first, *(rest if type(rest) is list else [rest])]
+    return " ".join(map(str, words))
+
+
 def wcsp_lines(instance: Instance, name: str) -> Iterator[str]:
-    """Takes cost functions on distinct variables. A value is written as its rank in its domain."""
+    """Takes keyword functions, and cost functions on distinct variables. A value is written as its rank."""
     weights = instance.weights
     assert weights is not None
     k, constant = weights.stated(weights.k), weights.stated(weights.constant)
@@ -163,6 +200,8 @@ def wcsp_lines(instance: Instance, name: str) -> Iterator[str]:
     yield " ".join(map(str, sizes))
     if constant:
         yield f"0 {min(constant, k)} 0"
+    yield from [_keyword_line(f) for f in functions if type(f) is not CostFunction]
+    functions = [f for f in functions if type(f) is CostFunction]
     keys = [(f.table, *[x.domain for x in f.terms]) for f in functions]
     uses = Counter(keys)
     numbers: dict[tuple, int] = {}

@@ -288,11 +288,31 @@ class CostFunction(NamedTuple):
     table: CostTable
 
 
+class SoftAllDifferent(NamedTuple):
+    """Charges `cost` for each term that would have to change (`var`), or for each equal pair (`dec`, `decbi`)."""
+
+    terms: Terms
+    metric: str
+    cost: int
+
+
+class Clique(NamedTuple):
+    """At most `most` of the terms take one of their `values`."""
+
+    terms: Terms
+    values: tuple[Domain, ...]
+    most: int
+
+    def as_sum(self) -> Sum:
+        members = [Call("in", x, Call("set", *values)) for x, values in zip(self.terms, self.values) if values.size]
+        return Sum(tuple(members), (1,) * len(members), Condition("le", self.most))
+
+
 Constraint: TypeAlias = (
     Intension | Extension | Membership | Regular | AllDifferent | AllDifferentList | AllEqual | Ordered | Lex
     | Precedence | Sum | Count | NValues | Cardinality | Extremum | ExtremumArg | Element | ElementMatrix | Channel
     | ChannelValue | NoOverlap | Cumulative | BinPacking | Knapsack | Circuit | Instantiation | Clause | CostFunction
-    | HybridExtension | Stretch | Flow | Logical | Reified
+    | HybridExtension | Stretch | Flow | Logical | Reified | SoftAllDifferent | Clique
 )  # fmt: skip
 
 
@@ -315,6 +335,7 @@ _TAGS = {
     "AllDifferentList": "allDifferent",
     "ElementMatrix": "element",
     "ChannelValue": "channel",
+    "SoftAllDifferent": "salldiff",
 }
 
 

@@ -2,12 +2,15 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypeAlias
 
+# A cost as its file would state it. Only a file with decimals pays for their import.
 if TYPE_CHECKING:
-    from fractions import Fraction
+    from decimal import Decimal
 
-Total = TypeVar("Total", int, "Fraction")
+    Amount: TypeAlias = int | Decimal
+else:
+    Amount = int
 
 # `infinity`, and any cost that does not fit in 64 bits.
 INFINITE = (1 << 63) - 1
@@ -17,6 +20,7 @@ class Weights(NamedTuple):
     """A solution costs less than `k`. A constraint that is no cost function costs `violation` when violated.
 
     No cost is negative. A file that has negative ones, or gains, has had its tables shifted by `offset` in all.
+    All count in units of the last of the file's `decimals`.
     """
 
     k: int
@@ -24,10 +28,16 @@ class Weights(NamedTuple):
     violation: int
     maximise: bool = False
     offset: int = 0
+    decimals: int = 0
 
-    def stated(self, cost: Total) -> Total:
-        """A total cost in the file's own sense."""
-        return -(cost + self.offset) if self.maximise else cost + self.offset
+    def stated(self, cost: Any) -> Any:
+        """A total cost, whole or a fraction, in the file's own sense and units."""
+        signed = -(cost + self.offset) if self.maximise else cost + self.offset
+        if not self.decimals:
+            return signed
+        from xcspsolve.model.decimals import Fixed
+
+        return Fixed(f"{signed}E-{self.decimals}") if isinstance(signed, int) else signed / 10**self.decimals
 
 
 class CostTable:
@@ -62,7 +72,7 @@ class CostTable:
     def cost(self, values: Sequence[int]) -> int:
         wanted = array("q", values).tobytes()
         width = len(wanted) + 8
-        found = self.data.rfind(wanted)
+        found = self.data.rfind(wanted, 0, len(self.data) - 8) if self.data else -1
         while found > 0 and found % width:
             found = self.data.rfind(wanted, 0, found - found % width + len(wanted))
         return self.default if found < 0 else self.costs()[found // width]

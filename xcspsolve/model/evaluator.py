@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
-from math import prod
+from math import comb, prod
 from typing import Any
 
 from xcspsolve.model import constraints as c
@@ -68,6 +68,10 @@ class Evaluator:
         if type(constraint) is c.CostFunction:
             self._values = values
             return constraint.table.cost(self._many(constraint.terms))
+        if type(constraint) is c.SoftAllDifferent:
+            self._values = values
+            counts = Counter(self._many(constraint.terms)).values()
+            return constraint.cost * sum([n - 1 if constraint.metric == "var" else comb(n, 2) for n in counts])
         return 0 if self.holds(constraint, values) else violation
 
     def objective(self, instance: Instance, values: Sequence[int]) -> int | None:
@@ -267,6 +271,9 @@ class Evaluator:
             node = successor.pop(node)
         return size > 1 and node == first and not successor and (k.size is None or self._one(k.size) == size)
 
+    def _Clique(self, k: c.Clique) -> bool:
+        return sum([value in values for value, values in zip(self._many(k.terms), k.values)]) <= k.most
+
     def _Clause(self, k: c.Clause) -> bool:
         return 1 in self._many(k.positive) or 0 in self._many(k.negative)
 
@@ -285,6 +292,7 @@ _MEANINGS: dict[type, Callable[[Evaluator, Any], bool]] = {
     c.ChannelValue: Evaluator._ChannelValue,
     c.Circuit: Evaluator._Circuit,
     c.Clause: Evaluator._Clause,
+    c.Clique: Evaluator._Clique,
     c.Count: Evaluator._Count,
     c.Cumulative: Evaluator._Cumulative,
     c.Element: Evaluator._Element,

@@ -21,7 +21,10 @@ def _rebound(part: Any, variables: Sequence[Variable]) -> Any:
 
 
 class Instance(NamedTuple):
-    """`lines` and `labels` say where each constraint comes from; either may be empty. `arrays` has the shapes."""
+    """`lines` and `labels` say where each constraint comes from; either may be empty. `arrays` has the shapes.
+
+    `value_names` has, by variable index, the names that a .cfn file gives to the values 0, 1 and so on.
+    """
 
     variables: tuple[Variable, ...]
     constraints: tuple[Constraint, ...]
@@ -33,6 +36,7 @@ class Instance(NamedTuple):
     lines: Sequence[int] = ()
     labels: Sequence[str | None] = ()
     weights: Weights | None = None
+    value_names: Mapping[int, Sequence[str]] = MappingProxyType({})
 
     @property
     def optimises(self) -> bool:
@@ -50,7 +54,14 @@ class Instance(NamedTuple):
 
     def named(self, values: Sequence[int]) -> dict[str, int | str]:
         """An assignment by variable name, with symbols in place of their numbers."""
-        return {x.name: self.symbols[value] if x.symbolic else value for x, value in zip(self.variables, values)}
+        named = {x.name: self.symbols[value] if x.symbolic else value for x, value in zip(self.variables, values)}
+        return named | {self.variables[x].name: names[values[x]] for x, names in self.value_names.items()}
+
+    def number_of(self, x: Variable, value: Any) -> int | None:
+        """The inverse of `named`. None if the variable has no such value."""
+        names = self.symbols if x.symbolic else self.value_names.get(x.index, ())
+        number = names.index(value) if value in names else None if x.symbolic else value
+        return number if type(number) is int and number in x.domain else None
 
     def reduced(self, domains: Mapping[str, Domain] | None) -> "Instance":
         """The same constraints on smaller domains. None, a wipe-out, adds a constraint that nothing satisfies."""

@@ -34,6 +34,8 @@ def _entries(instance: Instance, values: Mapping[str, int | str]) -> Iterator[tu
 
 
 def value_line(instance: Instance, values: Mapping[str, int | str], cost: int | None, optimal: bool = False) -> str:
+    if instance.value_names:
+        return f"v {' '.join([str(instance.number_of(x, values[x.name])) for x in instance.variables])}"
     if instance.format != "XCSP3":
         return f"v {' '.join(map(str, values.values()))}"
     entries = dict(_entries(instance, values))

@@ -14,8 +14,8 @@ ERASE = "\r\x1b[2K\x1b[?25h"
 
 def gap(objective: int, bound: int) -> str:
     """As a share of the larger of the two in size. It is rounded up, so that only a closed gap shows as nothing."""
-    thousandths = -(-1000 * abs(objective - bound) // max(abs(objective), abs(bound), 1))
-    return f"{thousandths / 10:.1f}%"
+    thousandths, rest = divmod(1000 * abs(objective - bound), max(abs(objective), abs(bound)) or 1)
+    return f"{(thousandths + bool(rest)) / 10:.1f}%"
 
 
 class Progress:

@@ -1,7 +1,7 @@
 """One record per run, as CSV or JSON."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from xcspsolve.model.instance import Instance
@@ -33,6 +33,14 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 
+def json_line(record: Mapping[str, Any]) -> str:
+    """A decimal is written as a number, with all its digits."""
+    from json import dumps
+
+    fields = [f"{dumps(name)}: {v if hasattr(v, 'quantize') else dumps(v)}" for name, v in record.items()]
+    return "{" + ", ".join(fields) + "}"
+
+
 class CsvReporter(Reporter):
     def run(self, instance: Instance | None, result: Result) -> None:
         if self.header:
@@ -43,6 +51,4 @@ class CsvReporter(Reporter):
 
 class JsonReporter(Reporter):
     def run(self, instance: Instance | None, result: Result) -> None:
-        import json
-
-        self.write(json.dumps(result.record()))
+        self.write(json_line(result.record()))

@@ -15,7 +15,7 @@ from xcspsolve.solver.verifier import Solution
 _MEASURES: list[tuple[str, str, Callable[[Any], str]]] = [
     ("cpu", "cpu", seconds),
     ("bound", "bound", str),
-    ("exact", "bound_exact", decimal),
+    ("exact", "bound_exact", lambda exact: decimal(exact) if type(exact) is float else str(exact)),
     ("scale", "scale", str),
     ("ccks", "ccks", abbreviate),
     ("nodes", "nodes", abbreviate),

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from xcspsolve.model.constraints import Constraint, Intension, kind_of, scope_of
-from xcspsolve.model.costs import INFINITE
+from xcspsolve.model.costs import INFINITE, Amount
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import substitute
 from xcspsolve.model.instance import Instance
@@ -14,7 +14,7 @@ class Verdict(NamedTuple):
     """True when the solution is valid. `violations` has one sentence for each thing wrong with it."""
 
     violations: tuple[str, ...]
-    objective: int | None = None
+    objective: Amount | None = None
 
     @property
     def valid(self) -> bool:
@@ -41,7 +41,7 @@ def _describe(instance: Instance, position: int, named: Mapping[str, int | str])
     )
 
 
-def judge(instance: Instance, assignment: Mapping[str, int | str | None], claimed: int | None = None) -> Verdict:
+def judge(instance: Instance, assignment: Mapping[str, int | str | None], claimed: Amount | None = None) -> Verdict:
     """A variable in no constraint may be left out, or be None for `*`."""
     declared = {x.name for x in instance.variables}
     faults = [f"{name} is not a variable of the instance" for name in assignment if name not in declared]
@@ -55,14 +55,13 @@ def judge(instance: Instance, assignment: Mapping[str, int | str | None], claime
                 faults.append(f"{x.name} has no value")
             values.append(x.domain.min if x.domain.size else 0)
             continue
-        number = instance.symbols.index(value) if x.symbolic and value in instance.symbols else value
-        if type(number) is not int or number not in x.domain or (x.symbolic and number is value):
+        if (number := instance.number_of(x, value)) is None:
             faults.append(f"{x.name}={value} is outside its domain")
-        values.append(number if isinstance(number, int) else 0)
+        values.append(number or 0)
     return Verdict(tuple(faults)) if faults else _judge_values(instance, values, claimed)
 
 
-def _judge_values(instance: Instance, values: Sequence[int], claimed: int | None) -> Verdict:
+def _judge_values(instance: Instance, values: Sequence[int], claimed: Amount | None) -> Verdict:
     named = instance.named(values)
     evaluator = Evaluator()
     faults = [_describe(instance, position, named) for position in evaluator.violated(instance, values)]
@@ -71,11 +70,9 @@ def _judge_values(instance: Instance, values: Sequence[int], claimed: int | None
         faults.append("the objective divides by zero")
     elif (weights := instance.weights) and cost is None:
         limit = "infinity" if weights.k == INFINITE else weights.stated(weights.k)
-        faults.append(
-            "the total gain is -infinity"
-            if weights.maximise
-            else f"the total cost is not below the upper bound {limit}"
-        )
+        gain = "is -infinity" if weights.k == INFINITE else f"is not above the lower bound {limit}"
+        low = f"the total gain {gain}"
+        faults.append(low if weights.maximise else f"the total cost is not below the upper bound {limit}")
     elif cost is not None and claimed not in (None, cost):
         faults.append(f"the solution claims the cost {claimed}, and has the cost {cost}")
     return Verdict(tuple(faults), cost)

@@ -166,6 +166,7 @@ class Declared:
         place=21,
         metavar="N",
         default=1,
+        weighted=None,
     )
     wanted: int | str | None = _option(
         "How many solutions to find.",

@@ -39,12 +39,9 @@ class Options(Record, Declared, fields=_FIELDS, defaults=BLANK | {"command": "so
             advice = "use bound" if weighted else "add --max-csp to charge 1 per violated constraint"
             raise UsageError(f"the instance is {'' if weighted else 'not '}weighted: {advice}")
         idle = {name for name, option in OPTIONS.items() if option.weighted == (not weighted)}
-        # A competition's launcher passes --jobs whatever the instance.
-        for name in sorted(idle & self.given - {"jobs"}):
+        for name in sorted(idle & self.given):
             reason = "does not apply to a weighted instance" if weighted else "needs a weighted instance, or --max-csp"
             raise UsageError(f"{flag(name)} {reason}")
-        if weighted and self.jobs not in (1, None):
-            warnings.warn("--jobs does not apply to a weighted instance: it runs as one job", stacklevel=1)
         # A weighted `solve` takes no --rewrite, but follows its default.
         cleared: dict[str, Any] = {OPTIONS[name].field: None for name in idle - {"rewrite"}}
         cleared["consistency"] = (self.consistency or OPTIONS["consistency"].default) if weighted else None
@@ -93,10 +90,11 @@ def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
 
 
 def warn_of_idle_seeds(runs: Sequence[Options], weighted: bool = False) -> None:
-    """Only the default order on an instance that is not weighted draws at random."""
-    idle = {run._replace(given=frozenset()) for run in runs if weighted or run.consistency or run.var != "auto"}
+    """Only the default order draws at random, and on a weighted instance only the default solver."""
+    named = [run for run in runs if run.var != "auto" or ((weighted or run.consistency) and not run.rewriting)]
+    idle = {run._replace(given=frozenset()) for run in named}
     if len({run._replace(seed=0) for run in idle}) < len(idle):
-        cause = "--seed only perturbs --var auto on an instance that is not weighted"
+        cause = "--seed only perturbs --var auto, and on a weighted instance the default solver"
         warnings.warn(f"{cause}: elsewhere each seed repeats the same run", stacklevel=1)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from os.path import abspath, basename, dirname
 from typing import Any
 
+from xcspsolve.model.costs import Amount
 from xcspsolve.model.domain import Domain
 from xcspsolve.solver.declarations import BLANK, PLACES, Declared
 from xcspsolve.solver.options import SETTINGS, Options
@@ -90,9 +91,9 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     stopped: str | None
     error: str | None
     solutions: int | None
-    objective: int | None
-    bound: int | None
-    bound_exact: float | int | None
+    objective: Amount | None
+    bound: Amount | None
+    bound_exact: float | Amount | None
     scale: int | None
     cpu: float | None
     load_cpu: float | None
@@ -126,5 +127,5 @@ def names_of(path: str) -> dict[str, str]:
     """The instance and series of a path. Only known extensions go, since `rand-2-40-8-753-0.1` is a name."""
     if path in ("", "-"):
         return {"instance": "stdin" if path else "", "series": "", "path": path}
-    name = re.sub(r"(?<=.)(\.(xml|xcsp[23]?|wcsp|lzma|xz|bz2|gz))+$", "", basename(path), flags=re.IGNORECASE)
+    name = re.sub(r"(?<=.)(\.(xml|xcsp[23]?|wcsp|cfn|lzma|xz|bz2|gz))+$", "", basename(path), flags=re.IGNORECASE)
     return {"instance": name, "series": basename(dirname(abspath(path))), "path": path}

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 ALL = 1 << 61
 
 
-def _searches(network: Constraints) -> Searches:
+def searches_of(network: Constraints) -> Searches:
     assert network.scheme is not None
     options = network.options
     settings = Settings(**{name: getattr(options, name) for name in Settings._fields})
@@ -98,7 +98,7 @@ class Solving:
         if self.preprocessor.needs_search():
             best = self.verifier.best
             self.bounds.note_root()
-            self.search = whole_search(_searches(self.network), best and best.objective)
+            self.search = whole_search(searches_of(self.network), best and best.objective)
             work = self._optimise if self.network.instance.objective else self._enumerate
             yield from work(self.search, _wanted(self.network), each)
 
@@ -152,7 +152,7 @@ class ParallelSolving:
         network, best = self.network, self.verifier.best
         if self.preprocessor.needs_search():
             self.bounds.note_root()
-            self.portfolio = Portfolio(_searches(network), best and best.objective, network.failed_value_counts)
+            self.portfolio = Portfolio(searches_of(network), best and best.objective, network.failed_value_counts)
             self.portfolio.on_bound = self.bounds.note
             with closing(self.portfolio.solutions(network.options.jobs or 1, _wanted(network), each)) as found:
                 for values, objective in found:

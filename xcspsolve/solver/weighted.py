@@ -1,31 +1,22 @@
 """The parts of a run on a weighted instance: its cost network, a lower bound, and branch and bound."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from fractions import Fraction
 from math import ceil, inf, nextafter
 from typing import Any
 
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget
-from xcspsolve.solver.options import Options
+from xcspsolve.solver.options import Options, one_run
 from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
-from xcspsolve.solver.run import Run
 from xcspsolve.solver.verifier import Solution, Verifier
 from xcspsolve.weighted import bounds
-from xcspsolve.weighted.bounds.edac import LEVELS, SoftAc
+from xcspsolve.weighted.bounds.edac import LEVELS
 from xcspsolve.weighted.network.cost_network import CostNetwork
-from xcspsolve.weighted.network.soft import SoftNetwork
-from xcspsolve.weighted.search.elimination import Elimination
-from xcspsolve.weighted.search.hbfs import Hbfs
-from xcspsolve.weighted.search.hidden_variable_encoding import hide_wide_functions
-from xcspsolve.weighted.translation import DENSE_CELLS, network_of
-
-# The search reports its bound, and first considers bucket elimination, after this many checks.
-SLICE = 300_000
-# Bucket elimination visits about this many cells in the time of one check.
-CELLS_PER_CHECK = 10
-
-Priced = tuple[Sequence[int], int]
+from xcspsolve.weighted.search.assembly import Assembly, Ordinary, Settings
+from xcspsolve.weighted.search.board import Board
+from xcspsolve.weighted.translation import network_of
 
 
 class Costs:
@@ -51,7 +42,7 @@ class Costs:
         stated, sense = self.weights.stated(self.bound), -1 if self.weights.maximise else 1
         bound = self.weights.stated(ceil(self.bound))
         # Past 2^53 a float has no room for the fraction, and would lose whole units.
-        exact = bound if stated.denominator == 1 or abs(stated) >= 1 << 53 else float(stated)
+        exact = bound if self.bound.denominator == 1 or abs(stated) >= 1 << 53 else float(stated)
         exact = nextafter(exact, -sense * inf) if type(exact) is float and sense * exact > sense * stated else exact
         return {"bound": bound, "bound_exact": exact, "complete": complete, "scale": self.network.scale}
 
@@ -84,107 +75,83 @@ class Bounding:
 
 
 class WeightedSolving:
-    """`as_constraints` makes a run on the instance with every constraint hard."""
-
     phase = "searching"
 
-    def __init__(
-        self,
-        costs: Costs,
-        verifier: Verifier,
-        as_constraints: Callable[[], Run],
-        on_bound: Callable[[int], None] | None,
-    ) -> None:
-        self.costs, self.verifier = costs, verifier
-        self._as_constraints, self._on_bound = as_constraints, on_bound
-        self.search: Hbfs | None = None
+    def __init__(self, costs: Costs, verifier: Verifier, on_bound: Callable[[int], None] | None) -> None:
+        self.costs, self.verifier, self._on_bound = costs, verifier, on_bound
+        self.board: Board | None = None
+        self.search: Any = None
         self.improvements = 0
-        # Of the best solution, in the network's sense.
-        self.cost: int | None = None
-        self.finished = False
 
     def solutions(self, each: bool) -> Iterator[Solution]:
-        costs, network, options = self.costs, self.costs.network, self.costs.options
-        assert network and options.consistency and options.var
+        costs, options = self.costs, self.costs.options
+        assert costs.network and options.consistency and options.var
         if costs.refuted:
             return
         maintained = options.consistency if options.consistency in LEVELS else "edac"
-        hide_wide_functions(network, DENSE_CELLS)
-        elimination = Elimination(network, costs.budget)
-        elimination.substitute_functional()
-        self.soft = SoftNetwork(network, costs.budget)
-        self.search = Hbfs(SoftAc(self.soft, maintained, reduces=True), network.scale, options.var)
-        for values, cost in self._improvements(network, self.search, elimination):
-            self.cost = cost
-            self.improvements += 1
-            yield self.verifier.improved(values, costs.weights.stated(cost), each)
-            if options.wanted != 1 and self.improvements == options.wanted:
-                return
-        costs.refuted = self.finished and self.verifier.best is None
+        settings = Settings(maintained, options.var, bool(options.rewriting), options.seed, bool(options.max_csp))
+        assembly = Assembly(
+            costs.instance, costs.network, settings, Ordinary(self._scheme, self._schedule), costs.budget
+        )
+        board = self.board = assembly.board(self._raise_bound)
+        board.prove(costs.bound or 0)
+        if (options.jobs or 1) > 1:
+            from xcspsolve.weighted.search.portfolio import Portfolio
 
-    def _improvements(self, network: CostNetwork, search: Hbfs, elimination: Elimination) -> Iterator[Priced]:
-        """The default switches to bucket elimination once the search has taken as long as that would."""
-        options = self.costs.options
-        unplanned = bool(options.rewriting)
-        untried = unplanned and bool(self.costs.options.max_csp and network.wide)
-        plan = None
-        domains = [list(x.domain) for x in self.costs.instance.variables]
+            self.search = Portfolio(assembly, board, options.jobs or 1)
+        else:
+            self.search = assembly.schedule(board)
+        with closing(self.search.improvements()) as improvements:
+            for _ in improvements:
+                self.improvements += 1
+                values = assembly.values_of(board.assignment or ())
+                yield self.verifier.improved(values, costs.weights.stated(board.cost), each)
+                if options.wanted != 1 and self.improvements == options.wanted:
+                    return
+        costs.refuted = board.finished and board.assignment is None
 
-        def solution(assignment: list[int], cost: int) -> Priced:
-            elimination.recover(assignment)
-            return [domain[a] for domain, a in zip(domains, assignment)], cost // network.scale
+    def _constraints(self, instance: Instance, **given: Any) -> Any:
+        from xcspsolve.solver.constraints import Constraints
 
-        while not search.exhausted() and not self.costs.budget.stopped:
-            improved = search.advance(self.soft.checks + SLICE)
-            self._raise_bound(Fraction(search.bound(), network.scale))
-            if improved:
-                yield solution(search.values(), search.cost)
-            if untried and not search.exhausted():
-                untried = False
-                yield from self._satisfy()
-            if self.costs.bound is not None and self.cost == ceil(self.costs.bound):
-                self.finished = True
-                return
-            if unplanned and not improved and not search.exhausted():
-                plan, unplanned = elimination.plan(), False
-            if plan and not search.exhausted() and plan[1] <= CELLS_PER_CHECK * self.soft.checks:
-                for x in plan[0]:
-                    elimination.eliminate(x)
-                if network.constant < search.cost:
-                    yield solution([0] * len(network.sizes), network.constant)
-                self.finished = True
-                return
-        self.finished = search.exhausted()
+        network = Constraints(instance, one_run("solve", {"seed": self.costs.options.seed, **given}), self.costs.budget)
+        network.build()
+        assert network.scheme is not None
+        if not network.scheme.preprocess():
+            network.store.refute()
+        self.costs.budget.check()
+        return network
 
-    def _satisfy(self) -> Iterator[Priced]:
-        """A wide function filters almost nothing, so the propagators decide whether a Max-CSP can cost 0."""
-        hard = self._as_constraints()
-        for found in hard.solutions():
-            yield found.values, 0
-        if hard.result().status == UNSATISFIABLE:
-            self._raise_bound(Fraction(1))
+    def _scheme(self, instance: Instance) -> Any:
+        return self._constraints(instance, solutions="all", learn="off").scheme
+
+    def _schedule(self, instance: Instance, emphasis: Mapping[str, float]) -> Any:
+        from xcspsolve.solver.solving import searches_of
+        from xcspsolve.strategy.assembly import whole_search
+
+        network = self._constraints(instance)
+        return None if network.store.failed else whole_search(searches_of(network), emphasis=emphasis)
 
     def _raise_bound(self, bound: Fraction) -> None:
-        before, self.costs.bound = self.costs.bound, max(bound, self.costs.bound or bound)
-        whole = ceil(self.costs.bound)
-        if self._on_bound and self.search and not self.search.exhausted() and ceil(before or -1) < whole:
-            self._on_bound(self.costs.weights.stated(whole))
+        before, self.costs.bound = self.costs.bound, bound
+        if self._on_bound and self.board and not self.board.finished and ceil(before or -1) < ceil(bound):
+            self._on_bound(self.costs.weights.stated(ceil(bound)))
 
     def progress(self) -> dict[str, int | None]:
         if self.search is None:
             return {}
         best = self.verifier.best
         return {
-            "nodes": self.search.nodes,
+            "nodes": self.search.counts()["nodes"],
             "objective": best and best.objective,
             "bound": self.costs.weights.stated(ceil(self.costs.bound or 0)),
         }
 
     def statistics(self) -> dict[str, Any]:
-        if self.finished and self.verifier.best is not None:
-            self.costs.bound = Fraction(self.cost or 0)
-        status = UNKNOWN if self.verifier.best is None else OPTIMUM if self.finished else SATISFIABLE
-        fields = {"status": status, "solutions": self.improvements, "nodes": 0} | self.costs.statistics(self.finished)
-        if self.search is not None:
-            fields |= {"nodes": self.search.nodes, "failures": self.search.failures, "ccks": self.soft.checks}
-        return fields | {"scale": None}
+        board, best = self.board, self.verifier.best
+        finished = board is not None and board.finished
+        if board is not None:
+            self.costs.bound = Fraction(board.cost) if finished else board.bound
+        status = UNKNOWN if best is None else OPTIMUM if finished else SATISFIABLE
+        fields = {"status": status, "solutions": self.improvements, "nodes": 0} | self.costs.statistics(finished)
+        counts = {"failures": 0, "ccks": 0, **self.search.counts()} if self.search else {}
+        return fields | counts | {"scale": None}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget
-from xcspsolve.solver.options import Options, one_run
+from xcspsolve.solver.options import Options
 from xcspsolve.solver.run import Clock, Run, Stage
 from xcspsolve.solver.verifier import Verifier
 
@@ -40,9 +40,6 @@ def _on_costs(
 ) -> Run:
     from xcspsolve.solver.weighted import Bounding, Costs, WeightedSolving
 
-    def as_constraints() -> Run:
-        return _on_constraints(instance._replace(weights=None), one_run("solve", {}), budget, Clock())
-
     network, verifier = Costs(instance, options, budget), Verifier(instance)
-    search = WeightedSolving(network, verifier, as_constraints, on_bound) if options.command == "solve" else None
+    search = WeightedSolving(network, verifier, on_bound) if options.command == "solve" else None
     return Run(network, Bounding(network), search, verifier, reading)

@@ -1,6 +1,6 @@
 """The search of a whole run: which parts it has, and which of them each job of a portfolio favours."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from xcspsolve.model.domain import Domain
@@ -9,6 +9,8 @@ from xcspsolve.strategy.parts import Learning, Part, Plain
 from xcspsolve.strategy.restarting import Restarting
 from xcspsolve.strategy.schedule import Schedule
 from xcspsolve.strategy.searches import Search, Searches
+
+Emphasis = Mapping[str, float]
 
 # The first job is the schedule of a run with one job, so that more jobs only add to it. The others take these in turn.
 OPTIMISING = (
@@ -20,7 +22,7 @@ OPTIMISING = (
 SATISFYING = ({"learning": 12, "local": 4}, {"plain": 1}, {"local": 30})
 
 
-def whole_search(searches: Searches, best: int | None = None, job: int = 0) -> Search:
+def whole_search(searches: Searches, best: int | None = None, job: int = 0, emphasis: Emphasis | None = None) -> Search:
     """A search of the whole space, for a better objective than `best`.
 
     A portfolio's jobs differ in seed, and every other one has Luby restarts and falling values.
@@ -36,10 +38,20 @@ def whole_search(searches: Searches, best: int | None = None, job: int = 0) -> S
     plain.advise(advisor)
     if settings.restarts == "none" or (settings.learn == "off" and not searches.source):
         return plain
-    return _schedule(searches, plain, partial(searches.learner, incumbent, advisor), job)
+    return _schedule(
+        searches,
+        plain,
+        partial(searches.learner, incumbent, advisor),
+        emphasis or _emphasis(job, incumbent is not None),
+    )
 
 
-def _schedule(searches: Searches, plain: Restarting, new_learner: Callable, job: int) -> Schedule:
+def _emphasis(job: int, optimises: bool) -> Emphasis:
+    emphases = OPTIMISING if optimises else SATISFYING
+    return emphases[(job - 1) % len(emphases)] if job else {}
+
+
+def _schedule(searches: Searches, plain: Restarting, new_learner: Callable, emphasis: Emphasis) -> Schedule:
     source, learns = searches.source, searches.settings.learn == "auto"
     incumbent, network = plain.incumbent, plain.search.scheme.network
     board = Board(network.store, incumbent)
@@ -67,5 +79,4 @@ def _schedule(searches: Searches, plain: Restarting, new_learner: Callable, job:
                 yield from [Relaxed(board, searches, price)] if searches.settings.lp == "auto" else []
                 yield from [Cores(board, searches, price)] if learns else []
 
-    emphases = OPTIMISING if incumbent else SATISFYING
-    return Schedule(board, first, others(), emphases[(job - 1) % len(emphases)] if job else {})
+    return Schedule(board, first, others(), emphasis)

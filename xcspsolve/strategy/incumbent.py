@@ -41,6 +41,9 @@ class Incumbent:
         """No solution is better than this."""
         return self.stated(min(self.proven, self.best))
 
+    def objective_of(self, assignment: Any) -> int:
+        return self.stated(self.sign * assignment[self.x.id])
+
     def stated(self, cost: int) -> int:
         """The objective, as the file has it."""
         return self.unit * self.sign * cost + self.offset

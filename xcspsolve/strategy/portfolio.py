@@ -7,13 +7,11 @@ import time
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from typing import Any, TypeAlias
 
-from xcspsolve.errors import InternalError
-from xcspsolve.network.budget import resident_bytes
-from xcspsolve.processes import POLL_SECONDS, Child
 from xcspsolve.strategy.assembly import whole_search
+from xcspsolve.strategy.jobs import messages
 from xcspsolve.strategy.schedule import Schedule
 from xcspsolve.strategy.searches import Cube, PartSearch, Search, Searches
 
@@ -49,13 +47,8 @@ class Portfolio:
             self.splitter, self._parts = self._searches.in_parts(jobs)
             self._budget.check()
         batch = 1 if each else min(wanted, 1 << 20)
-        children: list[Child] = []
-        try:
-            children.extend(Child(partial(self._worker, job, batch)) for job in range(jobs))
-            yield from self._coordinate(children, wanted)
-        finally:
-            for child in children:
-                child.end()
+        with messages([partial(self._worker, job, batch) for job in range(jobs)], self._budget) as received:
+            yield from self._coordinate(received, jobs, wanted)
 
     def counts(self) -> Counter[str]:
         """Summed over the jobs, as last heard. `ccks` counts from the fork."""
@@ -64,49 +57,37 @@ class Portfolio:
             total.update(tally)
         return total
 
-    def _coordinate(self, children: list[Child], wanted: int) -> Iterator[Found]:
-        budget = self._budget
-        working: dict[Any, int] = {child.connection: job for job, child in enumerate(children)}
-        heard = [0] * len(children)
+    def _coordinate(
+        self, received: Iterator[tuple[int, Connection, Any]], working: int, wanted: int
+    ) -> Iterator[Found]:
+        heard = [0] * working
         told: set[int] = set()
-        shared = resident_bytes()
-        while working:
-            ready: list[Any] = wait(list(working), POLL_SECONDS)
-            if budget.memory_bytes:
-                if shared + sum([max(child.resident_bytes() - shared, 0) for child in children]) > budget.memory_bytes:
-                    budget.stop("memory")
-            budget.check()
-            for connection in ready:
-                job = working[connection]
-                try:
-                    kind, content, tally = connection.recv()
-                except (EOFError, OSError):
-                    budget.check()
-                    raise InternalError(f"job {job + 1} of --jobs died") from None
-                self._note(job, tally)
-                if kind == "solution" and self._is_better(content[1], self.best):
-                    values, self.best, count, self._assignment = content
-                    told = {job}
-                    self.found = min(self.found + count, wanted) if self.splitter else self.found + count
-                    yield values, self.best
-                    if self.found >= wanted and (wanted > 1 or self._searches.goal is None):
-                        return
-                elif kind == "nogoods":
-                    self._nogoods += [(job, nogood) for nogood in content]
-                    news = [nogood for source, nogood in self._nogoods[heard[job] :] if source != job]
-                    heard[job] = len(self._nogoods)
-                    connection.send((self.best, news, None if job in told else self._assignment))
-                    told.add(job)
-                elif kind == "part":
-                    connection.send(self._parts.pop() if self._parts else None)
-                elif kind == "stopped":
-                    budget.stop(content)
+        for job, connection, (kind, content, tally) in received:
+            self._note(job, tally)
+            if kind == "solution" and self._is_better(content[1], self.best):
+                values, self.best, count, self._assignment = content
+                told = {job}
+                self.found = min(self.found + count, wanted) if self.splitter else self.found + count
+                yield values, self.best
+                if self.found >= wanted and (wanted > 1 or self._searches.goal is None):
                     return
-                elif kind == "exhausted":
-                    del working[connection]
-                    self.exhausted = self.splitter is None or not working
-                    if self.exhausted:
-                        return
+            elif kind == "nogoods":
+                self._nogoods += [(job, nogood) for nogood in content]
+                news = [nogood for source, nogood in self._nogoods[heard[job] :] if source != job]
+                heard[job] = len(self._nogoods)
+                connection.send((self.best, news, None if job in told else self._assignment))
+                told.add(job)
+            elif kind == "part":
+                connection.send(self._parts.pop() if self._parts else None)
+            elif kind == "stopped":
+                self._budget.stop(content)
+                return
+            elif kind == "exhausted":
+                connection.close()
+                working -= 1
+                self.exhausted = self.splitter is None or not working
+                if self.exhausted:
+                    return
 
     def _is_better(self, objective: int | None, other: int | None) -> bool:
         goal = self._searches.goal

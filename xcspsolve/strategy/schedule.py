@@ -32,7 +32,9 @@ class Schedule:
         # The share of the gap that a part has closed lately, and the work that this took.
         self._gains, self._works = {plain: 0.0}, {plain: 1.0}
         self._offer: tuple[Sequence[int], int] | None = None
+        self._suggested: Sequence[int] | None = None
         self._gap: int | None = None
+        self._left_at: int | None = None
         self._post = _Post()
         plain.search.exchange = self._post.for_plain
         self._begin_turn(0 if emphasis else HEAD_START)
@@ -63,7 +65,17 @@ class Schedule:
         """Another job's best solution, which the parts get at their next turn."""
         self._offer = assignment, objective
 
-    def advance(self, wanted: int) -> bool:
+    def suggest(self, values: Sequence[int]) -> None:
+        """Likewise, with the declared variables only."""
+        self._suggested = values
+
+    def advance(self, wanted: int, until: int = 1 << 62) -> bool:
+        """Also returns between two turns, once the run has done this work. It ignores the work of others."""
+        if self._left_at is not None:
+            away, self._left_at = self._budget.work() - self._left_at, None
+            self._turn_start, self.board.start = self._turn_start + away, self.board.start + away
+            self.board.improved_at += away
+            self._change_turn()
         target = self.solutions + wanted
         self._post.outside = self.exchange
         while self.solutions < target and not self.exhausted and not self._budget.stopped:
@@ -76,9 +88,17 @@ class Schedule:
                 self._gap = self._gap or self._present_gap()
             elif self._budget.stopped:
                 self._current.pause()
+            elif self._budget.work() >= until and not self.exhausted:
+                self._left_at = self._budget.work()
+                break
             elif not self.exhausted:
                 self._change_turn()
         return self.solutions == target
+
+    def _extended(self, values: Sequence[int]) -> tuple[Sequence[int], int] | None:
+        plain = self.parts[0].search
+        assignment = plain.extended(values) if plain.resume() else None
+        return assignment and (assignment, plain.incumbent.objective_of(assignment))
 
     def _present_gap(self) -> int | None:
         incumbent = self.incumbent
@@ -114,6 +134,8 @@ class Schedule:
         self._works[last] = memory * self._works[last] + work + 1
         if self.exchange:
             self._post.call()
+        if self._suggested:
+            self._offer, self._suggested = self._extended(self._suggested), None
         if self._offer and self.incumbent and self.incumbent.is_matched_by(self._offer[1]):
             board.publish(*self._offer)
         self._offer = None

@@ -9,7 +9,7 @@ from typing import Any
 
 from xcspsolve import limits
 from xcspsolve.errors import LimitError, UnsupportedError, UsageError
-from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension, scope_of
+from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension, SoftAllDifferent, scope_of
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
@@ -33,6 +33,7 @@ def finite_k(instance: Instance) -> int:
     total = 1 + weights.constant * (weights.constant < weights.k)
     for f in instance.constraints:
         costs = (f.table.default, *f.table.costs()) if type(f) is CostFunction else (weights.violation,)
+        costs = range(0, f.cost * len(f.terms) ** 2 + 1, f.cost or 1) if type(f) is SoftAllDifferent else costs
         total += max([cost for cost in costs if cost < weights.k], default=0)
     if total > limits.COST:
         raise LimitError("the allowed costs can add up to more than 2^61, the limit of exact arithmetic")
@@ -49,6 +50,7 @@ class _Translator:
         limits.require(sum(sizes), limits.WEIGHTED_VALUES, "the number of values in a weighted instance")
         self.network = CostNetwork([size or 1 for size in sizes], finite_k(instance))
         self.network.maximise, self.network.offset = instance.weights.maximise, instance.weights.offset
+        self.network.decimals = instance.weights.decimals
         self.violation = min(instance.weights.violation, self.network.k)
         self.network.own(())[0] = min(instance.weights.constant if all(sizes) else INFINITE, self.network.k)
         self.values = {domain: array("q", domain) for domain in {x.domain for x in instance.variables}}
@@ -67,7 +69,8 @@ class _Translator:
         plain = isinstance(f, CostFunction | Extension) and len(f.terms) == len(scope) > 0
         plain = plain and all(type(term) is Variable for term in f[0])  # type: ignore[union-attr]
         compiled = plain or (type(f) is Intension and scope and max([x.domain.size for x in variables]) < 1 << 17)
-        if len(scope) > 1 and cells > (DENSE_CELLS if compiled else EVALUATED_CELLS):
+        keyword = self.instance.format in ("WCSP", "CFN") and type(f) is not CostFunction
+        if len(scope) > 1 and (keyword or cells > (DENSE_CELLS if compiled else EVALUATED_CELLS)):
             self.network.wide.append(self.wide(f, variables, plain))
             return
         if not compiled:
@@ -117,6 +120,7 @@ class _Translator:
     def wide(self, f: Any, variables: list[Variable], plain: bool) -> WideFunction:
         scope = tuple([x.index for x in variables])
         k, violation, evaluator, assignment = self.network.k, self.violation, self.evaluator, self.assignment
+        constraint = None if type(f) is CostFunction else f
         if plain and not (type(f) is Extension and f.table.starred):
             if type(f) is CostFunction:
                 rows, default = list(f.table.rows()), min(f.table.default, k)
@@ -125,7 +129,7 @@ class _Translator:
             places = [(f.terms.index(x), {v: a for a, v in enumerate(x.domain)}) for x in variables]
             listed = {tuple([ranks.get(t[i], -1) for i, ranks in places]): min(cost, k) for t, cost in rows}
             listed = {t: cost for t, cost in listed.items() if -1 not in t}
-            return WideFunction(scope, lambda t: listed.get(t, default), listed, default)
+            return WideFunction(scope, lambda t: listed.get(t, default), listed, default, constraint)
         values = [self.values[x.domain] for x in variables]
 
         def cost(t: tuple[int, ...]) -> int:
@@ -133,7 +137,7 @@ class _Translator:
                 assignment[x] = domain[a]
             return min(evaluator.charge(f, assignment, violation), k)
 
-        return WideFunction(scope, cost)
+        return WideFunction(scope, cost, constraint=constraint)
 
 
 def network_of(instance: Instance, budget: Budget | None = None) -> CostNetwork:
@@ -141,20 +145,28 @@ def network_of(instance: Instance, budget: Budget | None = None) -> CostNetwork:
     return _Translator(instance, budget or Budget()).network
 
 
-def instance_of(network: CostNetwork, variables: Sequence[Variable]) -> Instance:
-    """Functions that cost nothing are left out."""
+def instance_of(network: CostNetwork, source: Instance) -> Instance:
+    """On the variables of the instance that the network came from. Functions that cost nothing are left out."""
+    variables, keywords = source.variables, source.format in ("WCSP", "CFN")
     values = [list(x.domain) or [0] for x in variables]
 
     def function(scope: Scope, rows: Iterable[tuple[Sequence[int], int]], default: int) -> CostFunction:
         named = (([values[x][a] for x, a in zip(scope, t)], cost) for t, cost in rows if cost != default)
         return CostFunction(tuple([variables[x] for x in scope]), CostTable.of(len(scope), named, default))
 
-    functions = []
+    functions: list[Constraint] = []
     for scope, table in network.functions.items():
         if scope and not dense_costs.is_zero(table):
             rows = zip(product(*[range(network.sizes[x]) for x in scope]), table)
             functions.append(function(scope, rows, max((0, network.k), key=table.count)))
     for f in network.wide:
+        if keywords and (kept := f.constraint) is not None:
+            functions.append(
+                kept._replace(cost=min(kept.cost * network.scale, network.k))
+                if type(kept) is SoftAllDifferent
+                else kept
+            )
+            continue
         if f.listed is None:
             raise UnsupportedError(f"a constraint on {len(f.scope)} variables has too many tuples to write as a table")
         functions.append(function(f.scope, f.listed.items(), f.default))
@@ -162,5 +174,8 @@ def instance_of(network: CostNetwork, variables: Sequence[Variable]) -> Instance
         warnings.warn(
             "the costs are too large to scale, so the network's constant is weaker than the bound", stacklevel=2
         )
-    weights = Weights(network.k, network.constant, network.k, network.maximise, network.offset * network.scale)
-    return Instance(tuple(variables), tuple(functions), format="WCSP", weights=weights)
+    weights = Weights(
+        network.k, network.constant, network.k, network.maximise, network.offset * network.scale, network.decimals
+    )
+    form = source.format if keywords else "WCSP"
+    return source._replace(constraints=tuple(functions), format=form, weights=weights, lines=(), labels=())

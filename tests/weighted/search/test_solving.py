@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import networks
 import pytest
-from costs import least, unsigned, weighted
+from costs import PARTS, check_any, check_solving, favouring, least, unsigned, weighted
 from documents import INSTANCES
 from hypothesis import given, settings
 from oracle import seeds
@@ -19,12 +19,6 @@ from xcspsolve.model.instance import Instance
 from xcspsolve.solver.options import CHOICES
 
 
-def assert_optimal(result, optimum):
-    assert (result.status, result.objective) == ("UNSATISFIABLE" if optimum is None else "OPTIMUM FOUND", optimum)
-    assert result.complete
-    assert result.bound == optimum
-
-
 @settings(max_examples=settings().max_examples // 2)
 @given(seed=seeds)
 def test_every_consistency_finds_the_optimum(seed):
@@ -32,20 +26,29 @@ def test_every_consistency_finds_the_optimum(seed):
     optimum = least(instance)
     for consistency in CHOICES["consistency"]:
         with patch("xcspsolve.weighted.translation.DENSE_CELLS", draw.choice([5, 20, 1000, 1000])):
-            assert_optimal(xcspsolve.solve(instance, consistency=consistency, var=draw.choice(CHOICES["var"])), optimum)
+            check_solving(instance, optimum, consistency=consistency, var=draw.choice(CHOICES["var"]))
 
 
+@settings(max_examples=2 * settings().max_examples)
 @given(seed=seeds)
-def test_search_agrees_with_bucket_elimination_on_larger_networks(seed):
+def test_tables_keywords_and_globals_keep_the_optimum_under_each_part(seed):
+    check_any(seed)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(seed=seeds)
+def test_the_parts_agree_on_larger_networks(seed):
     def dense(n, draw):
         return [draw.sample(range(n), draw.choice([1, 2, 2, 2, 3])) for _ in range(4 * n)]
 
     instance = unsigned(seed, sizes=(12, 16), unit=1, forbidden=seed % 2 * 0.02, scopes=dense)
     instance = instance._replace(weights=Weights(instance.weights.k * 9, 0, 0))
-    with patch("xcspsolve.solver.weighted.SLICE", 1), patch("xcspsolve.solver.weighted.CELLS_PER_CHECK", 1 << 40):
-        optimum = xcspsolve.solve(instance).objective
-    for consistency in ("ac", "fdac", "edac", "vac"):
-        assert_optimal(xcspsolve.solve(instance, consistency=consistency), optimum)
+    optimum = xcspsolve.solve(instance, consistency="ac").objective
+    for consistency in ("fdac", "edac", "vac"):
+        check_solving(instance, optimum, consistency=consistency)
+    for part in ("decomposition", Random(seed).choice(PARTS)):
+        with favouring(part):
+            check_solving(instance, optimum)
 
 
 @settings(max_examples=settings().max_examples // 5)
@@ -61,7 +64,7 @@ def test_large_domains_are_split(seed):
     instance = Instance(
         variables, tuple(function(x, y) for x in range(7) for y in range(x)), weights=Weights(999, 0, 999)
     )
-    assert_optimal(xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="ac", var="lex").objective)
+    check_solving(instance, xcspsolve.solve(instance, consistency="ac", var="lex").objective)
 
 
 @pytest.mark.parametrize("make", [networks.mixed, lambda seed: networks.tables(seed, 2 + seed % 2, (5, 6), (2, 3))])
@@ -72,20 +75,9 @@ def test_max_csp_violates_the_fewest_constraints(make, seed):
     fewest = min(len(list(evaluator.violated(instance, values))) for values in assignments)
     cells = Random(seed).choice([4, 4096])
     with patch.multiple("xcspsolve.weighted.translation", DENSE_CELLS=cells, EVALUATED_CELLS=cells):
-        assert_optimal(xcspsolve.solve(instance, max_csp=True), fewest)
+        with favouring(Random(seed).choice(PARTS), seed % 3):
+            check_solving(instance, fewest, max_csp=True)
 
 
 def test_a_satisfiable_max_csp_of_wide_globals_needs_no_enumeration():
-    result = xcspsolve.solve(INSTANCES / "send-more-money.xml", max_csp=True, timeout=60)
-    assert_optimal(result, 0)
-    assert result.nodes < 1000
-
-
-def test_a_named_edac_does_not_switch_to_bucket_elimination():
-    instance = unsigned(
-        3, sizes=(14, 14), unit=1, forbidden=0, scopes=lambda n, draw: [draw.sample(range(n), 3) for _ in range(4 * n)]
-    )
-    with patch.multiple("xcspsolve.solver.weighted", SLICE=1, CELLS_PER_CHECK=1 << 40):
-        default, named = xcspsolve.solve(instance), xcspsolve.solve(instance, consistency="edac")
-    assert default.objective == named.objective
-    assert default.nodes < named.nodes
+    assert check_solving(xcspsolve.load(INSTANCES / "send-more-money.xml"), 0, max_csp=True, timeout=60).nodes < 1000

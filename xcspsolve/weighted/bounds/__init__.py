@@ -17,7 +17,7 @@ def _enforce_vac(network: CostNetwork, budget: Budget) -> None:
     from xcspsolve.weighted.bounds.vac import Vac
 
     k = network.tight_k()
-    factor = min(VAC_SCALE, limits.COST // max(k, 1))
+    factor = max(min(VAC_SCALE, limits.COST // (k + abs(network.offset) or 1)), 1)
     network.rescale(factor, k * factor)
     soft = SoftNetwork(network, budget)
     ac, vac = SoftAc(soft, "ac"), Vac(soft)

@@ -1,6 +1,7 @@
 cimport cython
 
 from xcspsolve.network.bits cimport i64
+from xcspsolve.weighted.network.channel cimport Channel
 from xcspsolve.weighted.network.reduction cimport Reduction
 from xcspsolve.weighted.network.soft cimport Function, Link, SoftNetwork, Var
 
@@ -11,6 +12,9 @@ cdef enum:
 cdef class SoftAc:
     cdef SoftNetwork net
     cdef Reduction reduction
+    cdef public Channel channel
+    cdef public bint dominance      # whether values may go that another is always as good as
+    cdef public i64 patience        # unless 0, a call falls back to AC* after this many directional steps
     cdef int level
     cdef i64 marks
     cdef i64* alpha
@@ -26,3 +30,5 @@ cdef class SoftAc:
     cdef void choose_providers(self, Var* x) noexcept
     cdef bint is_existential(self, Var* x, int a) noexcept
     cdef void find_existential_support(self, Var* x) noexcept
+    cdef bint dominates(self, Var* x, int a, int b) noexcept
+    cdef void eliminate_dead_end(self, Var* x) noexcept

@@ -11,6 +11,7 @@ from cython.cimports.xcspsolve.weighted.bounds.edac import AC, EDAC, FDAC
 from cython.cimports.xcspsolve.weighted.network.reduction import Reduction
 from cython.cimports.xcspsolve.weighted.network.soft import (
     AROUND,
+    CONTESTED,
     DOUBTFUL,
     FIXED,
     QUEUES,
@@ -56,6 +57,7 @@ class SoftAc:
     def enforce(self) -> cython.bint:
         """False means that nothing costs less than `ub`, unless the budget has stopped the run."""
         net = self.net
+        steps: i64 = 0
         while not net.failed:
             queue: cython.int = 0
             while queue < QUEUES and not net.tails[queue]:
@@ -63,13 +65,15 @@ class SoftAc:
             if queue >= AROUND and net.pruned_gap != net.ub - net.lb:
                 net.prune()
             elif queue == QUEUES:
-                return True
+                if self.channel is None or not self.channel.exchange():
+                    return True
             else:
                 checks = net.checks
                 x = net.dequeue(queue)
-                if x.future:
+                steps += queue == RAISED
+                if x.future and not (0 < self.patience < steps and RAISED <= queue <= DOUBTFUL):
                     self.step(queue, x)
-                if spend(net.store.budget, 2 + ((net.checks - checks) >> 2)):
+                if spend(net.store.budget, 3 + x.degree + ((net.checks - checks) * 3 >> 2)):
                     break
         return False
 
@@ -111,6 +115,10 @@ class SoftAc:
                 link = link.next
         elif queue == DOUBTFUL:
             self.find_existential_support(x)
+            if self.dominance and not x.conflicts:
+                net.enqueue(CONTESTED, x)
+        elif queue == CONTESTED:
+            self.eliminate_dead_end(x)
 
     @cython.cfunc
     def waits(self, f: p_Function) -> cython.bint:
@@ -274,3 +282,36 @@ class SoftAc:
                 self.find_full_supports(link)
             link = link.next
         net.enqueue(RAISED, x)
+
+    @cython.cfunc
+    def dominates(self, x: p_Var, a: cython.int, b: cython.int) -> cython.bint:
+        """Whether a costs no more than b, whatever the other variables are. It looks at binary functions only."""
+        net, link = self.net, x.links
+        lead: i64 = x.costs[b] - x.costs[a]
+        while link and link.other and lead >= 0:
+            y = link.other.x
+            worst: i64 = 0
+            for i in range(y.size):
+                cost = pair_cost(link, a, y.values[i], net.k)
+                net.checks += 1
+                if cost > worst:
+                    other = pair_cost(link, b, y.values[i], net.k)
+                    if other + y.costs[y.values[i]] + x.costs[b] < net.ub - net.lb:
+                        worst = max(worst, net.k if cost >= net.k else cost - other)
+                    if worst > lead:
+                        return False
+            lead -= worst
+            link = link.next
+        return not link and lead >= 0
+
+    @cython.cfunc
+    def eliminate_dead_end(self, x: p_Var) -> cython.void:
+        """DEE1 (de Givry, Prestwich and O'Sullivan, 2013): tries the support against the dearest value."""
+        self.net.settle(x)
+        while x.size > 1:
+            b = x.values[x.values[0] == x.support]
+            for i in range(x.size):
+                b = x.values[i] if x.costs[x.values[i]] > x.costs[b] else b
+            if not self.dominates(x, x.support, b):
+                return
+            self.net.remove(x, b)

@@ -1,9 +1,10 @@
 """The cost network, and the transfers that keep the cost of every complete assignment."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from math import prod
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from xcspsolve import limits
 from xcspsolve.errors import UsageError
@@ -20,6 +21,8 @@ class WideFunction(NamedTuple):
     cost: Callable[[tuple[int, ...]], int]
     listed: Mapping[tuple[int, ...], int] | None = None
     default: int = 0
+    # The instance's, unless that is a table of costs.
+    constraint: Any = None
 
 
 class CostNetwork:
@@ -36,7 +39,7 @@ class CostNetwork:
         self.k = k
         self.scale = 1
         # As in the instance's Weights, and in its units.
-        self.maximise, self.offset = False, 0
+        self.maximise, self.offset, self.decimals = False, 0, 0
         # A bound by transfers that are too fine for these costs to be scaled to in 64 bits.
         self.proven = Fraction(0)
         # False if a linear program could not be solved accurately enough.
@@ -56,6 +59,13 @@ class CostNetwork:
     def bound(self) -> Fraction:
         """The lower bound, in the instance's units."""
         return max(Fraction(self.constant, self.scale), self.proven)
+
+    def copy(self) -> "CostNetwork":
+        """The two share each table until one of them changes it."""
+        other = copy(self)
+        other.sizes, other.functions, other.wide = list(self.sizes), dict(self.functions), list(self.wide)
+        self._owned, other._owned = set(), set()
+        return other
 
     def cost(self, scope: Scope, t: Sequence[int]) -> int:
         """w_S(t), which is 0 on a scope that has no function."""
@@ -154,7 +164,7 @@ class CostNetwork:
                 return k if cost >= old else min(cost * factor, k)
 
             listed = None if f.listed is None else {t: convert(cost) for t, cost in f.listed.items()}
-            return WideFunction(f.scope, lambda t: convert(f.cost(t)), listed, convert(f.default))
+            return WideFunction(f.scope, lambda t: convert(f.cost(t)), listed, convert(f.default), f.constraint)
 
         self.wide = [scaled(f) for f in self.wide]
         self.k = k

@@ -47,7 +47,7 @@ def walk(table: object, offsets: object, other: object, operation: cython.int, k
                 mine[a] = min(mine[a] + row[last[a]], k)
         elif operation == SUBTRACT:
             for a in range(width):
-                mine[a] -= row[last[a]] if mine[a] < k else 0
+                mine[a] = min(mine[a] - row[last[a]], k) if mine[a] < k else mine[a]
         else:
             for a in range(width):
                 row[last[a]] = min(row[last[a]], mine[a])
@@ -78,6 +78,26 @@ def minima(table: Costs, offsets: Offsets, count: int, k: int) -> Costs:
     least = filled(k, count)
     walk(table, offsets, least, MINIMISE, k)
     return least
+
+
+def least_of_runs(table: Costs, length: i64) -> Costs:
+    """The minima over the last variable."""
+    least = filled(0, len(table) // length)
+    cells, results = cells_of(table), cells_of(least)
+    for t in range(len(least)):
+        results[t] = cells[t * length]
+        for a in range(1, length):
+            results[t] = min(results[t], cells[t * length + a])
+    return least
+
+
+def surplus(table: Costs, total: Costs, count: i64, k: i64) -> Costs:
+    """By how much each cost is above an equal share of the total, rounded down. A forbidden total is in every share."""
+    result = table[:]
+    cells, totals = cells_of(result), cells_of(total)
+    for t in range(len(result)):
+        cells[t] -= k if totals[t] >= k else totals[t] // count
+    return result
 
 
 def largest_allowed(table: Costs, k: i64) -> int:

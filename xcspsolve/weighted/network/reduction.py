@@ -82,7 +82,7 @@ class Reduction:
         net = self.net
         bucket = cython.declare(Bucket)
         rest = cython.declare(p_Var[2])
-        if x.degree > 2:
+        if x.degree > 2 or x.conflicts:
             return
         bucket.x = x
         rest[0] = rest[1] = cython.NULL

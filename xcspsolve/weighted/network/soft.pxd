@@ -6,7 +6,7 @@ from xcspsolve.network.store cimport Store
 
 cdef enum:
     # The queues that a variable can be in.
-    FIXED, SHRUNK, RAISED, AROUND, DOUBTFUL, SPARSE, QUEUES
+    FIXED, SHRUNK, RAISED, AROUND, DOUBTFUL, SPARSE, CONTESTED, QUEUES
 
 cdef struct Var:
     int id, count
@@ -16,6 +16,7 @@ cdef struct Var:
     i64 size, future, degree
     i64 dearest         # no value costs more
     i64 mark
+    i64 conflicts       # 0 unless it is in a global constraint; then one more than the failures of those
     int* values         # the first `size` are left
     int* places
     i64* costs

@@ -41,8 +41,8 @@ def point(store: Store, cell: cython.p_void, target: p_Link) -> cython.void:
 class SoftNetwork:
     """`lb` is w∅. A value goes once it cannot be part of an assignment that costs less than `ub`."""
 
-    def __init__(self, network: Any, budget: Budget) -> None:
-        self.store = Store(budget)
+    def __init__(self, network: Any, budget: Budget, store: Store | None = None) -> None:
+        self.store = Store(budget) if store is None else store
         arena = self.store.arena
         self.k = self.ub = network.k
         self.lb = network.constant

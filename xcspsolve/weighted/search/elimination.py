@@ -1,28 +1,22 @@
-"""Variable elimination before search, on whole tables."""
+"""Eliminates, before search, each variable that another determines."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from heapq import heapify, heappop, heappush
+from collections.abc import Iterable
 
 from xcspsolve.network.budget import Budget
 from xcspsolve.weighted.network import dense_costs
 from xcspsolve.weighted.network.cost_network import CostNetwork, Scope
 from xcspsolve.weighted.network.dense_costs import Costs
 
-# Bucket elimination makes no table larger than this: 128 MiB.
-LARGEST_BUCKET = 1 << 24
-# Ordering a larger network in Python would take longer than it could save.
-MOST_VARIABLES = 5_000
-
 
 class Elimination:
     """An eliminated variable stays in the network, with no function and no cost."""
 
-    def __init__(self, network: CostNetwork, budget: Budget) -> None:
+    def __init__(self, network: CostNetwork, budget: Budget, kept: Iterable[int] = ()) -> None:
         self.network = network
         self.budget = budget
         self.buckets: list[tuple[int, dict[Scope, Costs]]] = []
-        self.kept = {x for f in network.wide for x in f.scope}
+        self.kept = {x for f in network.wide for x in f.scope} | set(kept)
         self.scopes: dict[int, dict[Scope, None]] = defaultdict(dict)
         for scope in network.functions:
             for x in scope:
@@ -65,50 +59,6 @@ class Elimination:
             table = dense_costs.filled(0, network.cells(scope))
             dense_costs.add(table, offsets, costs, network.k)
             self._put(scope, table)
-
-    def plan(self) -> tuple[list[int], int] | None:
-        """A min-fill order of all the variables and the cells that it visits, unless a bucket would be too large."""
-        if self.kept or len(self.scopes) > MOST_VARIABLES:
-            return None
-        around = {x: {y for scope in scopes for y in scope} - {x} for x, scopes in self.scopes.items()}
-
-        def scored(variables: Iterable[int]) -> Iterator[tuple[int, int, int]]:
-            for x in variables:
-                near = around[x]
-                cells = self.network.cells(near) * self.network.sizes[x] if len(near) < 64 else LARGEST_BUCKET + 1
-                if cells <= LARGEST_BUCKET:
-                    yield sum([len(near - around[y]) - 1 for y in near]), cells, x
-
-        heap, order, work = list(scored(around)), [], 0
-        heapify(heap)
-        while heap:
-            entry = heappop(heap)
-            x = entry[2]
-            if x not in around or [entry] != list(scored([x])):
-                for fresh in scored([x] if x in around else []):
-                    heappush(heap, fresh)
-                continue
-            near = around.pop(x)
-            for y in near:
-                around[y] = (around[y] | near) - {x, y}
-            for fresh in scored(near):
-                heappush(heap, fresh)
-            order.append(x)
-            work += entry[1] * (len(self.scopes[x]) + 2)
-            self.budget.check()
-        return None if around else (order, work)
-
-    def eliminate(self, x: int) -> None:
-        network = self.network
-        bucket = self._take(x)
-        scope = tuple(sorted({y for part in bucket for y in part} - {x}))
-        joint = dense_costs.filled(0, network.cells(scope) * network.sizes[x])
-        for part, costs in bucket.items():
-            dense_costs.add(joint, network.offsets((x, *scope), part), costs, network.k)
-            self.budget.check()
-        self._put(
-            scope, dense_costs.minima(joint, network.offsets((x, *scope), scope), network.cells(scope), network.k)
-        )
 
     def recover(self, assignment: list[int]) -> None:
         """Gives each eliminated variable its best value."""

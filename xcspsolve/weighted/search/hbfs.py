@@ -1,10 +1,12 @@
 """Hybrid best-first search (Allouche et al., 2015): short depth-first dives, each from the best open node."""
 
+from collections.abc import Sequence
 from heapq import heappop, heappush
 
 import cython
 from cython.cimports.xcspsolve.network.arena import p_Stack, push
 from cython.cimports.xcspsolve.network.bits import HUGE, i64
+from cython.cimports.xcspsolve.network.budget import work_done
 from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE
 from cython.cimports.xcspsolve.weighted.bounds.edac import SoftAc
 from cython.cimports.xcspsolve.weighted.network.soft import SoftNetwork, is_left, p_Var
@@ -36,6 +38,8 @@ class Hbfs:
     opened: i64
     dive_bound: i64
     diving: cython.bint
+    exploring: cython.bint
+    explored: i64  # the nodes of neighbourhoods
     at_dead_end: cython.bint
     branch: p_Stack
     allowance: i64
@@ -81,10 +85,57 @@ class Hbfs:
         least = min(self.cost, self.dive_bound) if self.diving else self.cost
         return min(least, self.open[0][0]) if self.open else least
 
-    def advance(self, checks: i64) -> bool:
-        """True at a better solution. Also returns, between dives, once the count of checks passes `checks`."""
+    def checks(self) -> int:
+        return self.net.checks
+
+    def adopt(self, values: Sequence[int], cost: i64) -> None:
+        """Another search's better solution."""
+        for x in range(self.net.n):
+            self.solution[x] = values[x]
+        self.solutions += 1
+        self.cost, self.net.ub = cost, min(self.net.ub, cost - (cost - 1) % self.scale)
+
+    def explore(self, start: Sequence[int], freed: list, below: i64, backtracks: i64) -> tuple:
+        """Between dives: a short search among the assignments that differ from `start` only in the freed variables.
+
+        Returns whether it saw them all, and the best with its cost.
+        """
+        net, kept, found = self.net, bytearray(b"1" * self.net.n), None
+        best, cost, ub, solutions = self.values(), self.cost, net.ub, self.solutions
+        for number in freed:
+            kept[number] = 0
+        net.ub = net.k
+        self.adopt(start, below)
+        self.exploring, self.backtracks_left, self.dive_bound = True, backtracks, 0
+        self.explored -= self.nodes
+        net.store.push_level()
+        for v in range(net.n):
+            if kept[v] and net.vars[v].future and is_left(net.vars + v, self.solution[v]):
+                self.impose(net.vars + v, EQ, self.solution[v])
+        self.filter()
+        while self.dive():
+            found = self.values(), self.cost
+        finished, self.exploring = not self.branch.size, False
+        self.explored += self.nodes
+        self.unwind()
+        self.adopt(best, cost)
+        net.ub, self.solutions = ub, solutions
+        return finished, found
+
+    def unwind(self) -> None:
+        self.branch.size = 0
+        while self.net.store.level:
+            self.net.store.pop_level()
+        self.net.clear()
+
+    def advance(self, work: i64) -> bool:
+        """True at a better solution. Also returns, between dives, once the run has done this work."""
         net = self.net
-        while not net.store.budget.stopped and not self.exhausted() and (self.diving or net.checks < checks):
+        while (
+            not net.store.budget.stopped
+            and not self.exhausted()
+            and (self.diving or work_done(net.store.budget) < work)
+        ):
             if not self.diving:
                 self.restore()
             if self.dive():
@@ -117,26 +168,28 @@ class Hbfs:
                 other = (path, choice.x, choice.op ^ 1, choice.value)
                 heappush(self.open, (max(choice.lb, self.dive_bound), -self.depth - i - 1, self.opened, other))
             path = (path, choice.x, choice.op ^ choice.refuted, choice.value)
-        self.branch.size = 0
-        while self.net.store.level:
-            self.net.store.pop_level()
-        self.net.clear()
+        self.unwind()
         self.diving = False
-        if 10 * self.replayed > self.nodes + self.replayed and self.allowance < 1 << 16:
+        visited: i64 = self.nodes - self.explored + self.replayed
+        if 10 * self.replayed > visited and self.allowance < 1 << 16:
             self.allowance *= 2
-        elif 20 * self.replayed < self.nodes + self.replayed and self.allowance > 1:
+        elif 20 * self.replayed < visited and self.allowance > 1:
             self.allowance //= 2
 
     @cython.cfunc
+    @cython.exceptval(-1, check=False)
     def dive(self) -> cython.bint:
         net = self.net
         while not net.store.budget.stopped:
             if not self.at_dead_end:
                 x = self.select()
-                if not x:
+                if x:
+                    self.decide(x)
+                elif self.consistency.channel is None or self.consistency.channel.accepts():
                     self.record_solution()
                     return True
-                self.decide(x)
+                else:
+                    self.at_dead_end = True
                 continue
             choices = cython.cast(p_Choice, self.branch.items)
             while self.branch.size and choices[self.branch.size - 1].refuted:
@@ -160,7 +213,7 @@ class Hbfs:
         net.failed = net.failed or net.lb >= net.ub
         self.at_dead_end = not self.consistency.enforce()
         self.failures += self.at_dead_end
-        if self.at_dead_end and net.blame:
+        if self.at_dead_end and net.blame and not self.exploring:
             net.blame[0] += 1
 
     @cython.cfunc
@@ -188,7 +241,7 @@ class Hbfs:
             while link and self.weighted:
                 score += link.f.weight[0]
                 link = link.next
-            score /= x.size
+            score = (score + (x.conflicts if self.weighted else 0)) / x.size
             if score > best_score or (self.free and score == best_score and x.dearest > best.dearest):
                 best, best_score = x, score
         self.net.store.budget.credit -= self.net.n
@@ -209,7 +262,9 @@ class Hbfs:
         choice.lb = net.lb
         if self.free:
             net.settle(x)
-            choice.value = self.solution[x.id] if self.solutions and is_left(x, self.solution[x.id]) else x.support
+            # The first dive follows the supports, which after strong transfers are often an optimum.
+            guided: cython.bint = self.solutions and (self.opened or self.exploring)
+            choice.value = self.solution[x.id] if guided and is_left(x, self.solution[x.id]) else x.support
         if self.free and x.size > SPLIT_ABOVE:
             choice.op = LE if choice.value <= (low + high) >> 1 else GT
             choice.value = (low + high) >> 1

@@ -1,0 +1,143 @@
+import gzip
+import json
+from decimal import Decimal
+
+import pytest
+from costs import totals, with_keywords
+from documents import run
+from hypothesis import given
+from oracle import seeds
+
+import xcspsolve
+from xcspsolve.experiments.rows import RowReader
+from xcspsolve.weighted.instance_writer import save_weighted
+
+GAINS = """# Two choices.
+{ problem: {name: trip, mustbe: >-5.000}
+  variables: {day: [sat sun], "seat": 3}
+  functions: {
+    {scope: [] costs: [-0.5]}
+    again {scope: [day 1] costs: fare}
+    fare: {scope: [day, seat], costs: [0.1 0.2 inf  "1.25" -2 0.001]}
+    {scope: [day] defaultcost: 0 costs: [sun -0.5]}
+} }"""
+
+
+def cfn(functions, variables="a 2 b [p q]", mustbe="<9"):
+    return f"{{problem {{name t mustbe {mustbe}}}\nvariables {{{variables}}}\nfunctions {{{functions}}}}}"
+
+
+def test_gains_decimals_names_and_shared_tables(write):
+    result = xcspsolve.solve(write(GAINS))
+    assert (result.objective, result.bound, result.values) == (
+        Decimal("1.5"),
+        Decimal("1.5"),
+        {"day": "sun", "seat": 0},
+    )
+
+
+@pytest.mark.parametrize("form", ["table", "competition", "json"])
+def test_check_reads_what_solve_prints(write, form):
+    path = write(GAINS)
+    printed = run("solve", path, "--format", form).stdout
+    assert "1.500" in printed and xcspsolve.check(path, printed) == ((), Decimal("1.5"))
+
+
+def test_a_wrong_decimal_cost_is_noticed(write):
+    assert "claims the cost 1.501" in xcspsolve.check(write(GAINS), "o 1.501\nv 1 0").violations[0]
+
+
+def test_a_batch_keeps_decimals_that_look_like_thousands(tmp_path):
+    (tmp_path / "trip.cfn.gz").write_bytes(gzip.compress(GAINS.encode()))
+    for _ in range(2):
+        assert run("batch", tmp_path, "--output", tmp_path / "r.csv").exit_code == 0
+    [row] = RowReader(str(tmp_path / "r.csv"))
+    assert (row["instance"], row["objective"]) == ("trip", Decimal("1.5"))
+    assert " 1.5\n" in run("table", tmp_path / "r.csv", "--measure", "objective").stdout
+
+
+def test_costs_stay_exact_past_a_float(write):
+    path = write(cfn("{[a] [1234567.123456789012 1234567.123456789011]}", mustbe="<2000000.000000000000"))
+    for command in ("solve", "bound"):
+        record = json.loads(run(command, path, "--format", "json").stdout, parse_float=Decimal)
+        assert record["bound"] == Decimal("1234567.123456789011")
+
+
+def test_the_least_cost_of_a_wide_table_counts_once(write):
+    assert xcspsolve.solve(write(cfn(f"{{[0 1 2 3] [{'7 ' * 16}]}}", "2 2 2 2", "<99"))).objective == 7
+
+
+def test_further_decimals_are_cut_off_with_a_warning(write):
+    with pytest.warns(UserWarning, match="'-0.29' has more decimals"):
+        assert xcspsolve.solve(write(cfn("{[a] [-0.29 1e-1]}", mustbe="<9.0"))).objective == Decimal("-0.2")
+
+
+@pytest.mark.parametrize(("mustbe", "optimum"), [("<3", None), ("<4", 3), (">5", None), (">4", 5)])
+def test_mustbe_bounds_the_total(write, mustbe, optimum):
+    assert xcspsolve.solve(write(cfn("{[a] [13 15]} {[b] [-10 -10]}", mustbe=mustbe))).objective == optimum
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "message"),
+    [
+        (cfn("{[a c] [1]}"), 3, "line 3: column 16: 'c' is not a variable"),
+        (cfn("{[a] [1 x]}"), 3, "line 3: column 20: expected a cost, found 'x'"),
+        (cfn("{[a b] [1 2 3]}"), 3, "there are 3 costs, and the scope has 4 tuples"),
+        (cfn("{[b] 0 [r 1]}"), 3, "'r' is not a value of 'b'"),
+        (cfn("{[b] 0 [p 1 0 2]}"), 3, "a tuple twice"),
+        (cfn("{[b] 0 [p]}"), 3, "each tuple with its cost takes 2"),
+        (cfn("{[a] costs g}"), 3, "line 3: column 24: no function named 'g'"),
+        (cfn("{[a] costs g} g {[a b] [1 2 3 4]}"), 3, "other sizes"),
+        (cfn("{[a] [1 99999999999999999999]}"), 3, "2^62"),
+        (cfn("{[a b] type sgcc params {}}"), 4, "the keyword function 'sgcc'"),
+        (cfn("{[a b] salldiff [val 1]}"), 4, "the metric 'val'"),
+        (cfn("{[a] knapsack [1 [1]]}", "a 3"), 3, "two values"),
+        (cfn("", "a 2 a 2"), 3, "line 2: column 17: the variable 'a' is declared twice"),
+        (cfn("", 'a ["1" "0"]'), 3, "could not be told from a position"),
+        (cfn("", mustbe="9"), 3, "mustbe is '9'"),
+        (cfn("", mustbe="<1." + "0" * 19), 3, "the number of decimals"),
+        (cfn('{["a] [1 2]}'), 3, "a quote is not closed"),
+        (cfn("{[a] [1 2]}")[:-6], 3, "cut off"),
+        (cfn("") + " {", 3, "expected the end of the file"),
+    ],
+)
+def test_errors_name_their_place(write, text, code, message):
+    result = run("solve", write(text))
+    assert result.exit_code == code and message in result.stderr
+
+
+@given(seed=seeds)
+def test_writing_keeps_every_cost(tmp_path_factory, seed):
+    instance, path = with_keywords(seed), str(tmp_path_factory.mktemp("cfn") / "out")
+    save_weighted(instance, path, "a name", "cfn")
+    read = xcspsolve.load(path)
+    assert json.loads(open(path).read()) and (totals(read), read.value_names) == (
+        totals(instance),
+        instance.value_names,
+    )
+    if not (instance.weights.decimals or instance.maximises or instance.weights.offset):
+        save_weighted(instance, path, "a name", "wcsp")
+        assert totals(xcspsolve.load(path)) == totals(instance)
+
+
+@pytest.mark.parametrize(
+    ("function", "costs"),
+    [
+        ("3 0 1 2 -1 salldiff var 2", [4, 2, 2, 2, 2, 2, 2, 4]),
+        ("3 0 1 2 -1 salldiff dec 2", [6, 2, 2, 2, 2, 2, 2, 6]),
+        ("3 0 1 2 -1 knapsack 2 3 -1 2", [None, 0, None, None, 0, 0, 0, 0]),
+        ("3 0 1 2 -1 clique 1 1 1 1 1 1 0", [0, 0, None, 0, None, 0, None, None]),
+        ("2 0 1 -1 >= 1 1", [1, 1, None, None, 0, 0, 1, 1]),
+        ("2 0 1 -1 < 0 5", [1, 1, 0, 0, 2, 2, 1, 1]),
+    ],
+)
+def test_the_meaning_of_keywords(write, function, costs):
+    assert totals(xcspsolve.load(write(f"p 3 2 2 9\n2 2 2\n{function}\n0 0 0"))) == costs
+
+
+def test_bound_keeps_keywords_and_units_in_its_output(write, tmp_path):
+    path = write(cfn("{[a b] salldiff [var 0.5]} {[a b] [0.1 0.9 0.8 0.2]}", mustbe="<9.0"))
+    record = json.loads(run("bound", path, "--consistency", "vac", "-o", tmp_path / "o", "--format", "json").stdout)
+    assert record["bound"] == 0.1 and "salldiff" in (tmp_path / "o").read_text()
+    assert xcspsolve.solve(tmp_path / "o").objective == Decimal("0.6") * record["scale"]
+    assert "ends in .cfn" in run("convert", path, "-o", tmp_path / "o.wcsp").stderr
