@@ -127,7 +127,7 @@ class Assembly:
         yield Transfers(board)
         if not hard and not self.network.wide:
             yield Decomposed(board, seed)
-        if (size := size_of(self.network)) is not None:
+        if (size := size_of(self.network, hard is not None)) is not None:
             yield Restated(board, hard, size, self.ordinary.schedule)
         if settings.max_csp and (hard or self.network.wide):
             yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.schedule, self._ranks_of)

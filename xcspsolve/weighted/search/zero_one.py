@@ -14,8 +14,9 @@ from xcspsolve.weighted.network.cost_network import CostNetwork, Scope
 from xcspsolve.weighted.network.dense_costs import Costs
 from xcspsolve.weighted.search.global_constraints import Globals
 
-# A network is not restated with more variables for tuples than this, nor with more tuples to look at.
-MOST_TUPLES, MOST_CELLS = 20_000, 1_000_000
+MOST_VARIABLES, MOST_CELLS = 20_000, 1_000_000
+# Restating pays where the costs lie on values, and the larger functions are mostly hard.
+TUPLES_PER_VALUE = 2
 _BOOLEAN = Domain.between(0, 1)
 _TAKES = Call("eq", Parameter(0), Call("eq", Parameter(1), Parameter(2)))
 
@@ -23,18 +24,18 @@ _TAKES = Call("eq", Parameter(0), Call("eq", Parameter(1), Parameter(2)))
 Literal = tuple[Variable, int]
 
 
-def size_of(network: CostNetwork) -> int | None:
-    """About the number of terms. None if that is too many."""
+def size_of(network: CostNetwork, has_globals: bool) -> int | None:
+    """About the number of terms. None if that is too many, or if the network is better left to the other parts."""
     if network.wide or sum(map(len, network.functions.values())) > MOST_CELLS or network.tight_k() > 1 << 50:
         return None
-    tuples = sum(network.sizes)
-    forbidden = 0
+    values, tuples, forbidden = sum(network.sizes), 0, 0
     for scope, table in network.functions.items():
         if len(scope) > 1:
             free, never = table.count(0), table.count(network.k)
             tuples += len(table) - never if free + never < len(table) else 0
             forbidden += never
-    return None if tuples > MOST_TUPLES else 3 * tuples + forbidden
+    suits = values + tuples <= MOST_VARIABLES and (has_globals or tuples <= TUPLES_PER_VALUE * values)
+    return 3 * values + 10 * tuples + forbidden if suits else None
 
 
 class ZeroOne:
