@@ -17,7 +17,10 @@ def main():
         print(f"| `xcspsolve solve` | {1000 * min(run.wall for run in fresh):.1f} ms | {fresh[0].memory_mib:.0f} MiB |")
         for runs in (args.runs // 10, args.runs):
             seeds = ",".join(map(str, range(runs // 100)))
-            run = measure([XCSPSOLVE, "batch", f"{folder}/tiny", "--seed", seeds, "-o", f"{folder}/{runs}.csv"], 3600)
+            run = measure(
+                [XCSPSOLVE, "batch", f"{folder}/tiny", "--jobs", "1", "--seed", seeds, "-o", f"{folder}/{runs}.csv"],
+                3600,
+            )
             assert f"{runs} runs" in run.output, run.output
             print(f"| batch of {runs:,} | {1000 * run.wall / runs:.1f} ms | {run.memory_mib:.0f} MiB |")
 

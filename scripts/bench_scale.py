@@ -1,6 +1,5 @@
 """Loading time and peak memory at the usual size and at ten times it, beside cosoco."""
 
-import multiprocessing
 import random
 import re
 import tempfile
@@ -47,10 +46,7 @@ def main():
         for make in (tables, constraints):
             for scale in (1, 10):
                 path = Path(folder, "instance.xml")
-                # Apart, since a child's peak memory starts from its parent's.
-                writer = multiprocessing.Process(target=write, args=(path, make, scale))
-                writer.start()
-                writer.join()
+                write(path, make, scale)
                 ours, theirs = (measure(command_of(name, str(path)), 120) for name in ("xcspsolve", "cosoco"))
                 loading = ours.cpu - float(re.findall(r"^d CPU (\S+)", ours.output, re.MULTILINE)[0])
                 cells = [f"{make.__name__} x{scale}", f"{path.stat().st_size / 1e6:.0f} MB", f"{loading:.1f} s"]

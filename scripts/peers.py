@@ -1,58 +1,22 @@
-"""Runs a solver as a whole process on one core, and measures its CPU time. Shared by the benchmarks."""
+"""The other solvers' commands, and the calls of `xcspsolve batch` that the benchmarks share."""
 
+import json
 import os
-import queue
-import re
 import shlex
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
-import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from math import exp, log
 from pathlib import Path
 from typing import NamedTuple
 
-from xcspsolve.formats.source import read_chunks
+from xcspsolve.experiments.process_tree import supervise
+from xcspsolve.experiments.protocol import Transcript
+from xcspsolve.experiments.rows import RowReader
+from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
 
 PEERS = Path(os.environ.get("PEERS", Path(__file__).resolve().parent.parent / ".peers"))
 XCSPSOLVE = str(Path(sys.executable).with_name("xcspsolve"))
-ANSWERS = ("SATISFIABLE", "UNSATISFIABLE", "OPTIMUM FOUND")
-TOULBAR2 = """
-import sys, pytoulbar2
-problem = pytoulbar2.CFN()
-try:
-    problem.Read(sys.argv[1])
-    best = problem.Solve()
-except problem.Contradiction:
-    best = None
-print(f"o {int(best[1])}\\ns OPTIMUM FOUND" if best else "s UNSATISFIABLE")
-"""
-
-
-class Measure(NamedTuple):
-    output: str
-    cpu: float
-    wall: float
-    memory_mib: float
-    timed_out: bool
-
-    @property
-    def status(self):
-        found = re.findall(r"^s ([A-Z]+(?: FOUND)?)", self.output, re.MULTILINE)
-        return found[-1] if found else "UNKNOWN"
-
-    @property
-    def objective(self):
-        found = re.findall(r"^o (-?\d+)", self.output, re.MULTILINE)
-        return int(found[-1]) if found else None
-
-    @property
-    def solved(self):
-        return not self.timed_out and self.status in ANSWERS
 
 
 def installed(pattern):
@@ -72,7 +36,7 @@ def command_of(solver, path):
     if name == "xcspsolve":
         return [XCSPSOLVE, "solve", path, "--format", "competition", *options]
     if name == "toulbar2":
-        return [str(PEERS / "bin/python"), "-c", TOULBAR2, path]
+        return [str(PEERS / "bin/python"), str(Path(__file__).resolve().with_name("toulbar2.py")), path, *options]
     if name == "cosoco":
         return [installed("cosoco_bin/cosoco"), path, *options]
     if name == "ace":
@@ -81,56 +45,59 @@ def command_of(solver, path):
         jar = installed("pycsp3/solvers/choco/*.jar")
         return ["java", "-cp", jar, "org.chocosolver.parser.xcsp.ChocoXCSP", path, "-f", *options]
     if name == "cpsat":
-        module = ["-m", "cpmpy.tools.xcsp3.xcsp3_cpmpy"]
-        return [str(PEERS / "bin/python"), *module, path, "--solver", "ortools", "-c", "1", *options]
+        module = ["-u", "-m", "cpmpy.tools.xcsp3.xcsp3_cpmpy"]
+        return [str(PEERS / "bin/python"), *module, path, "--solver", "ortools", "-c", "1", "--intermediate", *options]
     sys.exit(f"unknown solver {name!r}: use xcspsolve, cosoco, ace, choco, cpsat or toulbar2")
 
 
-def measure(command, limit, cores=None):
-    """At the limit the process gets SIGTERM, and a second to print."""
-    cores = cores or {max(os.sched_getaffinity(0))}
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryDirectory() as folder:
-        start = time.monotonic()
-        pinned = ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
-        process = subprocess.Popen(pinned, stdout=output, stderr=subprocess.STDOUT, cwd=folder)
-        alarms = ((limit, signal.SIGTERM), (limit + 1, signal.SIGKILL))
-        timers = [threading.Timer(delay, os.kill, (process.pid, number)) for delay, number in alarms]
-        for timer in timers:
-            timer.start()
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        wall = time.monotonic() - start
-        for timer in timers:
-            timer.cancel()
-        output.seek(0)
-        text = re.sub(r"\x1b\[[0-9;]*m", "", output.read().decode(errors="replace"))
-    return Measure(text, usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024, wall >= limit)
+def side_by_side(paths, solvers, limit, jobs, output):
+    """Runs a batch on each of `jobs` cores, and writes all their rows to `output`. Returns whether they were sound.
+
+    Ours runs as another solver does, so that its start-up counts.
+    """
+    names = {solver: "xcspsolve solve" + solver[9:] if solver.startswith("xcspsolve") else solver for solver in solvers}
+    table = ", ".join(f"{json.dumps(names[s])} = {json.dumps(shlex.join(command_of(s, '{file}')))}" for s in solvers)
+    cores = sorted(os.sched_getaffinity(0))[: min(jobs, len(paths))]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "e.toml").write_text(f"timeout = {limit}\n[[configuration]]\nsolver = {{{table}}}\n")
+        batches = []
+        for i, core in enumerate(cores):
+            files = [os.path.abspath(path) for path in paths[i :: len(cores)]]
+            words = ["taskset", "--cpu-list", str(core), XCSPSOLVE, "batch", "e.toml", *files, "-o", f"{i}.csv"]
+            batches.append(subprocess.Popen(words, cwd=folder))
+        codes = [batch.wait() for batch in batches]
+        Path(output).parent.mkdir(parents=True, exist_ok=True)
+        Path(output).write_text("".join(Path(folder, f"{i}.csv").read_text() for i in range(len(cores))))
+    return not any(codes)
 
 
-@contextmanager
-def decompressed(path, suffix=".xml"):
-    """A plain copy, since not every peer reads every compression."""
-    with tempfile.NamedTemporaryFile(suffix=suffix) as copy:
-        copy.writelines(read_chunks(str(path)))
-        copy.flush()
-        yield copy.name
+def rows_by_instance(results):
+    """For each file in the order of their names, its rows in the order of the solvers."""
+    found = {}
+    for row in RowReader(str(results)):
+        found.setdefault(row["path"], []).append(row)
+    return [found[path] for path in sorted(found, key=os.path.basename)]
 
 
-def side_by_side(paths, solvers, limit, jobs):
-    """For each file in turn, a measure of each solver. A file's runs all take the same core."""
-    cores = queue.Queue()
-    for core in os.sched_getaffinity(0):
-        cores.put(core)
+class Measure(NamedTuple):
+    output: str
+    status: str
+    objective: int | None
+    cpu: float
+    wall: float
+    memory_mib: float
+    solved: bool
 
-    def run_all(path):
-        core = cores.get()
-        try:
-            with decompressed(path, ".wcsp" if ".wcsp" in path.name else ".xml") as plain:
-                return [measure(command_of(solver, plain), limit, {core}) for solver in solvers]
-        finally:
-            cores.put(core)
 
-    with ThreadPoolExecutor(jobs) as pool:
-        yield from pool.map(run_all, paths)
+def measure(command, limit):
+    """One process of any kind, under the supervision that a batch gives another solver."""
+    said, chunks = Transcript(), []
+    usage = supervise(command, limit, None, lambda data, _: chunks.append(data))
+    said.hear(output := b"".join(chunks) + b"\n", 0)
+    status = [UNKNOWN, *said.statuses][-1]
+    solved = not usage.limit and status in (SATISFIABLE, UNSATISFIABLE, OPTIMUM)
+    text = output.decode(errors="replace") + usage.last_error_line
+    return Measure(text, status, said.cost, usage.cpu, usage.wall, usage.peak_bytes / 2**20, solved)
 
 
 def geometric_mean(values):

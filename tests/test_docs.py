@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from documents import ROOT
+from documents import INSTANCES, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 USE_EXAMPLES = """
@@ -53,12 +53,23 @@ def shell(tmp_path):
 def test_the_commands_run(page, shell, tmp_path):
     for text in blocks(page, "toml"):
         (tmp_path / "experiment.toml").write_text(text)
+    # A block that starts with a file's name is that file.
+    programs = [text for text in blocks(page, "python") if "import cython" not in text]
+    for text in [text for text in programs if text.startswith("# ")]:
+        (tmp_path / text.split()[1]).write_text(text)
+        programs.remove(text)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("make "):
             assert f"\n{line.split()[1]}:" in (ROOT / "Makefile").read_text()
         elif not line.startswith("pip "):
             shell("bash", "-o", "pipefail", "-c", line)
-    shell(sys.executable, "-c", "".join(text for text in blocks(page, "python") if "import cython" not in text))
+    shell(sys.executable, "-c", "".join(programs))
+
+
+def test_the_trace_in_the_manual_is_the_real_one():
+    printed = run("solve", INSTANCES / "queens-4.xml", "--var", "lex", "--trace").stdout.splitlines()[1:]
+    shown = blocks(ROOT / "docs/debugging.md", "text")[0].splitlines()
+    assert [line[: len(start)] for line, start in zip(printed, shown)] == shown
 
 
 def test_the_worked_examples_compile_and_work(shell, tmp_path):

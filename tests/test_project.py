@@ -15,7 +15,7 @@ from xcspsolve.solver.options import CHOICES
 # Each may import only from those before it.
 LAYERS = """
     version errors limits choice model network processes backstop formats propagators consistency search learning
-    translate local_search relaxation strategy weighted solver report api failed_values experiments
+    translate local_search relaxation strategy weighted solver report api failed_values pycsp3 experiments
     __init__ cli __main__""".split()
 WEIGHTED_LAYERS = "network translation instance_writer bounds search".split()
 

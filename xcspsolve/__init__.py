@@ -7,9 +7,23 @@ from xcspsolve.errors import InputError, LimitError, Stopped, UnsupportedError, 
 from xcspsolve.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from xcspsolve.api import Instance, Result, Verdict, bound, check, enforce, load, solutions, solve
+    from xcspsolve.api import (
+        Core,
+        Instance,
+        Result,
+        Verdict,
+        bound,
+        check,
+        core,
+        enforce,
+        load,
+        loads,
+        solutions,
+        solve,
+    )
 
 __all__ = [
+    "Core",
     "InputError",
     "Instance",
     "LimitError",
@@ -22,8 +36,10 @@ __all__ = [
     "__version__",
     "bound",
     "check",
+    "core",
     "enforce",
     "load",
+    "loads",
     "solutions",
     "solve",
 ]

@@ -2,23 +2,25 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from numbers import Integral
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from xcspsolve.errors import ArgumentError, InputError, Stopped, UsageError, excerpt
 from xcspsolve.formats.digest import Digest
 from xcspsolve.formats.source import read_text
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import peak_bytes
+from xcspsolve.network.budget import Budget, peak_bytes
 from xcspsolve.solver import driver
 from xcspsolve.solver.alarm import Overrun, alarm
 from xcspsolve.solver.checking import Verdict, judge
+from xcspsolve.solver.core import Core, find_core
 from xcspsolve.solver.drafts import Drafts, cut_off
-from xcspsolve.solver.keywords import BoundKeywords, FilterKeywords, SolveKeywords
-from xcspsolve.solver.options import Options, one_run
+from xcspsolve.solver.keywords import BoundKeywords, CoreKeywords, FilterKeywords, SolveKeywords
+from xcspsolve.solver.options import CORE_OPTIONS, Options, one_run
 from xcspsolve.solver.result import Result
-from xcspsolve.solver.run import Clock, result_of
+from xcspsolve.solver.run import Clock, Run, result_of
 
 if TYPE_CHECKING:
     from xcspsolve.formats.solution import Claim
@@ -27,6 +29,7 @@ Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Source: TypeAlias = Instance | Path
 Value: TypeAlias = int | str | None
 
+_STAND_INS = {"var": "lex", "val": "min"}
 # As the competition, table, JSON and CSV formats say it.
 _UNSATISFIABLE = re.compile(r'^\s*s\s+UNSAT|: UNSATISFIABLE\s*$|"status":\s*"UNSATISFIABLE"|,UNSATISFIABLE,', re.M)
 _ANY_SOLUTION = re.compile(r"^\s*v\s|<instantiation|\bSATISFIABLE|OPTIMUM FOUND", re.M)
@@ -37,7 +40,7 @@ def _path(path: Any) -> str:
         raise ArgumentError(f"expected the path of an instance, not {type(path).__name__}")
     name = os.fsdecode(path)
     if re.search(r"^[\s\ufeff]*<|[\n\0]", name) and not os.path.exists(name):
-        raise InputError(f"expected a path, not the text of an instance ({excerpt(name)}): write it to a file first")
+        raise InputError(f"expected a path, not the text of an instance ({excerpt(name)}): read that with loads")
     return name
 
 
@@ -52,7 +55,36 @@ def load(path: Path) -> Instance:
     return read_instance(_path(path))
 
 
-def _execute(source: Source, options: Options) -> Result:
+def loads(text: str | bytes) -> Instance:
+    """Reads an instance from its text, or from the bytes of a file."""
+    from xcspsolve.formats.load import read_instance
+
+    if not isinstance(text, str | bytes | bytearray):
+        raise ArgumentError(f"expected the text of an instance, not {type(text).__name__}")
+    # The mark overrides whatever encoding the text declares.
+    content = text.removeprefix("\ufeff").encode("utf-8-sig", "replace") if isinstance(text, str) else bytes(text)
+    return read_instance("", content=content)
+
+
+def _solving(given: Mapping[str, Any]) -> tuple[Options, dict[str, Callable]]:
+    """A function runs as a named order does, and so stands in for one."""
+    functions = {name: given[name] for name in _STAND_INS if callable(given.get(name))}
+    options = one_run("solve", {**given, **{name: _STAND_INS[name] for name in functions}})
+    if functions and options.jobs != 1:
+        raise UsageError("a heuristic that is a function takes one job")
+    return options, functions
+
+
+def _start(source: Instance | str, options: Options, functions: Mapping[str, Callable], digest: Digest | None) -> Run:
+    run: Any = driver.start(source, options, digest)
+    if functions and run.instance.weights:
+        raise UsageError("a heuristic that is a function does not apply to a weighted instance")
+    if functions:
+        run.network.heuristics = functions
+    return run
+
+
+def _execute(source: Source, options: Options, functions: Mapping[str, Callable] = MappingProxyType({})) -> Result:
     source, start, digest = _source(source), Clock.now(), Digest()
     path = source if isinstance(source, str) else source.path
     draft: Result | None = None
@@ -63,7 +95,7 @@ def _execute(source: Source, options: Options) -> Result:
 
     try:
         with alarm(options.timeout):
-            run = driver.start(source, options, digest)
+            run = _start(source, options, functions, digest)
             try:
                 for _ in (Drafts(run, publish) if options.timeout else run).solutions(each=False):
                     pass
@@ -74,12 +106,12 @@ def _execute(source: Source, options: Options) -> Result:
         result = driver.failure(path, options, start.elapsed(), stop)
     except Overrun:
         result = cut_off(draft or result_of(path, options, Clock()), "timeout", start, Clock.now(), peak_bytes())
-    return result._replace(digest=digest.text)
+    return result._replace(digest=digest.text, **dict.fromkeys(functions, "function"))
 
 
 def solve(source: Source, **options: Unpack[SolveKeywords]) -> Result:
     """Searches for one solution, or counts `solutions="all"`. A limit gives the status UNKNOWN, not an exception."""
-    return _execute(source, one_run("solve", options))
+    return _execute(source, *_solving(options))
 
 
 def enforce(source: Source, **options: Unpack[FilterKeywords]) -> Result:
@@ -94,7 +126,7 @@ def bound(source: Source, **options: Unpack[BoundKeywords]) -> Result:
 
 def solutions(source: Source, **options: Unpack[SolveKeywords]) -> Iterator[dict[str, int | str]]:
     """Yields verified solutions one at a time, all by default. Raises Stopped if a limit cuts the list short."""
-    run = driver.start(_source(source), one_run("solve", {"solutions": "all", **options}))
+    run = _start(_source(source), *_solving({"solutions": "all", **options}), None)
 
     def named() -> Iterator[dict[str, int | str]]:
         for solution in run.solutions():
@@ -103,6 +135,18 @@ def solutions(source: Source, **options: Unpack[SolveKeywords]) -> Iterator[dict
             raise Stopped(reason)
 
     return named()
+
+
+def core(source: Source, **options: Unpack[CoreKeywords]) -> Core:
+    """A minimal set of the constraints that has no solution. At a limit, the smallest set so far."""
+    if unknown := sorted(options.keys() - CORE_OPTIONS):
+        raise UsageError(f"{unknown[0]} is not an option of core")
+    source, settings = _source(source), one_run("solve", options)
+    budget = Budget(settings.timeout, settings.memory)
+    try:
+        return find_core(source if isinstance(source, Instance) else driver.read(source, budget), settings, budget)
+    except Stopped as stop:
+        return Core(str(source), stopped=str(stop))
 
 
 def claim_of(text: str, instance: Instance) -> "Claim":

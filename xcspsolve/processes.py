@@ -21,7 +21,7 @@ GRACE_SECONDS = 0.5
 GRACE_MIB = 64
 LONGEST_TIMER = 1e8
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGXCPU)
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 
 
 class Ended:
@@ -31,11 +31,20 @@ class Ended:
     peak_bytes = 0
 
 
-def die_with_parent(parent: int) -> None:
+def _prctl(option: int, value: int) -> None:
     if sys.platform == "linux":
         import ctypes
 
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(option, value, 0, 0, 0)
+
+
+def adopt_orphans() -> None:
+    """A descendant whose parent ends becomes this process's child."""
+    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def die_with_parent(parent: int, number: int = signal.SIGKILL) -> None:
+    _prctl(_PR_SET_PDEATHSIG, number)
     if os.getppid() != parent:
         os._exit(1)
 

@@ -24,7 +24,13 @@ def shared(text):
     [
         ("solve", QUEENS, "", ["MAC bit"], ""),
         ("solve", QUEENS, "--ac bit,ac3rm", ["bit CT", "AC3rm generic"], "ac table"),
-        ("solve", QUEENS, "--var auto,dom", ["auto restarts=auto", "dom restarts=none"], "var restarts"),
+        (
+            "solve",
+            QUEENS,
+            "--var auto,dom",
+            ["auto restarts=auto val=auto", "dom restarts=none val=min"],
+            "var restarts val",
+        ),
         ("solve", QUEENS, "--search mac,macc", ["MAC", "MACc"], "search"),
         ("solve", QUEENS, "--rewrite off,on", ["rewriting=off", "rewriting=on"], "rewriting"),
         ("solve", QUEENS, "--fvc fvc,pifvc", ["FVC fv_limit=128", "PIFVC fv_limit=16"], "fvc fv_limit"),

@@ -73,7 +73,7 @@ def test_compression_is_told_by_content(write, compress):
         (lzma.compress(QUEENS.read_bytes())[:200], "cut off or damaged"),
         (b"<instance><a></b></instance>", "line 1: the XML is not well formed"),
         (b"<html/>", "not <instance>"),
-        (b"%PDF", "not an XCSP or .wcsp file"),
+        (b"%PDF", "not an XCSP, .wcsp or .cfn file"),
     ],
 )
 def test_a_bad_file_gets_one_message_and_the_others_run(write, content, message):

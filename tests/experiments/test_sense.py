@@ -2,14 +2,15 @@ import pytest
 from documents import INSTANCES
 
 import xcspsolve
-from xcspsolve.experiments.local import _sense
 
 
-@pytest.mark.parametrize(("name", "sense"), [("queens-8.xml", 0), ("golomb-7.xml", 1), ("weighted-6.wcsp", 1)])
-def test_a_batch_knows_which_way_an_instance_optimises(name, sense):
-    assert _sense(xcspsolve.load(INSTANCES / name)) == sense
+@pytest.mark.parametrize(
+    ("name", "sense"), [("queens-8.xml", None), ("golomb-7.xml", "min"), ("weighted-6.wcsp", "min")]
+)
+def test_a_record_says_which_way_an_instance_optimises(name, sense):
+    assert xcspsolve.solve(INSTANCES / name).sense == sense
 
 
 def test_a_weighted_instance_may_maximise():
     instance = xcspsolve.load(INSTANCES / "weighted-6.wcsp")
-    assert _sense(instance._replace(weights=instance.weights._replace(maximise=True))) == -1
+    assert xcspsolve.bound(instance._replace(weights=instance.weights._replace(maximise=True))).sense == "max"

@@ -53,7 +53,7 @@ def test_a_batch_keeps_decimals_that_look_like_thousands(tmp_path):
         assert run("batch", tmp_path, "--output", tmp_path / "r.csv").exit_code == 0
     [row] = RowReader(str(tmp_path / "r.csv"))
     assert (row["instance"], row["objective"]) == ("trip", Decimal("1.5"))
-    assert " 1.5\n" in run("table", tmp_path / "r.csv", "--measure", "objective").stdout
+    assert " 1.500\n" in run("table", tmp_path / "r.csv", "--measure", "objective").stdout
 
 
 def test_costs_stay_exact_past_a_float(write):

@@ -74,9 +74,9 @@ def test_forced_rewriting_keeps_the_solutions_under_any_algorithm(seed):
 
 
 @pytest.mark.parametrize("words", [[WEIGHTED], [QUEENS, "--max-csp"]])
-def test_a_weighted_instance_runs_as_one_job_with_a_warning(words):
+def test_a_weighted_instance_takes_several_jobs(words):
     output, errors = spawn("solve", *words, "--jobs", 2, "--format", "competition").communicate()
-    assert "s OPTIMUM FOUND" in output and errors.count("\n") == 1 and "one job" in errors
+    assert "s OPTIMUM FOUND" in output and not errors
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,12 @@ REFRESH_SECONDS = 0.25
 @click.option("--command", type=click.Choice(list(ACCEPTED), case_sensitive=False), help="[default: solve]")
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Runs at a time.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "--solver",
+    multiple=True,
+    metavar="NAME=COMMAND",
+    help="Also run this solver; {file}, {seed} and {timeout} are filled in. Repeatable.",
+)
 @run_flags(ACCEPTED["solve"] - {"jobs"})
 def command(
     paths: tuple[str, ...], output: str, experiment: str | None, jobs: int | None, scheduler: str | None, **given: Any
@@ -48,6 +54,7 @@ def command(
     \b
     Examples:
       xcspsolve batch series/ --search fc,mac,macc --var dom/wdeg --timeout 20m --output results.csv
+      xcspsolve batch series/ --solver 'cosoco=cosoco {file} -model=1' --timeout 1m --output results.csv
       xcspsolve batch experiment.toml --scheduler tcp://head:8786 --output results.csv
     """
     if jobs and scheduler:
@@ -60,10 +67,12 @@ def command(
     listed, runs = plan.read_experiment(str(experiments[0]), flags) if experiments else ([], plan.configurations(flags))
     if not entries + listed or "-" in entries:
         raise click.UsageError("name some instances; a batch does not read standard input")
+    for solver in () if scheduler else {each.solver for each in runs if each.solver}:
+        solver.require_program()
     lists: list[str] = []
     instances = plan.instance_paths(entries + listed, lists)
     refuse_input(output, [*instances, *lists, *map(str, experiments)])
-    warn_of_idle_seeds([each.options for each in runs])
+    warn_of_idle_seeds([each.options for each in runs if not each.solver])
     with closing(ResultsFile(output)) as results:
         sys.exit(_Execution(Batch(instances, runs, results)).run(jobs, scheduler))
 

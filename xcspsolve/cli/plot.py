@@ -9,19 +9,23 @@ from xcspsolve.experiments import plots
 from xcspsolve.experiments.comparison import parse_measures
 from xcspsolve.experiments.rows import RowReader
 
-_OPTIONS = {"cactus": {"measure"}, "scatter": {"measure", "x", "y"}, "propagation": {"instance"}}
+_OPTIONS = {"cactus": {"measure"}, "scatter": {"measure", "x", "y"}, "cost": {"instance"}, "propagation": {"instance"}}
 
 
 @click.command("plot")
 @click.argument("files", nargs=-1, required=True, metavar="CSV...", type=click.Path(readable=False))
 @click.option("--kind", type=click.Choice(list(_OPTIONS), case_sensitive=False), default="cactus", show_default=True)
 @click.option("--output", "-o", required=True, metavar="FILE", help="A .png, .svg or .pdf file.")
-@click.option("--measure", metavar="FIELD", help="What cactus and scatter compare.  [default: cpu]")
+@click.option(
+    "--measure",
+    metavar="FIELD",
+    help="What cactus and scatter compare.  [default: cpu; total_cpu beside other solvers]",
+)
 @click.option(
     "--x", metavar="LABEL", help="scatter: a column heading of `table`, or part of one.  [default: the first]"
 )
 @click.option("--y", metavar="LABEL", help="scatter: another.  [default: the next]")
-@click.option("--instance", metavar="NAME", help="propagation: draw only this instance.")
+@click.option("--instance", metavar="NAME", help="cost and propagation: draw only this instance.")
 def command(files: tuple[str, ...], kind: str, output: str, **given: str | None) -> None:
     """Draw results, or with --kind propagation the file that `solve --profile` wrote.
 
@@ -29,6 +33,7 @@ def command(files: tuple[str, ...], kind: str, output: str, **given: str | None)
     Examples:
       xcspsolve plot results.csv --kind cactus --output cactus.pdf
       xcspsolve plot results.csv --kind scatter --x MAC --y MACc --output scatter.svg
+      xcspsolve plot results.csv --kind cost --instance golomb-9 --output cost.pdf
       xcspsolve plot profile.csv --kind propagation --output lengths.png
     """
     for name, value in given.items():
@@ -45,6 +50,10 @@ def command(files: tuple[str, ...], kind: str, output: str, **given: str | None)
                 plots.propagation(drawing, (each for each in rows if given["instance"] in (None, each[1]["instance"])))
                 return
             comparison = read_results(files)
+            measure = measure if given["measure"] else comparison.time
+            if kind == "cost":
+                plots.costs(drawing, comparison, given["instance"])
+                return
             if kind == "cactus":
                 plots.cactus(drawing, comparison, measure)
                 return

@@ -51,6 +51,8 @@ class Runner:
         module, name = REPORTERS[form].split(".")
         self.reporter: Reporter = getattr(import_module(f"xcspsolve.report.{module}"), name)(quiet, not no_header)
         self.runs = runs
+        # Called with each run that is about to start, and the place of its options.
+        self.before: Callable[[Run, int], None] | None = None
         # Called with each run that has ended, to write its files.
         self.after: Callable[[Run, Result], None] | None = None
         # Called with the results of all the runs, without their values.
@@ -156,7 +158,7 @@ class Runner:
         self._budget = budget
         if self._interrupted:
             budget.stop("signal")
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not (run and run.network.trace and run.network.trace.write):
             from xcspsolve.report.progress import Progress
 
             progress = self._progress = Progress()
@@ -222,6 +224,8 @@ class Runner:
         try:
             self._backstop.watch(options.timeout and options.timeout - reading.wall, options.memory)
             self._remains = run = new_run(instance, options, reading, reporter.bound)
+            if self.before:
+                self.before(run, self.runs.index(options))
             drafts = Drafts(run, lambda draft: self._draft(draft, began, instance))
             with self._watching(run.budget, instance.path, run):
                 each = reporter.lists_solutions and not (reporter.quiet or run.instance.optimises)

@@ -100,10 +100,11 @@ class Scheme:
         store.cause = -1
         if not store.failed:
             self.run(threshold)
+        cause, store.cause = store.cause, -1
         if store.failed or store.budget.stopped:
-            self.network.conflict = store.cause
-            if store.cause >= 0:
-                self.network.weights[store.cause] += 1
+            self.network.conflict = cause
+            if cause >= 0:
+                self.network.weights[cause] += 1
             return False
         while store.head != store.tail:
             x = dequeue(store)

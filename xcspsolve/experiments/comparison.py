@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from xcspsolve.errors import InputError, UsageError
 from xcspsolve.experiments.format_1 import with_implied_settings
+from xcspsolve.experiments.raised_limits import merge_raised
 from xcspsolve.experiments.repeats import repeats_of, summary
 from xcspsolve.experiments.rows import Row
 from xcspsolve.report.headings import labels, shared
@@ -32,7 +33,7 @@ MEASURES: tuple[str, ...] = (
 MEASURES += ("learned",)
 
 _DEFAULT = one_run("solve", {})
-_PLAIN = {name: getattr(_DEFAULT, name) for name in ("search", "ac", "queue", "pick", "table", "sac", "fvc", "jobs")}
+_PLAIN = {name: getattr(_DEFAULT, name) for name in ("search", "ac", "queue", "pick", "table", "sac", "fvc")}
 
 
 def measure_of(row: Row, measure: str) -> Any:
@@ -50,7 +51,8 @@ def parse_measures(text: str) -> list[str]:
 
 
 def _configuration(row: Row) -> tuple:
-    return tuple([row.get(name) or None for name in ("label", "version")] + [row.get(name) for name in SETTINGS])
+    solver = row.get("solver_command") and (row.get("solver"), row["solver_command"])
+    return (solver or None, *[row.get(name) or None for name in ("label", "version")], *map(row.get, SETTINGS))
 
 
 def _unweighted_forms(row: Row) -> list[tuple]:
@@ -58,7 +60,9 @@ def _unweighted_forms(row: Row) -> list[tuple]:
     if (row.get("command"), row.get("consistency"), row.get("max_csp")) != ("solve", "edac", None):
         return []
     auto = row.get("var") == "auto"
-    plain = row | _PLAIN | {"consistency": None, "restarts": "auto" if auto else "none"}
+    plain = (
+        row | _PLAIN | {"consistency": None, "restarts": "auto" if auto else "none", "val": "auto" if auto else "min"}
+    )
     # A weighted row of format 1 does not say.
     rewritings = (auto, False) if row.get("rewriting") is None else (row["rewriting"],)
     return [
@@ -74,7 +78,8 @@ def _rank(row: Row) -> list[Any]:
         (CHOICES[name].index(row[name]) if row.get(name) in CHOICES.get(name, ()) else row.get(name))
         for name in (*SETTINGS, "version")
     ]
-    return [natural("" if value is None else str(value)) for value in values]
+    other = row.get("solver_command") and row.get("solver")
+    return [natural("" if value is None else str(value)) for value in (other or None, *values)]
 
 
 def _words(label: str) -> set[str]:
@@ -124,9 +129,13 @@ class Comparison:
                 for by_key in found.values():
                     if key in by_key:
                         by_key.setdefault(plain, []).extend(by_key.pop(key))
+        merge_raised(examples, found.values(), _configuration)
         examples = dict(sorted(examples.items(), key=lambda item: _rank(item[1])))
         self.labels = labels(list(examples.values()))
         self.shared = shared(list(examples.values()))
+        self._examples = list(examples.values())
+        # Another solver's loading cannot be told from its search.
+        self.time = "total_cpu" if any(row.get("solver_command") for row in self._examples) else "cpu"
         self._own_labels = [row.get("label") or "" for row in examples.values()]
         self.runs: dict[Name, list[Row | None]] = {}
         for name, by_key in sorted(found.items(), key=lambda item: list(map(natural, item[0]))):
@@ -138,6 +147,13 @@ class Comparison:
         if counts:
             runs = f"{len(counts)} run{'s' * (len(counts) > 1)}"
             self.repeats = f"{sum(counts)} rows are repeats of {runs}, shown by their medians"
+
+    def across_seeds(self) -> tuple[list[str], list[list[int]]]:
+        """The configurations that differ only in their seeds: a heading for each such group, and its members."""
+        groups: dict[tuple, list[int]] = {}
+        for i, row in enumerate(self._examples):
+            groups.setdefault(_configuration(row | {"seed": 0}), []).append(i)
+        return labels([self._examples[group[0]] | {"seed": 0} for group in groups.values()]), list(groups.values())
 
     def column(self, label: str) -> int:
         """By its heading, by the experiment's label, or by enough of the heading's words."""

@@ -23,5 +23,7 @@ def with_implied_settings(row: dict[str, Any]) -> dict[str, Any]:
     pick = "dom" if row.get("ac") == "bit" else "fifo"
     return row | {
         "pick": pick if row.get("queue") == "variable" else None,
+        "jobs": row.get("jobs") or (1 if row.get("command") == "solve" else None),
+        "val": ("auto" if row.get("var") == "auto" else "min") if row.get("search") else None,
         **dict.fromkeys(("learn", "lp"), "off" if row.get("search") else None),
     }

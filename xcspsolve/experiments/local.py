@@ -3,6 +3,7 @@
 import gc
 import os
 import pkgutil
+import signal
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -11,28 +12,27 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
 from xcspsolve.errors import InternalError, Stopped, XcspError
+from xcspsolve.experiments.foreign_run import run_solver
 from xcspsolve.experiments.plan import Task
 from xcspsolve.experiments.rows import Row
 from xcspsolve.formats.digest import Digest
-from xcspsolve.model.instance import Instance
-from xcspsolve.processes import GRACE_MIB, GRACE_SECONDS, POLL_SECONDS, Child, Ended
+from xcspsolve.processes import GRACE_MIB, GRACE_SECONDS, POLL_SECONDS, Child, Ended, die_with_parent
 from xcspsolve.solver import driver
 from xcspsolve.solver.drafts import Drafts, cut_off
-from xcspsolve.solver.result import Result
+from xcspsolve.solver.result import ERROR, Result
 from xcspsolve.solver.run import Clock, result_of
+
+LEAVING_SECONDS = 5
 
 
 class Outcome(NamedTuple):
-    """`sense` is 1 when the instance minimises, -1 when it maximises, and 0 otherwise."""
-
     row: Row
     exit_code: int = 0
-    sense: int = 0
     warned: tuple[str, ...] = ()
 
 
-def outcome_of(task: Task, result: Result, exit_code: int = 0, sense: int = 0) -> Outcome:
-    return Outcome(result.row() | {"label": task.configuration.label}, exit_code, sense)
+def outcome_of(task: Task, result: Result, exit_code: int = 0) -> Outcome:
+    return Outcome(result.row() | task.configuration.fields(), exit_code)
 
 
 def failed(task: Task, error: XcspError | Stopped, spent: Clock) -> Outcome:
@@ -40,17 +40,16 @@ def failed(task: Task, error: XcspError | Stopped, spent: Clock) -> Outcome:
     return outcome_of(task, result, getattr(error, "exit_code", 0))
 
 
-def _sense(instance: Instance) -> int:
-    return -1 if instance.maximises else int(instance.optimises)
-
-
 def _execute(task: Task, digest: Digest, publish: Callable[[Result], None]) -> Outcome:
     start = Clock.now()
     try:
+        if solver := task.configuration.solver:
+            result = run_solver(solver, task.path, task.configuration.options, digest)
+            return outcome_of(task, result, int(result.status == ERROR))
         run = driver.start(task.path, task.configuration.options, digest)
         for _ in Drafts(run, publish).solutions(each=False):
             pass
-        return outcome_of(task, run.result(), 0, _sense(run.instance))
+        return outcome_of(task, run.result())
     except (XcspError, Stopped) as error:
         return failed(task, error, start.elapsed())
     except Exception as error:
@@ -64,11 +63,27 @@ def preload() -> None:
     gc.freeze()
 
 
+def _leave_in_order() -> None:
+    """The process that runs another solver must end that first, even if the batch is killed."""
+
+    def leave(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)
+        raise SystemExit
+
+    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
+        signal.signal(number, leave)
+    # Unlike an ignored signal, a handler is not passed on to the solver.
+    signal.signal(signal.SIGINT, lambda number, frame: None)
+    die_with_parent(os.getppid(), signal.SIGTERM)
+
+
 class _Running:
     def __init__(self, task: Task, private: Sequence[int]) -> None:
         def work(connection: Connection) -> None:
             for descriptor in private:
                 os.close(descriptor)
+            if task.configuration.solver:
+                _leave_in_order()
             digest = Digest()
 
             def publish(draft: Result) -> None:
@@ -87,6 +102,8 @@ class _Running:
 
     def overrun(self) -> str | None:
         options = self.task.configuration.options
+        if self.task.configuration.solver:
+            return None
         if options.timeout and time.monotonic() - self.start > options.timeout + GRACE_SECONDS:
             return "timeout"
         return "memory" if options.memory and self.child.resident_bytes() >> 20 > options.memory + GRACE_MIB else None
@@ -103,6 +120,12 @@ class _Running:
         except (EOFError, OSError):
             return True
         return self.outcome is not None
+
+    def abandon(self) -> None:
+        if self.task.configuration.solver:
+            os.kill(self.child.pid, signal.SIGTERM)
+            self.child.connection.poll(LEAVING_SECONDS)
+        self.child.end()
 
     def finish(self, limit: str | None) -> Outcome:
         before = Ended.cpu
@@ -139,4 +162,4 @@ def run_locally(
                     yield running.pop(connection).finish(limit)
     finally:
         for run in running.values():
-            run.child.end()
+            run.abandon()

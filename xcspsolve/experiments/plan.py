@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from xcspsolve.errors import InputError, UsageError
+from xcspsolve.experiments.solvers import Solver, solvers_of
 from xcspsolve.formats.source import read_text
 from xcspsolve.report.layout import natural
 from xcspsolve.solver.options import ACCEPTED, Options, combinations, settled
@@ -18,6 +19,14 @@ _INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|cfn|lzma|xz|bz2|gz)$", re.IGNOREC
 class Configuration(NamedTuple):
     options: Options
     label: str | None = None
+    solver: Solver | None = None
+
+    def fields(self) -> dict[str, Any]:
+        """Of its rows, besides the options."""
+        other = (
+            {"solver": self.solver.name, "solver_command": self.solver.command, "version": ""} if self.solver else {}
+        )
+        return {"label": self.label, **other}
 
 
 class Task(NamedTuple):
@@ -83,19 +92,26 @@ def instance_paths(entries: Iterable[str], lists: list[str] | None = None) -> li
 
 
 def configurations(given: Mapping[str, Any]) -> list[Configuration]:
-    """`given` has options, and perhaps a `command` and a `label`."""
+    """`given` has options, and perhaps a `command`, a `label`, and a `solver` or several to run beside ours."""
     options = {name.replace("-", "_"): value for name, value in given.items()}
     command, label = str(options.pop("command", None) or "solve").lower(), options.pop("label", None)
+    solvers = list(solvers_of(options.pop("solver", ())))
     if command not in ACCEPTED:
         raise UsageError(f"the command {command!r} is not one of {', '.join(ACCEPTED)}")
     runs = combinations(command, options)
     if label is not None and len(runs) > 1:
         raise UsageError(f"the label {label!r} would name {len(runs)} configurations")
-    return [Configuration(run, None if label is None else str(label)) for run in runs]
+    if len({solver.name for solver in solvers}) < len(set(solvers)):
+        raise UsageError("--solver gives one name to two commands")
+    others = dict.fromkeys([Configuration(solver.options(run), None, solver) for solver in solvers for run in runs])
+    return [*[Configuration(run, None if label is None else str(label)) for run in runs], *others]
 
 
 def read_experiment(path: str, flags: Mapping[str, Any]) -> tuple[list[str], list[Configuration]]:
-    """Top-level options apply to every [[configuration]]. Those of the command line override both."""
+    """Top-level options apply to every [[configuration]]. Those of the command line override both.
+
+    Solvers add up instead, and a configuration that names one has no run of ours.
+    """
     try:
         common = tomllib.loads(re.sub(r"\r\n?", "\n", _read(path)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -105,9 +121,13 @@ def read_experiment(path: str, flags: Mapping[str, Any]) -> tuple[list[str], lis
     if not all(isinstance(entry, str) for entry in entries) or not all(isinstance(table, dict) for table in tables):
         raise InputError("`instances` must list paths, and each configuration must be a [[configuration]] table", path)
     try:
-        found = [run for table in tables for run in configurations({**common, **table, **flags})]
+        found = []
+        for table in tables:
+            solvers = [each.get("solver", ()) for each in (common, table, flags)]
+            runs = configurations({**common, **table, **flags, "solver": solvers})
+            found += [run for run in runs if run.solver or "solver" not in table]
     except UsageError as error:
         raise error.locate(path) from None
     together = settled([each.options for each in found])
-    found = [each._replace(options=options) for each, options in zip(found, together)]
+    found = [each if each.solver else each._replace(options=options) for each, options in zip(found, together)]
     return [beside(path, entry) for entry in entries], found

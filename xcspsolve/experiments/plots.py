@@ -1,10 +1,10 @@
-"""Cactus, scatter and propagation figures."""
+"""Cactus, scatter, cost and propagation figures."""
 
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import cycle
+from math import ceil, sqrt
 from textwrap import fill
 from typing import Any
 
@@ -13,11 +13,16 @@ from xcspsolve.experiments.comparison import Comparison, measure_of
 from xcspsolve.experiments.rows import Row, is_solved
 from xcspsolve.formats.output import replacing
 from xcspsolve.report.reporter import printable
+from xcspsolve.solver.history import points_of
+from xcspsolve.solver.result import OPTIMUM
 
-MOST_PROFILES = 8
+MOST_PROFILES, MOST_PANELS = 8, 12
 _UNITS = {"cpu": "CPU time (s)", "total_cpu": "CPU time with loading (s)", "wall": "wall-clock time (s)"}
 _STYLE = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "xcspsolve", "axes.grid": True}
 _STYLE |= {"grid.alpha": 0.25, "axes.spines.top": False, "axes.spines.right": False, "svg.fonttype": "none"}
+# Publishers refuse Type 3 fonts. 42 is TrueType.
+_STYLE |= {"pdf.fonttype": 42, "ps.fonttype": 42}
+_DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
 @contextmanager
@@ -53,7 +58,7 @@ def _span(axis: Any) -> float:
 
 def _value(row: Row | None, measure: str) -> float | None:
     value = measure_of(row, measure) if row and is_solved(row) else None
-    return None if value is None else max(value, 0.001 if measure in _UNITS else 1)
+    return None if value is None else max(float(value), 0.001 if measure in _UNITS else 1)
 
 
 def _caption(drawing: Any, comparison: Comparison) -> None:
@@ -61,23 +66,65 @@ def _caption(drawing: Any, comparison: Comparison) -> None:
         drawing.suptitle(fill(printable(comparison.shared), 90), fontsize=6.5)
 
 
+def series_style(i: int) -> dict[str, Any]:
+    """In grey, no two of the first 70 look alike."""
+    shape = {"marker": "os^Dv<>"[i % 7], "linestyle": _DASHES[i % 5], "fillstyle": ("full", "none")[i % 2]}
+    return shape | {"color": f"C{i % 10}", "markersize": 4.5, "linewidth": 1.2}
+
+
+def _legend(drawing: Any, curves: list[Any], labels: list[str], suffixes: list[str]) -> None:
+    columns = 2 if max(map(len, labels)) < 30 else 1
+    legend = drawing.legend(
+        curves, ["."] * len(curves), loc="outside lower center", ncols=columns, frameon=False, handlelength=3.5
+    )
+    # Set afterwards, since a legend drops labels that start with an underscore.
+    for text, label, suffix in zip(legend.get_texts(), labels, suffixes):
+        text.set_text(fill(printable(label), 70) + suffix)
+
+
+def costs(drawing: Any, comparison: Comparison, instance: str | None) -> None:
+    """The best cost against wall-clock time, a panel per instance. A curve that ends in a star was proved optimal."""
+    panels = {
+        name: runs
+        for name, runs in comparison.runs.items()
+        if instance in (None, name[1]) and any(row and row.get("history") for row in runs)
+    }
+    if not 0 < len(panels) <= MOST_PANELS:
+        raise InputError(
+            f"{len(panels)} instances have a history of costs, and a figure takes 1 to {MOST_PANELS}: see --instance"
+        )
+    columns, curves = ceil(sqrt(len(panels))), {}
+    rows = ceil(len(panels) / columns)
+    drawing.set_size_inches(max(6.4, 3.6 * columns), 1.4 + 2.8 * rows)
+    for place, ((_, name), runs) in enumerate(panels.items(), 1):
+        axes = drawing.add_subplot(rows, columns, place)
+        for i, row in enumerate(runs):
+            if row and (points := [(max(t, 0.001), cost) for t, cost in points_of(row.get("history") or "")]):
+                end = max(row.get("wall") or 0, points[-1][0]), points[-1][1]
+                marked = list(range(0, len(points), len(points) // 20 + 1))
+                [curves[i]] = axes.plot(*zip(*points, end), drawstyle="steps-post", markevery=marked, **series_style(i))
+                if row["status"] == OPTIMUM:
+                    axes.plot(*end, marker="*", markersize=11, color=curves[i].get_color())
+        _logarithmic(axes.set_xscale, axes.xaxis)
+        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.set(title=printable(name), xlabel=_UNITS["wall"], ylabel="best objective")
+    _caption(drawing, comparison)
+    shown = sorted(curves)
+    _legend(drawing, [curves[i] for i in shown], [comparison.labels[i] for i in shown], [""] * len(shown))
+
+
 def cactus(drawing: Any, comparison: Comparison, measure: str) -> None:
     axes, curves = drawing.subplots(), []
-    for (i, _), marker in zip(enumerate(comparison.labels), cycle("os^Dv<>")):
+    for i in range(len(comparison.labels)):
         values = sorted(filter(None, [_value(runs[i], measure) for runs in comparison.runs.values()]))
-        style = {"marker": marker, "markersize": 4, "markevery": max(len(values) // 40, 1), "linewidth": 1.2}
-        curves += axes.plot(range(1, len(values) + 1), values, **style)
+        curves += axes.plot(range(1, len(values) + 1), values, markevery=len(values) // 40 or 1, **series_style(i))
     if not any(len(curve.get_xdata()) for curve in curves):
         raise InputError(f"no solved run has a value of {measure}")
     _logarithmic(axes.set_yscale, axes.yaxis)
     axes.locator_params(axis="x", integer=True)
     axes.set(xlabel=f"instances solved, of {len(comparison.runs)}", ylabel=_UNITS.get(measure, measure), xlim=(0, None))
     _caption(drawing, comparison)
-    columns = 2 if max(map(len, comparison.labels)) < 30 else 1
-    legend = drawing.legend(curves, ["."] * len(curves), loc="outside lower center", ncols=columns, frameon=False)
-    # Set afterwards, since a legend drops labels that start with an underscore.
-    for text, label, curve in zip(legend.get_texts(), comparison.labels, curves):
-        text.set_text(f"{fill(printable(label), 70)} ({len(curve.get_xdata())})")
+    _legend(drawing, curves, comparison.labels, [f" ({len(curve.get_xdata())})" for curve in curves])
 
 
 def scatter(drawing: Any, comparison: Comparison, measure: str, x: int, y: int) -> None:

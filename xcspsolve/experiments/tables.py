@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import product
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from xcspsolve.experiments.comparison import LARGER, SMALLER, Comparison, measure_of
-from xcspsolve.experiments.contradictions import known_to_minimise
+from xcspsolve.experiments.contradictions import sense_in
 from xcspsolve.experiments.repeats import repeats_of
 from xcspsolve.experiments.rows import Row, is_solved
 from xcspsolve.report.layout import abbreviate, decimal, seconds
@@ -33,12 +32,20 @@ def default_measures(comparison: Comparison, by_series: bool) -> list[str]:
     rows = [row for runs in comparison.runs.values() for row in runs if row]
     if all(row.get("command") == "bound" for row in rows):
         return ["cpu", "bound_exact"]
-    wanted = ["ccks", "nodes", "scks", "objective"] * (not by_series)
-    return ["cpu", *[name for name in wanted if any(row.get(name) is not None for row in rows)]]
+    wanted = (["ccks", "nodes", "scks"] * (comparison.time == "cpu") + ["objective"]) * (not by_series)
+    return [comparison.time, *[name for name in wanted if any(row.get(name) is not None for row in rows)]]
 
 
 def _written(measure: str, value: float) -> str:
-    return seconds(value) if measure in _TIMES else abbreviate(value) if measure in _COUNTS else decimal(value)
+    return (
+        seconds(value)
+        if measure in _TIMES
+        else abbreviate(value)
+        if measure in _COUNTS
+        else decimal(value)
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def _line(measure: str, values: Sequence[Any], blanks: Sequence[str], smaller: bool = False) -> list[Cell]:
@@ -67,21 +74,6 @@ def _stops(runs: Sequence[Row | None], lines: Block) -> Block:
     return [[Cell("stopped"), *[Cell(stop or ("-" if row else "")) for stop, row in zip(stops, runs)]]]
 
 
-def _sense(runs: Sequence[Row | None]) -> int:
-    """1 if the rows show that their instance minimises, -1 that it maximises, and 0 if they do not tell."""
-    rows = [row for row in runs if row]
-    bounds = [row["bound"] for row in rows if row.get("bound") is not None]
-    objectives = [row["objective"] for row in rows if row.get("objective") is not None]
-    for bound, objective in product(bounds, objectives):
-        if bound != objective:
-            return 1 if bound < objective else -1
-    # An upper bound is rounded down.
-    for row in rows:
-        if None not in (row.get("bound"), row.get("bound_exact")) and row["bound"] != row["bound_exact"]:
-            return 1 if row["bound_exact"] < row["bound"] else -1
-    return int(any(map(known_to_minimise, rows)))
-
-
 def _repeats(columns: Sequence[Sequence[Row | None]]) -> Block:
     """Counts the rows behind each column, if any run was repeated."""
     if all(repeats_of(row)[0] <= 1 for column in columns for row in column):
@@ -101,9 +93,9 @@ def by_instance(comparison: Comparison, measures: Sequence[str]) -> list[Block]:
                 measure_of(row, measure) if row and (is_solved(row) or measure in _ANYTIME) else None for row in runs
             ]
             if not lines or any(value is not None for value in values):
-                smaller = measure.startswith("bound") and _sense(runs) < 0
+                smaller = measure.startswith("bound") and sense_in(runs) < 0
                 line = _line(measure, values, list(map(_blank, runs)), smaller)
-                unranked = measure.startswith("bound") and not _sense(runs)
+                unranked = measure.startswith("bound") and not sense_in(runs)
                 lines.append([Cell(cell.text) for cell in line] if unranked else line)
         lines += _stops(runs, lines) + _repeats([[row] for row in runs])
         blocks.append(_block([instance if homonyms[instance] == 1 else f"{series}/{instance}"], lines))
@@ -119,7 +111,7 @@ def _series_block(name: str, instances: list[list[Row | None]], measures: Sequen
     for measure in measures:
         found = [[measure_of(runs[i] or {}, measure) for runs in common] for i in range(len(columns))]
         means = [fmean(values) if values and None not in values else None for values in found]
-        senses = set(map(_sense, common)) if measure.startswith("bound") else {1}
+        senses = set(map(sense_in, common)) if measure.startswith("bound") else {1}
         line = _line(measure, means, blanks, senses == {-1})
         lines.append(line if senses in ({1}, {-1}) else [Cell(cell.text) for cell in line])
     solved = [sum(bool(row and is_solved(row)) for row in column) if any(column) else None for column in columns]

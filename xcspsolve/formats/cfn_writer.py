@@ -51,7 +51,7 @@ def cfn_lines(instance: Instance, name: str) -> Iterator[str]:
     functions: Any = instance.constraints
     # A shared table stands with its last user, which is where toulbar2 looks for it.
     keys = [
-        (f.table, *[x.domain for x in f.terms]) if type(f) is CostFunction and f.terms else i
+        (f.table, *[x.domain for x in f.terms]) if f.terms and hasattr(f, "table") else i
         for i, f in enumerate(functions)
     ]
     last = {key: i for i, key in enumerate(keys)}

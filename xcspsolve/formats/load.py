@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from io import BytesIO
 from itertools import chain, islice
 
 from xcspsolve import limits
@@ -14,11 +15,12 @@ from xcspsolve.model.instance import Instance
 FEW_CHUNKS = 8
 
 
-def read_instance(path: str, poll: Callable[[], None] = lambda: None) -> Instance:
+def read_instance(path: str, poll: Callable[[], None] = lambda: None, content: bytes | None = None) -> Instance:
+    """With `content`, the path only names it."""
     # Whatever walks an expression takes a few frames per level.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 20 * limits.EXPRESSION_DEPTH))
     try:
-        return _read(path, poll)._replace(path=path)
+        return _read(read_chunks(path if content is None else BytesIO(content), poll), path, poll)._replace(path=path)
     except XcspError as error:
         raise error.locate(path) from None
 
@@ -34,8 +36,7 @@ def _nodes(chunks: Iterator[bytes]) -> Iterator[tuple[Node, Node]]:
     return stream(chain(first, chunks))
 
 
-def _read(path: str, poll: Callable[[], None]) -> Instance:
-    chunks = read_chunks(path, poll)
+def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Instance:
     head = b""
     for chunk in chunks:
         head += chunk

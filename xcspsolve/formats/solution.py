@@ -49,10 +49,10 @@ def parse_solution(text: str, instance: Instance) -> Claim:
     count = len(instance.variables)
     if len(marked) > 1 and len(values) % count == 0:
         values = values[-count:]
-    return Claim(_paired([x.name for x in instance.variables], values), _cost(costs[-1]) if costs else None)
+    return Claim(_paired([x.name for x in instance.variables], values), parse_cost(costs[-1]) if costs else None)
 
 
-def _cost(text: str) -> Amount:
+def parse_cost(text: str) -> Amount:
     return Fixed(text) if "." in text else parse_integer(text)
 
 

@@ -35,13 +35,15 @@ def _latin1_fallback(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("xcspsolve.latin1", _latin1_fallback)
 
 
-def read_chunks(path: str, poll: Callable[[], None] = lambda: None, warns: bool = False) -> Iterator[bytes]:
+def read_chunks(
+    path: str | io.BytesIO, poll: Callable[[], None] = lambda: None, warns: bool = False
+) -> Iterator[bytes]:
     """Yields the text of a file, or of standard input for `-`. `poll` runs between chunks and may raise.
 
     Bytes that are not UTF-8 are read as Latin-1. With `warns`, for text that people read, they are read in the
     likeliest code page, with a UnicodeWarning.
     """
-    return _as_utf8(_decompressed(path, poll), path if warns else None)
+    return _as_utf8(decompressed(path, poll), str(path) if warns else None)
 
 
 def digest_of(path: str, poll: Callable[[], None] = lambda: None) -> str | None:
@@ -49,7 +51,7 @@ def digest_of(path: str, poll: Callable[[], None] = lambda: None) -> str | None:
     digest = Digest()
     if path != "-" and os.path.isfile(path):
         with digest.listening(), suppress(InputError, UnsupportedError):
-            for _ in _decompressed(path, poll):
+            for _ in decompressed(path, poll):
                 pass
     return digest.text
 
@@ -66,13 +68,14 @@ def read_text(path: str, warns: bool = False) -> str:
     return b"".join(read_chunks(path, warns=warns)).decode()
 
 
-def _decompressed(path: str, poll: Callable[[], None]) -> Iterator[bytes]:
+def decompressed(path: str | io.BytesIO, poll: Callable[[], None] = lambda: None) -> Iterator[bytes]:
     faults: tuple[type[Exception], ...] = (OSError,)
     compression = None
     hasher = Hasher()
     try:
         with ExitStack() as stack:
-            file: Any = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
+            file: Any = sys.stdin.buffer if path == "-" else path
+            file = stack.enter_context(open(file, "rb")) if isinstance(file, str) else file
             chunk = file.read(CHUNK)
             for magic, name in _ARCHIVES.items():
                 if chunk.startswith(magic):

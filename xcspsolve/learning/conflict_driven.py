@@ -93,6 +93,8 @@ class ConflictDriven:
                 for x in range(self.store.n):
                     self.solution[x] = self.store.vars[x].min
                 self.solutions += 1
+                if self.store.observer is not None:
+                    self.store.tell("solved", -1, 0, 0)
                 self.at_solution = True
 
     @cython.cfunc
@@ -124,6 +126,8 @@ class ConflictDriven:
         """Its phase, if it still has that. `by_literals` goes only as far that way as its last conflict's literal."""
         wanted: i64 = self.phases[x.id]
         self.value_order.choose(x, literal)
+        if self.value_order.named:
+            return
         if not x.words and (wanted == x.min or wanted == x.max):
             literal.op, literal.value = EQ, wanted
         latest: p_Literal = self.activities.latest + x.id if self.by_literals and x.size > 2 else cython.NULL
@@ -147,6 +151,8 @@ class ConflictDriven:
         self.assignments += positive
         store.push_level()
         self.trail.level = store.level
+        if store.observer is not None:
+            store.tell("deciding", x.id, literal.op, literal.value)
         if self.order.explicit and positive and x.id < self.scheme.network.declared and literal.op == EQ:
             x.past = True
             self.order.assigned(x)
@@ -162,6 +168,8 @@ class ConflictDriven:
         self.at_dead_end = not self.control.after_decision(positive, forced)
         self.order.propagated(x, positive, not self.at_dead_end)
         self.failures += self.at_dead_end
+        if self.at_dead_end and self.store.observer is not None:
+            self.store.tell("failed", -1, 0, 0)
         if self.store.level == self.base:
             self.rebase()
         if self.reasons.audit is not None and self.store.level > self.base and self.reasons.audit.every_inference:
@@ -191,6 +199,8 @@ class ConflictDriven:
         literals = cython.cast(p_Literal, analysis.clause.items)
         store.reason = cython.cast(cython.p_void, self.clauses)
         store.note = self.clauses.add(literals, analysis.clause.size, analysis.distance)
+        if store.observer is not None:
+            store.tell("refuting", literals.x.id, literals.op ^ 1, literals.value)
         store.make(literals, False)
         self.nodes += 1
         self.filter(literals.x, False, False)

@@ -5,13 +5,13 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from xcspsolve.errors import UsageError
-from xcspsolve.model.constraints import Condition, Constraint, Membership, Objective
+from xcspsolve.model.constraints import Condition, Constraint, Membership, Objective, scope_of
 from xcspsolve.model.costs import Weights
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Variable
 
 
-def _rebound(part: Any, variables: Sequence[Variable]) -> Any:
+def _rebound(part: Any, variables: Sequence[Variable] | Mapping[int, Variable]) -> Any:
     if isinstance(part, tuple):
         fields = [_rebound(field, variables) for field in part]
         return tuple(fields) if type(part) is tuple else type(part)(*fields)
@@ -54,11 +54,16 @@ class Instance(NamedTuple):
 
     def named(self, values: Sequence[int]) -> dict[str, int | str]:
         """An assignment by variable name, with symbols in place of their numbers."""
-        named = {x.name: self.symbols[value] if x.symbolic else value for x, value in zip(self.variables, values)}
-        return named | {self.variables[x].name: names[values[x]] for x, names in self.value_names.items()}
+        if self.symbols or self.value_names:
+            return {x.name: self.name_of(x, value) for x, value in zip(self.variables, values)}
+        return {x.name: value for x, value in zip(self.variables, values)}
+
+    def name_of(self, x: Variable, value: int) -> int | str:
+        names = self.symbols if x.symbolic else self.value_names.get(x.index)
+        return names[value] if names else value
 
     def number_of(self, x: Variable, value: Any) -> int | None:
-        """The inverse of `named`. None if the variable has no such value."""
+        """The inverse of `name_of`. None if the variable has no such value."""
         names = self.symbols if x.symbolic else self.value_names.get(x.index, ())
         number = names.index(value) if value in names else None if x.symbolic else value
         return number if type(number) is int and number in x.domain else None
@@ -71,6 +76,20 @@ class Instance(NamedTuple):
         variables = tuple(Variable(x.index, x.name, domains[x.name], x.symbolic) for x in self.variables)
         constraints, objective = _rebound((self.constraints, self.objective), variables)
         return self._replace(variables=variables, constraints=constraints, objective=objective)
+
+    def with_constraints(self, positions: Sequence[int]) -> "Instance":
+        constraints, lines, labels = [
+            [each[p] for p in positions if each] for each in (self.constraints, self.lines, self.labels)
+        ]
+        return self._replace(constraints=tuple(constraints), lines=lines, labels=labels)  # type: ignore[arg-type]
+
+    def compacted(self) -> "Instance":
+        """Without the variables that nothing involves, unless they have no value or are all there is."""
+        involved = {x for part in (*self.constraints, self.objective or ()) for x in scope_of(part)}
+        kept = [x for x in self.variables if x in involved or not x.domain.size] or self.variables[:1]
+        renumbered = {x.index: Variable(i, x.name, x.domain, x.symbolic) for i, x in enumerate(kept)}
+        constraints, objective = _rebound((self.constraints, self.objective), renumbered)
+        return self._replace(variables=tuple(renumbered.values()), constraints=constraints, objective=objective)
 
     def line_of(self, constraint: int) -> int | None:
         return self.lines[constraint] if self.lines else None

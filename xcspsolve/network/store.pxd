@@ -36,6 +36,7 @@ cdef class Store:
     cdef int cause
     cdef readonly bint learning
     cdef Implications implications
+    cdef public object observer     # of a traced run, or None
     cdef void* reason       # for the implications: the propagator at work, and a word for it to recall
     cdef i64 note
     cdef i64 time, epoch, epochs
@@ -53,6 +54,8 @@ cdef class Store:
     cdef Dom* find(self, int x) except *
     cpdef void push_level(self) noexcept
     cpdef void pop_level(self) noexcept
+    cdef void tell(self, str event, int x, int what, i64 value) noexcept
+    cdef void wipe_out(self, Dom* x) noexcept
     cdef void clear_queue(self) noexcept
     cdef void touch(self, Dom* x) noexcept
     cdef void fail(self) noexcept

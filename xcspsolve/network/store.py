@@ -36,6 +36,7 @@ from cython.cimports.xcspsolve.network.domain import (
     value_at,
 )
 from cython.cimports.xcspsolve.network.implications import Implications
+from cython.cimports.xcspsolve.network.interruption import interrupt
 from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE, p_Literal
 from cython.cimports.xcspsolve.network.store import (
     Level,
@@ -54,6 +55,8 @@ from xcspsolve.model.domain import Domain
 @cython.cfunc
 @cython.inline
 def save(store: Store, x: p_Dom) -> cython.void:
+    if store.observer is not None:
+        store.tell("changing", x.id, store.cause, 0)
     if x.saved != store.epoch:
         entry = cython.cast(p_SavedDomain, push(store.arena, store.saved_domains))
         entry.x = x
@@ -113,7 +116,7 @@ def settle(store: Store, x: p_Dom) -> cython.void:
 @cython.inline
 def narrow_word(store: Store, x: p_Dom, word: u64) -> cython.void:
     if not word:
-        store.failed = True
+        store.wipe_out(x)
         return
     save(store, x)
     x.word = word
@@ -134,7 +137,7 @@ def narrow_span(store: Store, x: p_Dom, first: cython.int, last: cython.int) -> 
     while w <= last >> 6 and not x.bits[w] & span_mask(w, first, last):
         w += 1
     if w > last >> 6:
-        store.failed = True
+        store.wipe_out(x)
         return
     w = x.first >> 6
     while w <= x.last >> 6:
@@ -169,7 +172,8 @@ class Store:
         self.vars = self.queue = cython.NULL
         self.failed = self.learning = False
         self.implications: Implications = None
-        self.reason, self.note = cython.NULL, 0
+        self.observer: object = None
+        self.reason, self.note, self.cause = cython.NULL, 0, -1
 
     @cython.cfunc
     @cython.exceptval(check=True)
@@ -286,6 +290,8 @@ class Store:
 
     @cython.ccall
     def pop_level(self) -> cython.void:
+        if self.observer is not None:
+            self.tell("popping", -1, 0, 0)
         self.level -= 1
         self.levels.size = self.level
         level = cython.cast(p_Level, self.levels.items) + self.level
@@ -327,7 +333,20 @@ class Store:
     def fail(self) -> cython.void:
         if self.learning:
             self.implications.record_conflict(cython.NULL, EQ, 0, self.reason, self.note)
+        self.wipe_out(cython.NULL)
+
+    @cython.cfunc
+    def wipe_out(self, x: p_Dom) -> cython.void:
+        if self.observer is not None and not self.failed:
+            self.tell("emptying", x.id if x else -1, self.cause, 0)
         self.failed = True
+
+    @cython.cfunc
+    def tell(self, event: str, x: cython.int, what: cython.int, value: i64) -> cython.void:
+        try:
+            getattr(self.observer, event)(x, what, value)
+        except BaseException as error:
+            interrupt(self.budget, error)
 
     @cython.cfunc
     def set_word(self, x: p_Dom, word: u64) -> cython.void:
@@ -351,7 +370,7 @@ class Store:
             kept |= x.bits[w] & mask[w]
             gone |= x.bits[w] & ~mask[w]
         if not kept:
-            self.failed = True
+            self.wipe_out(x)
         elif gone:
             for w in range(x.first >> 6, (x.last >> 6) + 1):
                 if x.bits[w] & ~mask[w]:
@@ -375,7 +394,7 @@ class Store:
             return
         record(self, x, NE, value_at(x, a))
         if x.size == 1:
-            self.failed = True
+            self.wipe_out(x)
         else:
             drop_bits(self, x, a >> 6, bit(a))
             settle(self, x)
@@ -425,7 +444,7 @@ class Store:
         low = max(low, x.min)
         high = min(high, x.max)
         if low > high:
-            self.failed = True
+            self.wipe_out(x)
         elif x.words:
             narrow_span(self, x, ceil_index(x, low), x.last if high == x.max else ceil_index(x, high + 1) - 1)
         else:

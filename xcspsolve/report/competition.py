@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby, product
 
+from xcspsolve.model.costs import Amount
 from xcspsolve.model.instance import Instance
 from xcspsolve.report.reporter import Reporter, printable
 from xcspsolve.solver.options import Options
@@ -33,7 +34,7 @@ def _entries(instance: Instance, values: Mapping[str, int | str]) -> Iterator[tu
         yield name + "[]" * len(shape), " ".join([str(values.get(name + at, "*")) for at in suffixes])
 
 
-def value_line(instance: Instance, values: Mapping[str, int | str], cost: int | None, optimal: bool = False) -> str:
+def value_line(instance: Instance, values: Mapping[str, int | str], cost: Amount | None, optimal: bool = False) -> str:
     if instance.value_names:
         return f"v {' '.join([str(instance.number_of(x, values[x.name])) for x in instance.variables])}"
     if instance.format != "XCSP3":
@@ -53,6 +54,9 @@ class CompetitionReporter(Reporter):
             self.write(f"o {solution.objective}")
         elif options.wanted not in (1, None) and not self.quiet:
             self.write(value_line(instance, instance.named(solution.values), None))
+
+    def step(self, line: str) -> None:
+        self.write(f"c {line}")
 
     def bound(self, bound: int) -> None:
         self.write(f"c bound {bound}")

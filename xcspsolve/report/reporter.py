@@ -28,6 +28,10 @@ class Reporter:
         stream.write("".join([line + "\n" for line in lines]))
         stream.flush()
 
+    def step(self, line: str) -> None:
+        """A line of --trace, which stays out of the records."""
+        print(line, file=sys.stderr)
+
     def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
         """A solution has just been found."""
 

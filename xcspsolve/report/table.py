@@ -1,6 +1,7 @@
 """For people: the status, the solution, and a block of measures with a column per algorithm."""
 
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from xcspsolve.model.instance import Instance
@@ -38,10 +39,6 @@ def _measure(result: Result, field: str) -> Any:
     return getattr(result, field)
 
 
-def _assignment(values: Mapping[str, int | str]) -> str:
-    return printable(" ".join([f"{name}={value}" for name, value in values.items()]))
-
-
 def _status(result: Result) -> str:
     if result.command != "solve" and result.status != UNSATISFIABLE and result.complete:
         return "fixed point reached"
@@ -61,10 +58,29 @@ def _ending(result: Result) -> str | None:
 
 class TableReporter(Reporter):
     lists_solutions = True
+    _arrays: Mapping[str, Sequence[int]] = {}
+
+    def step(self, line: str) -> None:
+        self.write(line)
+
+    def _assignment(self, values: Mapping[str, int | str]) -> list[str]:
+        """A pipe gets one line, whatever its length."""
+        if not self._arrays or self.aside or not sys.stdout.isatty():
+            return [printable(" ".join([f"{name}={value}" for name, value in values.items()]))]
+        from shutil import get_terminal_size
+
+        from xcspsolve.report.grids import solution_lines
+
+        return list(solution_lines(self._arrays, values, get_terminal_size().columns))
+
+    def run(self, instance: Instance | None, result: Result) -> None:
+        self._arrays = instance.arrays if instance else self._arrays
 
     def solution(self, instance: Instance, options: Options, solution: Solution) -> None:
         if options.wanted not in (1, None) and solution.objective is None and not self.quiet:
-            self.write(_assignment(instance.named(solution.values)))
+            self._arrays = instance.arrays
+            lines = self._assignment(instance.named(solution.values))
+            self.write(*lines, *[""] * (len(lines) > 1))
 
     def file(self, results: list[Result]) -> None:
         runs = [result.row() for result in results]
@@ -83,7 +99,7 @@ class TableReporter(Reporter):
             if result.values is not None and (result.wanted == 1 or result.objective is not None)
         ]
         if solved and not self.quiet:
-            lines.append(_assignment(max(solved, key=lambda result: result.complete).values or {}))
+            lines += self._assignment(max(solved, key=lambda result: result.complete).values or {})
         rows: list[list[str]] = []
         for measure, field, write in _MEASURES:
             values = [_measure(result, field) for result in results]

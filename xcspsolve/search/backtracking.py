@@ -74,6 +74,8 @@ class Backtracking:
                 for x in range(self.store.n):
                     self.solution[x] = self.store.vars[x].min
                 self.solutions += 1
+                if self.store.observer is not None:
+                    self.store.tell("solved", -1, 0, 0)
                 self.at_dead_end = True
                 self.guide.solved(self)
 
@@ -101,6 +103,8 @@ class Backtracking:
         self.nodes += 1
         self.assignments += 1
         self.store.push_level()
+        if self.store.observer is not None:
+            self.store.tell("deciding", x.id, literal.op, literal.value)
         if x.id < self.declared and literal.op == EQ:
             x.past = True
             self.order.assigned(x)
@@ -122,6 +126,8 @@ class Backtracking:
         self.order.propagated(x, positive, consistent)
         self.at_dead_end = not consistent
         self.failures += not consistent
+        if not consistent and self.store.observer is not None:
+            self.store.tell("failed", -1, 0, 0)
 
     @cython.cfunc
     def backtrack(self) -> cython.void:
@@ -138,6 +144,8 @@ class Backtracking:
                 # A value under which a solution was found has not failed.
                 if self.failed_values is not None and decision.solutions == self.solutions and assigned:
                     self.failed_values.record(x, index_of(x, decision.literal.value))
+                if self.store.observer is not None:
+                    self.store.tell("refuting", x.id, decision.literal.op ^ 1, decision.literal.value)
                 self.store.make(cython.address(decision.literal), False)
                 self.guide.refuted(self)
                 self.filter(x, False, False)

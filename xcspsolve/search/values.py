@@ -1,12 +1,17 @@
 """Which decision to take on a variable."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.network.bits import i64, p_i64
-from cython.cimports.xcspsolve.network.domain import contains, p_Dom
+from cython.cimports.xcspsolve.network.domain import contains, next_index, p_Dom, value_at
+from cython.cimports.xcspsolve.network.interruption import interrupt
 from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, p_Literal
 from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.search.values import CALLED, MAX, MEDIAN, MIN
+
+_NAMES = ("auto", "min", "max", "median", "random")
 
 
 @cython.final
@@ -23,7 +28,34 @@ class ValueOrder:
             self.rising[store.find(x).id] = True
         self.guided = guided
         self.forgetful = self.reversed = False
-        self.guide = cython.NULL
+        self.guide, self.store = cython.NULL, store
+
+    def name(self, order: str | Callable, seed: int) -> None:
+        """Takes a value of --val, or a function of a variable's number, in place of all that."""
+        self.named = CALLED if callable(order) else _NAMES.index(order)
+        self.function: Any = order
+        self.random = (seed + 1) * 0x9E3779B97F4A7C15 % (1 << 64) | 1
+
+    @cython.cfunc
+    def named_value(self, x: p_Dom) -> i64:
+        if self.named == MIN or self.named == MAX:
+            return x.min if self.named == MIN else x.max
+        if self.named == CALLED:
+            try:
+                return x.min if x.size == 1 or self.store.budget.stopped else self.function(x.id)
+            except BaseException as error:
+                interrupt(self.store.budget, error)
+                return x.min
+        self.random ^= self.random << 13
+        self.random ^= self.random >> 7
+        self.random ^= self.random << 17
+        rank: i64 = (x.size - 1) >> 1 if self.named == MEDIAN else cython.cast(i64, self.random >> 1) % x.size
+        if not x.words:
+            return x.min + rank
+        a: cython.int = x.first
+        for _ in range(rank):
+            a = next_index(x, a)
+        return value_at(x, a)
 
     @cython.cfunc
     def follow(self, solution: p_i64) -> cython.void:
@@ -34,7 +66,9 @@ class ValueOrder:
     def choose(self, x: p_Dom, decision: p_Literal) -> cython.void:
         wanted: i64 = x.max if self.rising[x.id] != (self.reversed and x.words > 0) else x.min
         known: cython.bint = self.guide and not self.forgetful and contains(x, self.guide[x.id])
-        if known:
+        if self.named:
+            known, wanted = True, self.named_value(x)
+        elif known:
             wanted = self.guide[x.id]
         decision.x = x
         decision.op = EQ

@@ -41,6 +41,13 @@ VAR = {
     "dom/ddeg": Choice("domain over dynamic degree"),
     "dom/wdeg": Choice("domain over conflict-weighted degree"),
 }
+VAL = {
+    "auto": Choice("our best; min under a named --var"),
+    "min": Choice("the least"),
+    "max": Choice("the greatest"),
+    "median": Choice("the middle one of those left, or the lower of two"),
+    "random": Choice("any of those left, by --seed"),
+}
 RESTARTS = {
     "auto": Choice("only under --var auto"),
     "none": Choice("never"),

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from xcspsolve.model.constraints import Constraint, Intension, kind_of, scope_of
+from xcspsolve.model.constraints import Intension, kind_of, scope_of
 from xcspsolve.model.costs import INFINITE, Amount
+from xcspsolve.model.description import clipped, place_of, statement_of
 from xcspsolve.model.evaluator import Evaluator
-from xcspsolve.model.expression import substitute
 from xcspsolve.model.instance import Instance
 
 
@@ -24,21 +24,11 @@ class Verdict(NamedTuple):
         return self.valid
 
 
-def _clipped(text: str, length: int = 160) -> str:
-    return text if len(text) <= length else text[:length] + "..."
-
-
 def _describe(instance: Instance, position: int, named: Mapping[str, int | str]) -> str:
-    constraint: Constraint = instance.constraints[position]
-    label = instance.labels[position] if instance.labels else None
-    line = instance.line_of(position)
-    what = kind_of(constraint)
-    if type(constraint) is Intension:
-        what += " " + _clipped(repr(substitute(constraint.predicate, constraint.arguments)))
-    values = _clipped(" ".join([f"{x.name}={named[x.name]}" for x in scope_of(constraint)]))
-    return (
-        f"constraint {label or f'#{position + 1}'}{f' (line {line})' if line else ''}, {what}, is violated by {values}"
-    )
+    constraint = instance.constraints[position]
+    what = kind_of(constraint) + f" {statement_of(instance, position)}" * (type(constraint) is Intension)
+    values = clipped(" ".join([f"{x.name}={named[x.name]}" for x in scope_of(constraint)]))
+    return f"constraint {place_of(instance, position)}, {what}, is violated by {values}"
 
 
 def judge(instance: Instance, assignment: Mapping[str, int | str | None], claimed: Amount | None = None) -> Verdict:

@@ -1,6 +1,7 @@
 """The network of a run on an instance that is not weighted."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from xcspsolve.consistency.scheme import Scheme
 from xcspsolve.errors import LimitError
@@ -26,6 +27,9 @@ class Constraints:
         self.instance, self.options, self.budget = instance, options, budget
         self.wants_one = options.wanted == 1 and instance.objective is None
         self.scheme: Scheme | None = None
+        self.trace: Any = None
+        # The functions that stand in for the options `var` and `val`.
+        self.heuristics: Mapping[str, Callable] = {}
         self.failed_values: FailedValues | None = None
 
     def build(self) -> None:
@@ -38,6 +42,8 @@ class Constraints:
         self.store = self.translation.network.store
         self.scheme = self._scheme(self.translation.network)
         self._building_work = self.budget.work()
+        if self.trace:
+            self.trace.attach(self)
         if options.fvc and options.fv_limit and options.fv_conflicts:
             from xcspsolve.translate.conflicts import compatibility_of
 

@@ -6,7 +6,7 @@ from typing import Any
 from xcspsolve.choice import Choice
 from xcspsolve.errors import UsageError
 from xcspsolve.propagators.registry import AC, TABLE
-from xcspsolve.solver.algorithms import CONSISTENCY, FVC, PICK, QUEUE, RESTARTS, SAC, SCOPES, SEARCH, VAR
+from xcspsolve.solver.algorithms import CONSISTENCY, FVC, PICK, QUEUE, RESTARTS, SAC, SCOPES, SEARCH, VAL, VAR
 from xcspsolve.solver.option import COMMANDS, Earlier, Option, count_or_all, integer, seconds, switch
 
 # As with a dataclass's `field`, a type checker is to see the value's type and not the declaration's.
@@ -58,6 +58,13 @@ class Declared:
     sac: str | None = _option("Singleton arc consistency before search.", SAC, place=8, algorithm="other", **_FILTERING)
     fvc: str | None = _option("A failed-value consistency, maintained during search.", FVC, place=9, algorithm="other")
     var: str | None = _option("The variable order.", VAR, place=10, weighted=None, algorithm="other")
+    val: str | None = _option(
+        "The value order.",
+        VAL,
+        place=63,
+        adjust=lambda order, run: "min" if order == "auto" and run["var"] != "auto" else order,
+        algorithm="other",
+    )
     restarts: str | None = _option(
         "Restarts, with nogoods.",
         RESTARTS,
@@ -186,7 +193,7 @@ class Declared:
     )
     memory: int | None = _option("Memory limit of each run.", integer(1), place=25, metavar="MIB", **_EVERYWHERE)
     seed: int = _option(
-        "Seed of the random choices of --var auto.",
+        "Seed of the random choices of --var auto and --val random.",
         integer(0),
         place=26,
         metavar="N",

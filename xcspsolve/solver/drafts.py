@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 
-from xcspsolve.solver.result import SATISFIABLE, UNKNOWN, Result
+from xcspsolve.solver.result import SATISFIABLE, UNKNOWN, Result, sense_of
 from xcspsolve.solver.run import Clock, Run, result_of, stop_message
 from xcspsolve.solver.verifier import Solution
 
@@ -21,7 +21,7 @@ class Drafts:
         self._start = time.monotonic()
         self._spent = 0.0
         self._published: Solution | None = None
-        self._draft = result_of(run.instance.path, run.options, Clock())
+        self._draft = result_of(run.instance.path, run.options, Clock(), sense=sense_of(run.instance))
         run.budget.report = self.update
         publish(self._draft)
 
@@ -38,10 +38,7 @@ class Drafts:
         best = run.verifier.verified_best()
         if best is not None and best is not self._published:
             self._published = best
-            values = run.instance.named(best.values)
-            self._draft = self._draft._replace(
-                status=SATISFIABLE, values=values, objective=best.objective, best_time=run.best_time
-            )
+            self._draft = self._draft._replace(status=SATISFIABLE, **run.fields_of(best))
         counters = run.progress()
         self._publish(
             self._draft._replace(

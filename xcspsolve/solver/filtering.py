@@ -54,6 +54,8 @@ class Filtering:
             self.sac = _sac_that_fits(options.sac, scheme, options.memory)
             self.sac.stop_at_solution = network.wants_one
             consistent = self.sac.enforce()
+        if network.trace:
+            network.trace.flush() if consistent else network.trace.failed()
         self.consistent = consistent or network.budget.stopped
         # After a wipe-out the closure is empty, whichever values an algorithm happened to reach first.
         left = network.translation.network.values_left() if self.consistent else 0

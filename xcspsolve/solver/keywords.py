@@ -3,7 +3,8 @@
 A name is any `str`, since it ignores case and accepts the papers' spellings. None leaves an option out.
 """
 
-from typing import Literal, TypedDict
+from collections.abc import Callable
+from typing import Any, Literal, TypedDict
 
 
 class _Limits(TypedDict, total=False):
@@ -27,7 +28,7 @@ class BoundKeywords(_Limits, total=False):
     max_csp: bool | None
 
 
-class SolveKeywords(FilterKeywords, BoundKeywords, total=False):
+class _SearchKeywords(FilterKeywords, total=False):
     search: str | None
     threshold: int | None
     window: int | None
@@ -35,10 +36,19 @@ class SolveKeywords(FilterKeywords, BoundKeywords, total=False):
     fvc: str | None
     fv_limit: int | None
     fv_conflicts: int | None
-    var: str | None
     restarts: str | None
     rewrite: str | bool | None
     learn: str | bool | None
     lp: str | bool | None
+
+
+class CoreKeywords(_SearchKeywords, total=False):
+    var: str | None
+    val: str | None
+
+
+class SolveKeywords(_SearchKeywords, BoundKeywords, total=False):
+    var: str | Callable[[Any], str] | None
+    val: str | Callable[[Any, str], int | str] | None
     jobs: int | None
     solutions: int | Literal["all"] | None

@@ -12,6 +12,7 @@ from xcspsolve.solver.record import Record
 
 CHOICES = {name: tuple(option.choices) for name, option in OPTIONS.items() if option.choices}
 ACCEPTED = {command: {name for name in OPTIONS if command in OPTIONS[name].commands} for command in COMMANDS}
+CORE_OPTIONS = {name for name in ACCEPTED["solve"] if not OPTIONS[name].weighted} - {"solutions", "jobs"}
 # The options that a record holds.
 SETTINGS = ("command", *PLACES)
 
@@ -90,11 +91,11 @@ def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
 
 
 def warn_of_idle_seeds(runs: Sequence[Options], weighted: bool = False) -> None:
-    """Only the default order draws at random, and on a weighted instance only the default solver."""
+    """Only the default order and --val random draw at random, and on a weighted instance only the default solver."""
     named = [run for run in runs if run.var != "auto" or ((weighted or run.consistency) and not run.rewriting)]
-    idle = {run._replace(given=frozenset()) for run in named}
+    idle = {run._replace(given=frozenset()) for run in named if run.val != "random"}
     if len({run._replace(seed=0) for run in idle}) < len(idle):
-        cause = "--seed only perturbs --var auto, and on a weighted instance the default solver"
+        cause = "--seed only perturbs --var auto and --val random, and on a weighted instance the default solver"
         warnings.warn(f"{cause}: elsewhere each seed repeats the same run", stacklevel=1)
 
 

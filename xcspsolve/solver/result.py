@@ -7,6 +7,7 @@ from typing import Any
 
 from xcspsolve.model.costs import Amount
 from xcspsolve.model.domain import Domain
+from xcspsolve.model.instance import Instance
 from xcspsolve.solver.declarations import BLANK, PLACES, Declared
 from xcspsolve.solver.options import SETTINGS, Options
 from xcspsolve.solver.record import Record
@@ -19,6 +20,7 @@ UNKNOWN = "UNKNOWN"
 UNSUPPORTED = "UNSUPPORTED"
 ERROR = "ERROR"
 STATUSES = (SATISFIABLE, UNSATISFIABLE, OPTIMUM, UNKNOWN, UNSUPPORTED, ERROR)
+OUR_NAME = "xcspsolve"
 # Of the CSV and JSON records.
 FORMAT_VERSION = 2
 
@@ -54,12 +56,13 @@ _FORMAT_1 = (
     *_COUNTS[: _COUNTS.index("avg_false") + 1],
     *("error", "label", "format_version"),
 )
+_FORMAT_2 = ("best_time", "solver", "solver_command", "verified", "sense", "history")
 _NOT_COLUMNS = ("values", "domains", "lengths")
 
 
 def _columns() -> tuple[str, ...]:
     # The digest is last, since its fixed length shows whether a row was cut short.
-    columns = list(dict.fromkeys((*_FORMAT_1, *_COUNTS, "best_time", "digest")))
+    columns = list(dict.fromkeys((*_FORMAT_1, *_COUNTS, *_FORMAT_2, "digest")))
     for field, place in PLACES.items():
         columns.insert(place, field)
     return tuple(columns)
@@ -70,6 +73,7 @@ COLUMNS = _columns()
 _WIDTH_1 = COLUMNS.index("format_version") + 1
 _FIELDS = (*COLUMNS[:_WIDTH_1], *_NOT_COLUMNS, *COLUMNS[_WIDTH_1:])
 _DEFAULTS = dict.fromkeys(_FIELDS[_FIELDS.index("command") + 1 :]) | BLANK
+_DEFAULTS |= {"solver": OUR_NAME}
 _DEFAULTS |= {"version": VERSION, "status": UNKNOWN, "complete": False, "format_version": FORMAT_VERSION}
 
 
@@ -84,6 +88,8 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     digest: str | None
     command: str
     label: str | None
+    solver: str | None
+    solver_command: str | None
     version: str
     format_version: int
     status: str
@@ -99,6 +105,9 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     load_cpu: float | None
     wall: float | None
     best_time: float | None
+    history: str | None
+    sense: str | None
+    verified: bool | None
     memory_mib: float | None
     values: Mapping[str, int | str] | None
     domains: Mapping[str, Domain] | None
@@ -121,6 +130,10 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     def record(self) -> dict[str, Any]:
         """The fields of the JSON output."""
         return self.row() | {"values": self.values}
+
+
+def sense_of(instance: Instance) -> str | None:
+    return "max" if instance.maximises else "min" if instance.optimises else None
 
 
 def names_of(path: str) -> dict[str, str]:

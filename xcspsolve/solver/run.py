@@ -8,8 +8,9 @@ from xcspsolve.errors import Stopped
 from xcspsolve.model.instance import Instance
 from xcspsolve.network.budget import Budget, peak_bytes
 from xcspsolve.processes import Ended
+from xcspsolve.solver.history import History
 from xcspsolve.solver.options import SETTINGS, Options
-from xcspsolve.solver.result import Result, names_of
+from xcspsolve.solver.result import Result, names_of, sense_of
 from xcspsolve.solver.verifier import Solution, Verifier
 
 
@@ -45,6 +46,8 @@ class Network(Protocol):
     instance: Instance
     options: Options
     budget: Budget
+    # What follows the search step by step, if anything does.
+    trace: Any
 
     def build(self) -> None: ...
 
@@ -76,8 +79,7 @@ class Run:
         self.phase = "building"
         # The CPU clock when the network had been built.
         self.loaded: float | None = None
-        # Wall-clock seconds, loading included, at which the objective last improved.
-        self.best_time: float | None = None
+        self.history = History()
         self._stages = [preprocessor, search] if search else [preprocessor]
         self._reading = reading
         self._start = Clock.now()
@@ -95,7 +97,7 @@ class Run:
                 self.phase = stage.phase
                 for solution in stage.solutions(each):
                     if solution.objective is not None:
-                        self.best_time = round(self._reading.wall + time.monotonic() - self._start.wall, 4)
+                        self.history.add(self._reading.wall + time.monotonic() - self._start.wall, solution.objective)
                     yield solution
         except Stopped as stop:
             self.budget.stop(str(stop))
@@ -109,17 +111,18 @@ class Run:
         own = self._start.elapsed()
         fields = {name: value for stage in self._stages for name, value in stage.statistics().items()}
         if best is not None:
-            fields |= {
-                "values": self.instance.named(best.values),
-                "objective": best.objective,
-                "best_time": self.best_time,
-            }
+            fields |= self.fields_of(best)
         if self.budget.stopped and not fields.get("complete"):
             fields["stopped"] = self.budget.reason
             if best is None:
                 fields["error"] = stop_message(self.budget.reason)
         spent = Clock(self._reading.cpu + own.cpu, self._reading.wall + own.wall)
-        return result_of(self.instance.path, self.options, spent, cpu=cpu, **fields)
+        return result_of(self.instance.path, self.options, spent, cpu=cpu, sense=sense_of(self.instance), **fields)
+
+    def fields_of(self, best: Solution) -> dict[str, Any]:
+        """Of the record, for a verified solution."""
+        values = self.instance.named(best.values)
+        return {"values": values, "objective": best.objective, "verified": True, **self.history.fields()}
 
     def progress(self) -> dict[str, int | None]:
         return self._stages[-1].progress()

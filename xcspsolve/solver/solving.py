@@ -22,7 +22,16 @@ def searches_of(network: Constraints) -> Searches:
     options = network.options
     settings = Settings(**{name: getattr(options, name) for name in Settings._fields})
     source = network if options.rewriting and not options.names_algorithm() else None
-    return Searches(network.scheme, settings, network.translation, network.failed_values, source=source)
+    searches = Searches(network.scheme, settings, network.translation, network.failed_values, source=source)
+    if not (functions := network.heuristics):
+        return searches
+    from xcspsolve.search.heuristics import CalledOrder, State, ValueChooser
+
+    state = State(network.scheme.network, network.instance)
+    return searches._replace(
+        called_order=CalledOrder(state, functions["var"]) if "var" in functions else None,
+        called_value=ValueChooser(state, functions["val"]) if "val" in functions else None,
+    )
 
 
 def _wanted(network: Constraints) -> int:

@@ -30,6 +30,7 @@ class Costs:
         # In the network's sense: a lower bound on a cost.
         self.bound: Fraction | None = None
         self.refuted = False
+        self.trace: Any = None
 
     def build(self) -> None:
         self.network = network_of(self.instance, self.budget)
@@ -93,6 +94,7 @@ class WeightedSolving:
         assembly = Assembly(
             costs.instance, costs.network, settings, Ordinary(self._scheme, self._schedule), costs.budget
         )
+        assembly.trace = costs.trace
         board = self.board = assembly.board(self._raise_bound)
         board.prove(costs.bound or 0)
         if (options.jobs or 1) > 1:

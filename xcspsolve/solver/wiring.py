@@ -15,11 +15,11 @@ def new_run(instance: Instance, options: Options, reading: Clock, on_bound: Call
     options = options.suited(instance.weights is not None)
     budget = Budget(options.timeout and options.timeout - reading.wall, options.memory)
     if instance.weights is None:
-        return _on_constraints(instance, options, budget, reading, on_bound)
+        return on_constraints(instance, options, budget, reading, on_bound)
     return _on_costs(instance, options, budget, reading, on_bound)
 
 
-def _on_constraints(
+def on_constraints(
     instance: Instance, options: Options, budget: Budget, reading: Clock, on_bound: Callable[[int], None] | None = None
 ) -> Run:
     from xcspsolve.solver.constraints import Constraints

@@ -35,6 +35,7 @@ class Schedule:
         self._suggested: Sequence[int] | None = None
         self._gap: int | None = None
         self._left_at: int | None = None
+        self._turn_start = self._turn_end = 0
         self._post = _Post()
         plain.search.exchange = self._post.for_plain
         self._begin_turn(0 if emphasis else HEAD_START)

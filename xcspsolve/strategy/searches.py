@@ -82,6 +82,7 @@ class Settings(NamedTuple):
     seed: int = 0
     learn: str = "off"
     lp: str = "off"
+    val: str = "auto"
 
 
 class Source(Protocol):
@@ -106,6 +107,9 @@ class Searches(NamedTuple):
     failed_values: "FailedValues | None" = None
     audit: "Audit | None" = None
     source: Source | None = None
+    # Orders that ask Python functions: a `VariableOrder`, and a value for a variable's number.
+    called_order: VariableOrder | None = None
+    called_value: Callable[[int], int] | None = None
 
     @property
     def goal(self) -> "Goal | None":
@@ -171,12 +175,16 @@ class Searches(NamedTuple):
         return RootRelaxation(self.translation, self.scheme)
 
     def relax(self) -> Advisor | None:
-        """Under --lp on, posts the relaxation. It advises on branching unless a variable order is named."""
+        """Under --lp on, posts the relaxation. It advises on branching unless an order is named."""
         if self.settings.lp != "on":
             return None
         root = self.relaxation()
         root.solve(self.scheme)
-        return root.advisor if self.settings.var == "auto" and self.goal and not self.failed_values else None
+        return (
+            root.advisor
+            if self.settings.var == self.settings.val == "auto" and self.goal and not self.failed_values
+            else None
+        )
 
     def _control(self) -> Control:
         settings = self.settings
@@ -185,14 +193,16 @@ class Searches(NamedTuple):
     def _values(self, falling: bool = False) -> ValueOrder:
         goal, store = self.goal, self.scheme.network.store
         guided = goal is not None and self.settings.var == "auto"
-        return ValueOrder(store, goal.rising if goal and guided else range(store.n * falling), guided)
+        order = ValueOrder(store, goal.rising if goal and guided else range(store.n * falling), guided)
+        order.name(self.called_value or self.settings.val, self.settings.seed)
+        return order
 
     def _backtracking(self, falling: bool = False) -> Backtracking:
         return Backtracking(self._control(), self._order(), self._values(falling), self.failed_values)
 
     def _order(self) -> VariableOrder:
         if self.settings.var != "auto":
-            return DomOverDegree(self.scheme.network, self.settings.var)
+            return self.called_order or DomOverDegree(self.scheme.network, self.settings.var)
         from xcspsolve.strategy.conflict_scores import ConflictScores
 
         # A decision on an auxiliary variable would be a constraint that the failed values do not know.

@@ -32,7 +32,7 @@ def finite_k(instance: Instance) -> int:
         return weights.k
     total = 1 + weights.constant * (weights.constant < weights.k)
     for f in instance.constraints:
-        costs = (f.table.default, *f.table.costs()) if type(f) is CostFunction else (weights.violation,)
+        costs: Sequence[int] = (f.table.default, *f.table.costs()) if type(f) is CostFunction else (weights.violation,)
         costs = range(0, f.cost * len(f.terms) ** 2 + 1, f.cost or 1) if type(f) is SoftAllDifferent else costs
         total += max([cost for cost in costs if cost < weights.k], default=0)
     if total > limits.COST:

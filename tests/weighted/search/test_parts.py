@@ -21,8 +21,9 @@ from xcspsolve.weighted.bounds.edac import SoftAc
 from xcspsolve.weighted.bounds.optimal import added_scopes
 from xcspsolve.weighted.network.soft import SoftNetwork
 from xcspsolve.weighted.search.and_or import AndOr
-from xcspsolve.weighted.search.bounding import Transfers
+from xcspsolve.weighted.search.bounding import Decomposed, Transfers
 from xcspsolve.weighted.search.decomposition import MiniBuckets, min_fill
+from xcspsolve.weighted.search.ordinary import Restated
 from xcspsolve.weighted.translation import network_of
 
 
@@ -122,7 +123,9 @@ def test_the_relaxation_of_cliques_closes_an_auction():
         table([xs[i] for i in pair], lambda a, b: 10**6 * a * b) for lot in lots for pair in combinations(lot, 2)
     ]
     instance = instance_of(xs, [*clashes, *[table([x], lambda a, p=p: p * (1 - a)) for x, p in zip(xs, prices)]])
-    assert closed_by(instance, "restated").objective == sum(prices) - sum(max(prices[i] for i in lot) for lot in lots)
+    with patch.object(Decomposed, "weight", lambda _: 0), patch.object(Restated, "weight", lambda _: 1):
+        result = closed_by(instance, "restated")
+    assert result.objective == sum(prices) - sum(max(prices[i] for i in lot) for lot in lots)
 
 
 def test_neighbourhoods_improve_solutions():

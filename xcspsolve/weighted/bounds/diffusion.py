@@ -43,7 +43,7 @@ def inclusions(network: Any, added: Iterable) -> dict:
 class Diffusion:
     """Changes the network in place. After each round it is equivalent, and w∅ is no lower."""
 
-    network: object
+    network: Any
     arena: Arena
     budget: Budget
     maps: dict

@@ -4,6 +4,8 @@ In a non-binary function a full support counts the unary costs of its providers.
 neighbour provides to one function only, as in Lee and Leung's weak EDGAC*; otherwise costs could go round for ever.
 """
 
+from typing import Any
+
 import cython
 from cython.cimports.xcspsolve.network.bits import i64
 from cython.cimports.xcspsolve.network.budget import spend
@@ -51,7 +53,9 @@ class SoftAc:
         self.reduction = Reduction(net) if reduces else None
         self.alpha = net.store.arena.longs(net.largest)
         self.lacking = net.store.arena.ints(net.largest)
-        self.marks = 0
+        self.marks = self.patience = 0
+        self.dominance = False
+        self.channel: Any = None
 
     @cython.ccall
     def enforce(self) -> cython.bint:

@@ -215,6 +215,8 @@ class SoftNetwork:
         if x.size == 1:
             self.failed = True
             return
+        if self.store.observer is not None:
+            self.store.tell("removing", x.id, a, 0)
         last = x.values[x.size - 1]
         x.values[x.places[a]] = last
         x.places[last] = x.places[a]

@@ -52,6 +52,7 @@ class Assembly:
         self, instance: Instance, network: CostNetwork, settings: Settings, ordinary: Ordinary, budget: Budget
     ) -> None:
         self.instance, self.settings, self.ordinary, self.budget = instance, settings, ordinary, budget
+        self.trace: Any = None
         self._domains = [list(x.domain) for x in instance.variables]
         hide_wide_functions(network, DENSE_CELLS)
         self._hides = len(network.sizes) > len(self._domains)
@@ -97,8 +98,11 @@ class Assembly:
 
     def _search(self, network: CostNetwork) -> Hbfs:
         settings, hard = self.settings, self.hard
+        weights: Any = self.instance.weights
         scheme, self._scheme = hard and (self._scheme or self.ordinary.scheme(hard.instance)), None
         soft = SoftNetwork(network, self.budget, scheme and scheme.network.store)
+        if self.trace:
+            self.trace.attach(soft, lambda cost: weights.stated(-(-cost // network.scale)))
         consistency = SoftAc(soft, settings.maintained, reduces=True)
         if hard:
             from xcspsolve.weighted.network.channel import Channel
@@ -116,7 +120,9 @@ class Assembly:
     def _others(self, board: Board, tree: BestFirst, job: int) -> Iterator[Part]:
         settings, hard, seed = self.settings, self.hard, self.settings.seed + 1009 * job
         if settings.default or job:
-            groups = [[x.index for x in scope_of(k)] for k in hard.instance.constraints] if hard else []
+            groups: list[list[int]] = (
+                [[x.index for x in scope_of(k)] for k in hard.instance.constraints] if hard else []
+            )
             yield Neighbourhoods(board, tree, groups, seed)
         if not settings.default:
             return

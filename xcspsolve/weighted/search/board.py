@@ -49,12 +49,14 @@ class Board:
 
     def lead(self, bound: Fraction) -> float:
         """From 1 for the best bound, to 0 for one that leaves a far wider gap."""
-        return float(max(self.cost - self.bound, 1) / max(self.cost - min(bound, self.bound), 1)) ** 2
+        return (self._gap(self.bound) / self._gap(min(bound, self.bound))) ** 2
 
     def promise(self, bound: Fraction) -> float:
         """Likewise, times how much of the way from w∅ to the best cost it has come."""
-        start = self.network.bound
-        return self.lead(bound) * float(max(bound - start, 0) / max(self.cost - start, 1))
+        return self.lead(bound) * max(1 - self._gap(bound) / self._gap(self.network.bound), 0)
+
+    def _gap(self, bound: Fraction) -> float:
+        return max(float(self.cost - bound), 1)
 
 
 class Part:

@@ -34,10 +34,11 @@ class Transfers(Part):
 
     def __init__(self, board: Board) -> None:
         Part.__init__(self, board)
+        self.bound = Fraction(0)
         self._steps: Iterator[bool] | None = self._stages()
 
     def weight(self) -> float:
-        return 1 if self._steps else 0
+        return 1 + 5 * self.board.promise(self.bound) if self._steps else 0
 
     def turn(self, until: int) -> Iterator[None]:
         while self._steps and self.board.budget.work() < until and not self.board.finished:
@@ -68,7 +69,8 @@ class Transfers(Part):
             board.budget.charge(2000)
             board.budget.check()
             bounds.append(network.bound)
-            board.prove(network.bound)
+            self.bound = network.bound
+            board.prove(self.bound)
             yield True
 
 
@@ -79,7 +81,7 @@ class Decomposed(Part):
 
     def __init__(self, board: Board, seed: int) -> None:
         Part.__init__(self, board)
-        self.random = Random(seed)
+        self.random, self.network = Random(seed), board.strongest
         self.usable = len(board.network.sizes) <= MOST_VARIABLES
         self.price = 1_000_000 + 3000 * len(board.network.functions)
         self.decomposition: Decomposition | None = None
@@ -91,7 +93,7 @@ class Decomposed(Part):
     def weight(self) -> float:
         if not self.usable:
             return 0
-        return 1 if self.bound is None else 0.05 + 2.5 * self.board.promise(self.bound)
+        return 1 if self.bound is None else 0.05 + 6 * self.board.promise(self.bound)
 
     def _order(self, network: CostNetwork, until: int) -> None:
         budget = self.board.budget
@@ -134,7 +136,7 @@ class Decomposed(Part):
         least = search.least(below, budget.work() + work // 2)
         assignment = search.assignment(least) if least is not None and least < below else None
         self.nodes += search.nodes - before
-        if assignment is not None and board.publish(assignment, least // scale):
+        if assignment is not None and board.publish(assignment, (least or 0) // scale):
             yield
         if least is not None and not budget.stopped:
             board.prove(board.cost)

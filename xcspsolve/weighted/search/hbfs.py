@@ -104,7 +104,7 @@ class Hbfs:
         best, cost, ub, solutions = self.values(), self.cost, net.ub, self.solutions
         for number in freed:
             kept[number] = 0
-        net.ub = net.k
+        observer, net.store.observer, net.ub = net.store.observer, None, net.k
         self.adopt(start, below)
         self.exploring, self.backtracks_left, self.dive_bound = True, backtracks, 0
         self.explored -= self.nodes
@@ -119,7 +119,7 @@ class Hbfs:
         self.explored += self.nodes
         self.unwind()
         self.adopt(best, cost)
-        net.ub, self.solutions = ub, solutions
+        net.store.observer, net.ub, self.solutions = observer, ub, solutions
         return finished, found
 
     def unwind(self) -> None:
@@ -150,9 +150,14 @@ class Hbfs:
         self.diving = True
         self.net.store.push_level()
         path: tuple = self.path  # type: ignore[assignment]
+        literals = []
         while path is not None:
-            self.impose(self.net.vars + cython.cast(cython.int, path[1]), path[2], path[3])
+            literals.append(path[1:])
             path = path[0]
+        if self.net.store.observer is not None:
+            self.net.store.observer.resuming(literals[::-1])
+        for x, op, value in literals:
+            self.impose(self.net.vars + cython.cast(cython.int, x), op, value)
         self.replayed += self.depth
         self.backtracks_left = self.allowance if len(self.open) < MOST_OPEN else HUGE
         self.filter()
@@ -202,6 +207,8 @@ class Hbfs:
             net.store.pop_level()
             net.clear()
             self.nodes += 1
+            if net.store.observer is not None:
+                net.store.tell("refuting", choice.x, choice.op ^ 1, choice.value)
             self.impose(net.vars + choice.x, choice.op ^ 1, choice.value)
             self.filter()
         return False
@@ -213,15 +220,20 @@ class Hbfs:
         net.failed = net.failed or net.lb >= net.ub
         self.at_dead_end = not self.consistency.enforce()
         self.failures += self.at_dead_end
+        if self.at_dead_end and net.store.observer is not None:
+            net.store.tell("failed", -1, 0, 0)
         if self.at_dead_end and net.blame and not self.exploring:
             net.blame[0] += 1
 
     @cython.cfunc
     def impose(self, x: p_Var, op: cython.int, value: cython.int) -> cython.void:
+        # What a decision removes is no news.
+        observer, self.net.store.observer = self.net.store.observer, None
         for i in range(x.size - 1, -1, -1):
             a = x.values[i]
             if a != value if op == EQ else a == value if op == NE else a > value if op == LE else a <= value:
                 self.net.remove(x, a)
+        self.net.store.observer = observer
         self.net.settle(x)
 
     @cython.cfunc
@@ -270,6 +282,8 @@ class Hbfs:
             choice.value = (low + high) >> 1
         self.nodes += 1
         net.store.push_level()
+        if net.store.observer is not None:
+            net.store.tell("deciding", x.id, choice.op, choice.value)
         self.impose(x, choice.op, choice.value)
         self.filter()
         if self.at_dead_end:
@@ -287,3 +301,5 @@ class Hbfs:
         net.ub = net.lb - self.scale + 1
         self.solutions += 1
         self.at_dead_end = True
+        if net.store.observer is not None:
+            net.store.tell("solved", -1, 0, 0)

@@ -87,7 +87,8 @@ class Neighbourhoods(Part):
 
     def _grown(self, centres: list[int], size: int) -> list[int]:
         """A variable stands in the frontier once for each function that ties it to those freed so far."""
-        random, freed, frontier = self.random, dict[int, None](), [centres]
+        random, freed = self.random, dict[int, None]()
+        frontier: list[Sequence[int]] = [centres]
         while len(freed) < min(size, len(self.variables)):
             at = random.randrange(len(frontier))
             frontier[at], frontier[-1] = frontier[-1], frontier[at]

@@ -1,0 +1,103 @@
+"""xcspsolve core"""
+
+import signal
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from xcspsolve.cli.complaints import Process
+from xcspsolve.cli.flags import run_flags
+from xcspsolve.cli.outputs import check_instance, is_standard_output, keeping_original
+from xcspsolve.errors import Stopped, UnsupportedError, XcspError
+from xcspsolve.formats.output import write_lines
+from xcspsolve.formats.plain_scopes import with_plain_scopes
+from xcspsolve.formats.xcsp3.writer import xcsp3_lines
+from xcspsolve.model.description import place_of
+from xcspsolve.model.instance import Instance
+from xcspsolve.network.budget import Budget
+from xcspsolve.processes import SIGNALS
+from xcspsolve.report.layout import aligned
+from xcspsolve.report.records import json_line
+from xcspsolve.report.reporter import printable
+from xcspsolve.solver import driver
+from xcspsolve.solver.core import Core, find_core
+from xcspsolve.solver.options import CORE_OPTIONS, one_run
+from xcspsolve.solver.result import ERROR, SATISFIABLE, UNSUPPORTED, names_of
+
+
+def _for_people(instance: Instance | None, core: Core) -> Iterator[str]:
+    head = f"{printable(names_of(core.path)['instance'])}: {core.status}"
+    if instance is None or core.core is None:
+        yield head + (", so it has no core" if core.status == SATISFIABLE else f" (stopped: {core.stopped})")
+        return
+    size = f"{len(core.core)} of its {len(instance.constraints)} constraints"
+    if not core.core:
+        yield f"{head} with no constraint at all: a variable has no value"
+    elif core.minimal:
+        yield f"{head}, with a minimal core of {size}"
+    else:
+        yield f"{head}, with a core of {size} that may not be minimal (stopped: {core.stopped})"
+    rows = [["", printable(place_of(instance, each.position)), printable(each.statement)] for each in core.core]
+    yield from aligned(rows, left=3)
+
+
+def _for_programs(instance: Instance | None, core: Core) -> Iterator[str]:
+    yield f"s {core.status}"
+    if core.core is not None:
+        yield printable(" ".join(["c CORE", *[each.id or f"#{each.position + 1}" for each in core.core]]))
+
+
+_FORMATS = {"table": _for_people, "competition": _for_programs, "json": lambda _, core: [json_line(core.record())]}
+
+
+def _write(path: str, instance: Instance, core: Core) -> None:
+    part = instance.with_constraints([each.position for each in core.core or ()])._replace(objective=None).compacted()
+    with keeping_original(path, instance.path):
+        write_lines(path, xcsp3_lines(with_plain_scopes(part) if part.format == "XCSP2" else part))
+
+
+@click.command("core")
+@click.argument("file", type=click.Path(readable=False))
+@run_flags(CORE_OPTIONS)
+@click.option("--output", "-o", metavar="FILE", help="Write the core as an XCSP3 instance.")
+@click.option("--format", "form", type=click.Choice(list(_FORMATS), case_sensitive=False), default="table")
+def command(file: str, output: str | None, form: str, **given: Any) -> None:
+    """Name a minimal set of constraints that has no solution.
+
+    The options choose how its parts are solved. At a limit or a signal, it gives the smallest set so far.
+
+    \b
+    Example:
+      xcspsolve core scen11-f8.xml --timeout 1m --output core.xml
+    """
+    options = one_run("solve", given)
+    if output:
+        check_instance(output)
+    budget, instance = Budget(options.timeout, options.memory), None
+
+    def stop(number: int, frame: object) -> None:
+        Process.got_sigint |= number == signal.SIGINT
+        budget.stop("signal")
+        # A read can block where nothing polls.
+        if instance is None:
+            raise Stopped("signal")
+
+    previous = {number: signal.signal(number, stop) for number in SIGNALS}
+    try:
+        instance = driver.read(file, budget)
+        core = find_core(instance, options, budget)
+    except Stopped as stopped:
+        core = Core(file, stopped=str(stopped))
+    except XcspError as error:
+        if form == "json":
+            status = UNSUPPORTED if isinstance(error, UnsupportedError) else ERROR
+            click.echo(json_line(Core(file, status, error=str(error.locate(file))).record()))
+        raise error.locate(file) from None
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+    print(*_FORMATS[form](instance, core), sep="\n", file=sys.stderr if is_standard_output(output) else sys.stdout)
+    if output and instance and core.core is not None:
+        _write(output, instance, core)
