@@ -36,7 +36,13 @@ def command_of(solver, path):
     if name == "xcspsolve":
         return [XCSPSOLVE, "solve", path, "--format", "competition", *options]
     if name == "toulbar2":
-        return [str(PEERS / "bin/python"), str(Path(__file__).resolve().with_name("toulbar2.py")), path, *options]
+        return [
+            str(PEERS / "bin/python"),
+            str(Path(__file__).resolve().with_name("toulbar2.py")),
+            path,
+            "{timeout}",
+            *options,
+        ]
     if name == "cosoco":
         return [installed("cosoco_bin/cosoco"), path, *options]
     if name == "ace":

@@ -1,17 +1,19 @@
-"""pytoulbar2, speaking the competition protocol. Usage: toulbar2.py FILE [--vac]"""
+"""pytoulbar2, speaking the competition protocol. Usage: toulbar2.py FILE SECONDS [--vac]"""
 
 import sys
+import time
 
 import pytoulbar2
 
+# Only its own CPU timer makes it return its best solution, and it does not say when that has gone off.
+seconds = max(round(float(sys.argv[2])) - 1, 1)
 problem = pytoulbar2.CFN(vac=int("--vac" in sys.argv))
 try:
     problem.Read(sys.argv[1])
-    # On SIGTERM it returns its best solution.
-    best = problem.Solve()
+    best = problem.Solve(timeLimit=seconds)
 except problem.Contradiction:
     best = None
-finished = not problem.Option.interrupted and not problem.Option.limited
+finished = time.process_time() < seconds
 if best:
     print(f"o {round(best[1])}\ns {'OPTIMUM FOUND' if finished else 'SATISFIABLE'}\nv", *best[0])
 else:

@@ -128,6 +128,7 @@ def favouring(name, idle=3):
         patch("xcspsolve.weighted.search.board.Part.price", property(lambda _: 0, lambda *_: None)),
         patch.multiple("xcspsolve.weighted.search.bounding", FIRST_BUCKET=4, SMALL_TABLE=0, WORTH=-1),
         patch("xcspsolve.weighted.search.zero_one.TUPLES_PER_VALUE", 1000),
+        patch("xcspsolve.weighted.search.decomposition.LARGE", 20),
         patch.object(BestFirst, "turn", lambda part, until: turn(part, until) if next(turns) >= idle else ()),
     ):
         yield schedules

@@ -110,6 +110,10 @@ class Schedule:
         self._turn_end = self._turn_start + length
         self._gap = self._present_gap()
 
+    def _price(self, part: Part) -> float:
+        """A part that is emphasised waits less."""
+        return part.price / self._emphasis.get(part.name, 1)
+
     def _shares(self) -> dict[Part, float]:
         paces = {part: self._gains[part] / self._works[part] for part in self.parts}
         fastest = max(paces.values()) + 1 / (SLOW * (self._budget.work() - self.board.start + 1))
@@ -125,7 +129,7 @@ class Schedule:
         last.pause()
         for part in self._others:
             self.parts.append(part)
-            self._credit[part], self._gains[part], self._works[part] = -part.price, 0, 1
+            self._credit[part], self._gains[part], self._works[part] = -self._price(part), 0, 1
         work = self._budget.work() - self._turn_start
         last.worked += work
         last.review()
@@ -146,7 +150,7 @@ class Schedule:
             self._credit[part] += share * work
         ready = [part for part in self.parts if shares[part] and (part.worked or self._credit[part] >= 0)]
         part = self._current = max(ready, key=self._credit.__getitem__)
-        self._credit[part] += 0 if part.worked else part.price
+        self._credit[part] += 0 if part.worked else self._price(part)
         length = max(ROUND * (self._budget.work() - board.start), HEAD_START / 2) * shares[part]
         self._begin_turn(int(max(length, HEAD_START / 10, self._credit[part])))
         part.resume()

@@ -52,8 +52,8 @@ class Board:
         return (self._gap(self.bound) / self._gap(min(bound, self.bound))) ** 2
 
     def promise(self, bound: Fraction) -> float:
-        """Likewise, times how much of the way from w∅ to the best cost it has come."""
-        return self.lead(bound) * max(1 - self._gap(bound) / self._gap(self.network.bound), 0)
+        """Likewise, and less unless it has come most of the way from w∅ to the best cost."""
+        return self.lead(bound) * max(1 - self._gap(bound) / self._gap(self.network.bound), 0) ** 2
 
     def _gap(self, bound: Fraction) -> float:
         return max(float(self.cost - bound), 1)

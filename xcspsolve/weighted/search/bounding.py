@@ -93,7 +93,7 @@ class Decomposed(Part):
     def weight(self) -> float:
         if not self.usable:
             return 0
-        return 1 if self.bound is None else 0.05 + 6 * self.board.promise(self.bound)
+        return 1 if self.bound is None else 0.1 + 10 * self.board.promise(self.bound)
 
     def _order(self, network: CostNetwork, until: int) -> None:
         budget = self.board.budget
@@ -104,14 +104,14 @@ class Decomposed(Part):
                 self.decomposition = found
 
     def _plan(self, network: CostNetwork, work: int) -> MiniBuckets | None:
-        """None if the last plan was the largest that fits."""
+        """None if there is no room for a larger one than the last, or no time yet."""
         assert self.decomposition is not None
         plan = None
         while plan is None or not (
             plan.exact or (2 * plan.work >= work and plan.cells > SMALL_TABLE * len(network.sizes))
         ):
             larger = MiniBuckets(network, self.decomposition, 4 * self.largest, self.board.budget)
-            if max(larger.cells, 4 * self.largest) > self.room:
+            if max(larger.cells, 4 * self.largest) > self.room or (self.search and larger.work > 5 * work):
                 break
             plan, self.largest = larger, 4 * self.largest
         return plan

@@ -14,6 +14,11 @@ from xcspsolve.weighted.network.dense_costs import Costs
 WIDEST = 70
 # Of the Python around one operation on a table.
 CALL_WORK = 1200
+# A pass over a table of more tuples takes longer than that Python.
+LARGE = 1 << 14
+
+# Some variables, and the places of the functions that they come from.
+Group = tuple[set[int], list[int]]
 
 
 def _members(bits: int) -> Iterator[int]:
@@ -94,23 +99,30 @@ class MiniBuckets:
         """The variable that search fixes last changes fastest."""
         return tuple(sorted(variables - {x}, key=self.places.__getitem__, reverse=True))
 
-    def _partition(self, largest: int) -> dict[int, list[tuple[set[int], list[int]]]]:
-        """For each variable its mini-buckets: their variables, and the places of their members in its bucket."""
+    def _grouped(self, scopes: list[Scope], largest: int) -> list[Group]:
+        cells = self.network.cells
+        groups: list[Group] = []
+        for i, scope in sorted(enumerate(scopes), key=lambda member: -cells(member[1])):
+            fitting = [group for group in groups if cells(group[0].union(scope)) <= max(largest, cells(group[0]))]
+            if not fitting:
+                groups.append((set(), []))
+            variables, members = max(fitting or groups[-1:], key=lambda group: len(group[0].intersection(scope)))
+            variables.update(scope)
+            members.append(i)
+        return groups
+
+    def _partition(self, largest: int) -> dict[int, list[Group]]:
+        """The mini-buckets of each variable."""
         cells, scopes, plan = self.network.cells, [[f.scope for f in bucket] for bucket in self.buckets], {}
         for x in self.decomposition.order:
-            groups: list[tuple[set[int], list[int]]] = []
-            for i, scope in sorted(enumerate(scopes[x]), key=lambda member: -cells(member[1])):
-                fitting = [group for group in groups if cells(group[0].union(scope)) <= max(largest, cells(group[0]))]
-                if not fitting:
-                    groups.append((set(), []))
-                variables, members = max(fitting or groups[-1:], key=lambda group: len(group[0].intersection(scope)))
-                variables.update(scope)
-                members.append(i)
+            groups = self._grouped(scopes[x], largest)
             for variables, members in groups:
                 rest = self._rest(variables, x)
                 scopes[self._first(rest)].append(rest)
                 self.cells += cells(rest)
-                self.work += (len(members) + (5 if len(groups) > 1 else 2)) * (CALL_WORK + cells(variables) // 6)
+                self.work += len(members) * CALL_WORK + (min(len(members), 4) + (5 if len(groups) > 1 else 2)) * (
+                    CALL_WORK + cells(variables) // 6
+                )
             plan[x] = groups
             self.budget.charge(200 * len(scopes[x]) * (len(groups) + 1))
             self.budget.check()
@@ -121,11 +133,7 @@ class MiniBuckets:
         network = self.network
         for x, groups in self._plan.items():
             scopes = [(*self._rest(variables, x), x) for variables, _ in groups]
-            joints = [dense_costs.filled(0, network.cells(scope)) for scope in scopes]
-            for scope, joint, (_, members) in zip(scopes, joints, groups):
-                for f in map(self.buckets[x].__getitem__, members):
-                    dense_costs.add(joint, network.offsets(scope, f.scope), f.costs, network.k)
-                    self.budget.check()
+            joints = [self._sum(scope, [self.buckets[x][i] for i in group[1]]) for scope, group in zip(scopes, groups)]
             if len(groups) > 1:
                 self._balance(scopes, joints)
             for scope, joint in zip(scopes, joints):
@@ -133,6 +141,21 @@ class MiniBuckets:
                 self.buckets[self._first(scope[:-1])].append(Message(scope[:-1], least, x))
         self.budget.charge(self.work)
         return min(sum([f.costs[0] for f in self.buckets[-1]]), network.k)
+
+    def _sum(self, scope: Scope, functions: list[Message]) -> Costs:
+        """Small functions are first added up among themselves, which saves passes over the whole table."""
+        network = self.network
+        total = dense_costs.filled(0, network.cells(scope))
+        if len(total) > LARGE and len(functions) > 2:
+            smaller = [f for f in functions if len(f.costs) <= len(total) // 16]
+            functions = [f for f in functions if len(f.costs) > len(total) // 16]
+            for variables, members in self._grouped([f.scope for f in smaller], len(total) // 16):
+                part = tuple([x for x in scope if x in variables])
+                functions.append(Message(part, self._sum(part, [smaller[i] for i in members])))
+        for f in functions:
+            dense_costs.add(total, network.offsets(scope, f.scope), f.costs, network.k)
+            self.budget.check()
+        return total
 
     def _balance(self, scopes: list[Scope], joints: list[Costs]) -> None:
         """Tuple projections onto the variables that all the mini-buckets have, and equal extensions back."""

@@ -29,9 +29,10 @@ class Restated(Part):
         self._heard: Sequence[int] | None = None
 
     def weight(self) -> float:
-        """Its relaxation and its cores start late, so its bound says little at first."""
-        trusted = self.worked < 10 * self.price
-        return 1.5 if trusted else 0.05 + 2.5 * self.board.promise(self.bound)
+        """Its bound says little until its relaxation has been solved."""
+        waiting = [part for part in self.schedule.parts if part.name == "relaxation"] if self.schedule else []
+        trusted = self.worked < 30 * self.price and not any(part.bound is not None for part in waiting)
+        return 3 if trusted else 0.05 + 6 * self.board.promise(self.bound)
 
     def turn(self, until: int) -> Iterator[None]:
         board, scale = self.board, self.board.network.scale

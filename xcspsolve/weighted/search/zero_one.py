@@ -15,8 +15,8 @@ from xcspsolve.weighted.network.dense_costs import Costs
 from xcspsolve.weighted.search.global_constraints import Globals
 
 MOST_VARIABLES, MOST_CELLS = 20_000, 1_000_000
-# Restating pays where the costs lie on values, and the larger functions are mostly hard.
-TUPLES_PER_VALUE = 2
+# Restating pays where the costs lie on values, with at most this many tuples that have a finite one.
+TUPLES_PER_VALUE = 1
 _BOOLEAN = Domain.between(0, 1)
 _TAKES = Call("eq", Parameter(0), Call("eq", Parameter(1), Parameter(2)))
 
@@ -28,13 +28,13 @@ def size_of(network: CostNetwork, has_globals: bool) -> int | None:
     """About the number of terms. None if that is too many, or if the network is better left to the other parts."""
     if network.wide or sum(map(len, network.functions.values())) > MOST_CELLS or network.tight_k() > 1 << 50:
         return None
-    values, tuples, forbidden = sum(network.sizes), 0, 0
+    values, tuples, priced, forbidden = sum(network.sizes), 0, 0, 0
     for scope, table in network.functions.items():
         if len(scope) > 1:
             free, never = table.count(0), table.count(network.k)
             tuples += len(table) - never if free + never < len(table) else 0
-            forbidden += never
-    suits = values + tuples <= MOST_VARIABLES and (has_globals or tuples <= TUPLES_PER_VALUE * values)
+            priced, forbidden = priced + len(table) - free - never, forbidden + never
+    suits = values + tuples <= MOST_VARIABLES and (has_globals or priced <= TUPLES_PER_VALUE * values)
     return 3 * values + 10 * tuples + forbidden if suits else None
 
 
