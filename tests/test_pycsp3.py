@@ -26,6 +26,11 @@ assert solver.solve(instance, "limit=no") is SAT and solver.n_solutions == 6
 assert len({tuple(values(x, sol=i)) for i in range(6)}) == 6 and c.value == "lid"
 assert solver.solve(instance, "limit=2sols") is SAT and solver.n_solutions == 2
 assert solver.solve(instance, "varh=input,valh=max") is SAT and values(x) == [2, 1, 0]
+try:
+    solver.solve(instance, "varh=impact")
+    raise AssertionError
+except ValueError as error:
+    assert "'impact' is not one of" in str(error)
 solver.setting("--var lex")
 assert solver.solve(instance) is SAT and values(x) == [0, 1, 2]
 """,

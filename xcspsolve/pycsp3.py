@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from xcspsolve.errors import missing_extra
+from xcspsolve.solver.declarations import OPTIONS
 
 try:
     from pycsp3.solvers.solver import SolverProcess
@@ -13,13 +14,13 @@ except ModuleNotFoundError:
     raise ImportError(str(missing_extra("xcspsolve.pycsp3", "pycsp3", "pycsp3"))) from None
 
 # PyCSP3's general options, and its names for their values where ours differ.
-_FLAGS = {
-    "limit_time": "--timeout",
-    "limit_sols": "--solutions",
-    "varh": "--var",
-    "valh": "--val",
-    "restarts_type": "--restarts",
-    "seed": "--seed",
+_OPTIONS = {
+    "limit_time": "timeout",
+    "limit_sols": "solutions",
+    "varh": "var",
+    "valh": "val",
+    "restarts_type": "restarts",
+    "seed": "seed",
 }
 _VALUES = {"input": "lex", "rand": "random", "med": "median"}
 
@@ -40,8 +41,10 @@ class XcspSolve(SolverProcess):
         for name, value in dict_simplified_options.items():
             if name == "nolimit":
                 flags.append("--solutions all")
-            elif name in _FLAGS:
-                flags.append(f"{_FLAGS[name]} {_VALUES.get(value, value)}")
+            elif name in _OPTIONS:
+                # PyCSP3 would hide what the command says of a bad value.
+                option = OPTIONS[_OPTIONS[name]]
+                flags.append(f"{option.flag} {option.parse(_VALUES.get(value, value))}")
             elif name not in ("verbose", "args"):
                 warnings.warn(f"xcspsolve has no option like {name}, which is ignored", stacklevel=2)
         return " ".join(flags)

@@ -9,7 +9,9 @@ from hypothesis import given
 from oracle import seeds
 
 import xcspsolve
+from xcspsolve.backstop import _packed, _unpacked
 from xcspsolve.experiments.rows import RowReader
+from xcspsolve.model.decimals import Fixed
 from xcspsolve.weighted.instance_writer import save_weighted
 
 GAINS = """# Two choices.
@@ -41,6 +43,18 @@ def test_check_reads_what_solve_prints(write, form):
     path = write(GAINS)
     printed = run("solve", path, "--format", form).stdout
     assert "1.500" in printed and xcspsolve.check(path, printed) == ((), Decimal("1.5"))
+
+
+def test_info_and_convert(write, tmp_path):
+    record = json.loads(run("info", write(cfn("", mustbe="<9.50")), "--format", "json").stdout)
+    assert (record["format"], record["upper_bound"]) == ("CFN", 9.5)
+    run("convert", write(cfn("{[0 1] [4 3 2 5]}", '"m[0]" 2 "a b" 2')), "-o", tmp_path / "o.xml")
+    assert xcspsolve.solve(tmp_path / "o.xml").objective == 2
+
+
+def test_a_cut_off_run_keeps_its_decimals():
+    assert _unpacked(bytearray(_packed(("draft", Fixed("0.0000001"))))) == ("draft", Decimal("1e-7"))
+    assert f"{Fixed('0.0000001')}" == str(Fixed("1E-7")) == "0.0000001"
 
 
 def test_a_wrong_decimal_cost_is_noticed(write):
@@ -94,6 +108,7 @@ def test_mustbe_bounds_the_total(write, mustbe, optimum):
         (cfn("{[a] knapsack [1 [1]]}", "a 3"), 3, "two values"),
         (cfn("", "a 2 a 2"), 3, "line 2: column 17: the variable 'a' is declared twice"),
         (cfn("", 'a ["1" "0"]'), 3, "could not be told from a position"),
+        ('{"functions": {}}', 3, "expected the problem, found"),
         (cfn("", mustbe="9"), 3, "mustbe is '9'"),
         (cfn("", mustbe="<1." + "0" * 19), 3, "the number of decimals"),
         (cfn('{["a] [1 2]}'), 3, "a quote is not closed"),

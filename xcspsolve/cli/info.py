@@ -1,6 +1,5 @@
 """xcspsolve info"""
 
-import json
 import sys
 from typing import Any
 
@@ -14,7 +13,7 @@ from xcspsolve.errors import UnsupportedError, XcspError
 from xcspsolve.model.instance import Instance
 from xcspsolve.model.summary import summarise
 from xcspsolve.report.layout import aligned
-from xcspsolve.report.records import csv_line
+from xcspsolve.report.records import csv_line, json_line
 from xcspsolve.report.reporter import printable
 from xcspsolve.solver.result import ERROR, UNSUPPORTED, names_of
 
@@ -47,7 +46,7 @@ def command(files: tuple[str, ...], form: str, no_header: bool) -> None:
             codes.append(error.exit_code)
             record |= {"status": UNSUPPORTED if isinstance(error, UnsupportedError) else ERROR, "error": str(error)}
         if form == "json":
-            click.echo(json.dumps(record))
+            click.echo(json_line(record))
         elif form == "csv":
             click.echo(csv_line(map(_flat, record.values())))
         elif not record["error"]:

@@ -71,7 +71,9 @@ def _leave_in_order() -> None:
         raise SystemExit
 
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
-        signal.signal(number, leave)
+        # Under nohup, SIGHUP stays ignored.
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, leave)
     # Unlike an ignored signal, a handler is not passed on to the solver.
     signal.signal(signal.SIGINT, lambda number, frame: None)
     die_with_parent(os.getppid(), signal.SIGTERM)

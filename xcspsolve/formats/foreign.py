@@ -20,7 +20,11 @@ _FORMATS = {
 
 
 def is_cfn(head: bytes) -> bool:
-    return bool(re.match(rb'(?:\s*+#[^\n]*+)*+\s*+[{\[]\s*+(?:"?problem\b|[{\[][^<>{}\[\]]*+[<>])', head))
+    return bool(
+        re.match(
+            rb'(?:\s*+#[^\n]*+)*+\s*+[{\[]\s*+(?:"?(?:problem|variables|functions)\b|[{\[][^<>{}\[\]]*+[<>])', head
+        )
+    )
 
 
 def refuse_foreign(head: bytes) -> None:

@@ -1,5 +1,6 @@
 """Writes XCSP 2.1, weighted or not: tables, predicates and allDifferent."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
@@ -54,6 +55,8 @@ def xcsp2_lines(instance: Instance, name: str) -> Iterator[str]:
     names = [
         escape(x.name.replace("[", "_").replace("]", "") if instance.arrays else x.name) for x in instance.variables
     ]
+    if instance.format == "CFN" and not all(re.fullmatch(r"\w+", name) for name in names):
+        names = [f"x{x.index}" for x in instance.variables]
     domains = {domain: f"D{i}" for i, domain in enumerate(dict.fromkeys(x.domain for x in instance.variables))}
     relations: dict[Any, str] = {}
     predicates: dict[Any, str] = {}

@@ -121,7 +121,7 @@ class Decomposed(Part):
         work = max(until - budget.work(), self.price, self.worked)
         if self.search is None or self.network is not board.strongest:
             self.network, self.decomposition, self.search = board.strongest, None, None
-            self.largest //= 4
+            self.largest = max(self.largest // 4, 1)
         self._order(self.network, budget.work() + work // 10)
         if self.usable and (plan := self._plan(self.network, work // 2)):
             self.search = None
