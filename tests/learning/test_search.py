@@ -136,4 +136,5 @@ def test_jobs(learn):
     with restless():
         assert xcspsolve.solve(networks.queens(8), learn=learn, jobs=2, solutions="all").solutions == 92
         result = xcspsolve.solve(INSTANCES / "golomb-7.xml", learn=learn, jobs=2)
-    assert (result.status, result.objective) == ("OPTIMUM FOUND", 25) and result.learned
+    # Under auto, a job may finish by other parts before any has learned.
+    assert (result.status, result.objective) == ("OPTIMUM FOUND", 25) and result.learned >= (learn == "on")

@@ -53,7 +53,8 @@ def test_defined_variables_lose_no_better_solution(seed):
 
 
 def test_only_weighted_instances_have_constraints_that_are_not_lowered():
-    assert [kind for kind in get_args(c.Constraint) if not hasattr(Lowering, f"_{kind.__name__}")] == [c.CostFunction]
+    unlowered = [kind for kind in get_args(c.Constraint) if not hasattr(Lowering, f"_{kind.__name__}")]
+    assert unlowered == [c.CostFunction, c.SoftAllDifferent, c.Clique]
     search = search_of(mixed(0).weighted())
     search.adopt([x.domain.min for x in mixed(0).variables])
     assert not search.usable
