@@ -113,7 +113,8 @@ def supervise(
     limit, wall, deadline, measured = None, 0.0, float("inf"), -1.0
     try:
         while process.poll() is None and wall < deadline:
-            if wall > measured + min(POLL_SECONDS, wall / 4):
+            # Reading all of /proc takes a few milliseconds, perhaps on the solver's own core.
+            if wall > measured + min(0.1 if memory_mib else 0.5, wall / 4):
                 sizes = list(map(_resident, _descendants())) or [(resident_bytes_of(process.pid), 0)]
                 measured, peak = wall, max(peak, sum([now for now, _ in sizes]), *[most for _, most in sizes])
             read(min(POLL_SECONDS / 2, 0.005 + wall / 4))
