@@ -29,6 +29,7 @@ SIGNATURES = {
     "failed_values.Violation": "instantiation failed",
     "weighted.bounds.enforce": "network consistency arity=2 scopes='all' budget=None",
     "weighted.translation.network_of": "instance budget=None",
+    "weighted.translation.instance_of": "network variables",
 }
 NETWORK_METHODS = {
     "cost": "scope t",

@@ -38,11 +38,11 @@ def command(files: tuple[str, ...], output: str | None, form: str, no_header: bo
 
 def _write_network(path: str, run: Any, result: Result) -> None:
     from xcspsolve.weighted.instance_writer import extension_of, save_weighted
-    from xcspsolve.weighted.translation import instance_of
+    from xcspsolve.weighted.translation import restated
 
     if result.complete:
         network = run.network.network
-        instance = instance_of(network, run.instance)
+        instance = restated(network, run.instance)
         name = result.instance + f"-times-{network.scale}" * (network.scale > 1)
         with keeping_original(path, run.instance.path):
             save_weighted(

@@ -12,7 +12,7 @@ from xcspsolve.formats.xcsp2_writer import xcsp2_lines
 from xcspsolve.model.constraints import CostFunction, scope_of
 from xcspsolve.model.costs import INFINITE
 from xcspsolve.model.instance import Instance
-from xcspsolve.weighted.translation import finite_k, instance_of, network_of
+from xcspsolve.weighted.translation import KEYWORD_FORMATS, finite_k, network_of, restated
 
 _WRITERS = {"wcsp": wcsp_lines, "cfn": cfn_lines, "xml": xcsp2_lines}
 
@@ -37,13 +37,13 @@ def save_weighted(instance: Instance, path: str, name: str, extension: str) -> N
     """Whatever the format cannot state as it is, and is no keyword function, becomes a table of costs."""
     _require_room(instance, extension)
     weights: Any = instance.weights
-    keywords = instance.format in ("WCSP", "CFN")
+    keywords = instance.format in KEYWORD_FORMATS
     as_it_is = all(
         scope_of(f) == f.terms if type(f) is CostFunction else keywords and is_keyword_function(f)
         for f in instance.constraints
     )
     if not as_it_is and (extension != "xml" or instance.format != "XCSP2" or weights.violation != weights.k):
-        instance = instance_of(network_of(instance), instance)
+        instance = restated(network_of(instance), instance)
     elif extension == "wcsp" or (extension == "cfn" and weights.k == INFINITE):
         instance = instance._replace(weights=weights._replace(k=finite_k(instance)))
     write_lines(path, _WRITERS[extension](instance, name))

@@ -22,6 +22,8 @@ from xcspsolve.weighted.network.dense_costs import Costs
 # A function with more tuples stays wide. The evaluator is slower than compiled code, so it tabulates less.
 DENSE_CELLS = 1 << 22
 EVALUATED_CELLS = 1 << 12
+# In these, whatever is not a table of costs is a keyword function.
+KEYWORD_FORMATS = ("WCSP", "CFN")
 
 
 def finite_k(instance: Instance) -> int:
@@ -69,7 +71,7 @@ class _Translator:
         plain = isinstance(f, CostFunction | Extension) and len(f.terms) == len(scope) > 0
         plain = plain and all(type(term) is Variable for term in f[0])  # type: ignore[union-attr]
         compiled = plain or (type(f) is Intension and scope and max([x.domain.size for x in variables]) < 1 << 17)
-        keyword = self.instance.format in ("WCSP", "CFN") and type(f) is not CostFunction
+        keyword = self.instance.format in KEYWORD_FORMATS and type(f) is not CostFunction
         if len(scope) > 1 and (keyword or cells > (DENSE_CELLS if compiled else EVALUATED_CELLS)):
             self.network.wide.append(self.wide(f, variables, plain))
             return
@@ -145,9 +147,8 @@ def network_of(instance: Instance, budget: Budget | None = None) -> CostNetwork:
     return _Translator(instance, budget or Budget()).network
 
 
-def instance_of(network: CostNetwork, source: Instance) -> Instance:
-    """On the variables of the instance that the network came from. Functions that cost nothing are left out."""
-    variables, keywords = source.variables, source.format in ("WCSP", "CFN")
+def instance_of(network: CostNetwork, variables: Sequence[Variable], keywords: bool = False) -> Instance:
+    """Functions that cost nothing are left out. With `keywords`, a wide constraint is kept as it is."""
     values = [list(x.domain) or [0] for x in variables]
 
     def function(scope: Scope, rows: Iterable[tuple[Sequence[int], int]], default: int) -> CostFunction:
@@ -177,5 +178,12 @@ def instance_of(network: CostNetwork, source: Instance) -> Instance:
     weights = Weights(
         network.k, network.constant, network.k, network.maximise, network.offset * network.scale, network.decimals
     )
-    form = source.format if keywords else "WCSP"
-    return source._replace(constraints=tuple(functions), format=form, weights=weights, lines=(), labels=())
+    return Instance(tuple(variables), tuple(functions), format="WCSP", weights=weights)
+
+
+def restated(network: CostNetwork, source: Instance) -> Instance:
+    """The instance that the network came from, with the network's functions."""
+    keywords = source.format in KEYWORD_FORMATS
+    plain = instance_of(network, source.variables, keywords)
+    form = source.format if keywords else plain.format
+    return source._replace(constraints=plain.constraints, format=form, weights=plain.weights, lines=(), labels=())
