@@ -9,7 +9,7 @@ from unittest.mock import patch
 import networks
 
 from xcspsolve.formats import keyword_functions
-from xcspsolve.model.constraints import CostFunction
+from xcspsolve.model.constraints import CostFunction, CostRange, Relabelled
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
@@ -68,7 +68,49 @@ def weighted(seed, **options):
     return Random(seed).choice([unsigned, signed])(seed, **options)
 
 
-def with_keywords(seed, **options):
+KEYWORDS = "salldiff clique knapsack knapsackv alldiff gcc relabelled sgcc samong range".split()
+
+
+def keyword(draw, xs, k, kinds=KEYWORDS):
+    """A keyword function of one of the kinds, on some of the variables."""
+    scope = tuple(draw.sample(xs, draw.randint(1, min(len(xs), 5))))
+    cost, values = draw.choice([0, 1, 2, 7, min(k, 1 << 54)]), draw.sample(range(4), draw.randint(0, 3))
+    bounds = [(value, low := draw.choice([0, 0, 1, 2]), low + draw.randint(0, 2)) for value in values]
+    match draw.choice(kinds):
+        case "salldiff":
+            return keyword_functions.salldiff(scope, draw.choice(["var", "dec", "decbi"]), cost)
+        case "clique":
+            values = [draw.sample(list(x.domain), draw.randrange(x.domain.size)) for x in scope]
+            return keyword_functions.clique(scope, draw.choice([1, 1, 2]), values)
+        case "knapsack":
+            scope = tuple(x for x in scope if x.domain.size < 3)
+            return keyword_functions.knapsack(scope, draw.randint(-4, 1), [draw.randint(-4, 5) for _ in scope])
+        case "knapsackv":
+            weighted = [(x, a, draw.choice([a, 3, draw.randint(-4, 5)])) for x in scope for a in x.domain]
+            return keyword_functions.knapsackv(scope, draw.randint(-4, 6), draw.sample(weighted, len(weighted) - 1))
+        case "alldiff":
+            return keyword_functions.alldiff(scope, values[:2])
+        case "gcc":
+            return keyword_functions.gcc(scope, bounds)
+        case "relabelled":
+            labels = tuple(dict(enumerate(draw.sample(range(5), x.domain.size))) for x in scope)
+            inner = draw.choice([keyword_functions.alldiff(scope, values[:1]), keyword_functions.gcc(scope, bounds)])
+            return Relabelled(inner, labels)
+        case "sgcc":
+            metric = draw.choice(["var", "dec", "wdec"])
+            rows = [(*row, draw.randint(0, 3), draw.choice([1, 3, cost])) for row in bounds]
+            return keyword_functions.sgcc(scope, metric, cost, rows)
+        case "samong":
+            return keyword_functions.samong(scope, "var", cost, low := draw.randint(0, 3), low + len(values), values)
+    functions = [keyword(draw, scope, 9, KEYWORDS[:-1]) for _ in range(draw.randint(0, 1))]
+    for _ in range(draw.randint(1, 3)):
+        terms = tuple(draw.sample(scope, min(draw.randint(1, 3), len(scope))))
+        rows = [(t, draw.randint(0, 4)) for t in product(*[x.domain for x in terms]) if draw.random() < 0.7]
+        functions.append(CostFunction(terms, CostTable.of(len(terms), rows, draw.choice([0, 1, 99]))))
+    return CostRange(scope, tuple(functions), low := draw.randint(0, 4), low + draw.randint(1, 9))
+
+
+def with_keywords(seed, kinds=KEYWORDS, **options):
     """As a .cfn file could state it: values from 0, keyword functions, and perhaps names and decimals."""
     draw, base = Random(~seed), weighted(seed, **options)
     xs = tuple(Variable(x.index, x.name, Domain.between(0, x.domain.size - 1)) for x in base.variables)
@@ -77,18 +119,8 @@ def with_keywords(seed, **options):
         rows = [([list(x.domain).index(v) for x, v in zip(f.terms, t)], cost) for t, cost in f.table.rows()]
         return CostFunction(tuple(xs[x.index] for x in f.terms), CostTable.of(len(f.terms), rows, f.table.default))
 
-    def keyword():
-        scope = tuple(draw.sample(xs, draw.randint(1, min(len(xs), 5))))
-        if (kind := draw.randrange(4)) < 2:
-            cost = draw.choice([0, 1, 2, 7, min(base.weights.k, 1 << 54)])
-            return keyword_functions.salldiff(scope, draw.choice(["var", "dec", "decbi"]), cost)
-        if kind == 2:
-            values = [draw.sample(list(x.domain), draw.randrange(x.domain.size)) for x in scope]
-            return keyword_functions.clique(scope, draw.choice([1, 1, 2]), values)
-        scope = tuple(x for x in scope if x.domain.size < 3)
-        return keyword_functions.knapsack(scope, draw.randint(-4, 1), [draw.randint(-4, 5) for _ in scope])
-
-    functions = [*map(ranked, base.constraints[::2]), *[keyword() for _ in range(draw.randint(1, 3))]]
+    functions = [*map(ranked, base.constraints[::2])]
+    functions += [keyword(draw, xs, base.weights.k, kinds) for _ in range(draw.randint(1, 3))]
     names = {x.index: tuple("pqr"[: x.domain.size]) for x in xs if draw.random() < 0.3}
     weights = base.weights._replace(decimals=draw.choice([0, 0, 1, 3, 9]))
     return Instance(xs, tuple(functions), format="CFN", weights=weights, value_names=names)

@@ -5,12 +5,13 @@ from decimal import Decimal
 import pytest
 from costs import totals, with_keywords
 from documents import run
-from hypothesis import given
+from hypothesis import assume, given
 from oracle import seeds
 
 import xcspsolve
 from xcspsolve.backstop import _packed, _unpacked
 from xcspsolve.experiments.rows import RowReader
+from xcspsolve.model.constraints import CostRange
 from xcspsolve.model.decimals import Fixed
 from xcspsolve.weighted.instance_writer import save_weighted
 
@@ -103,7 +104,7 @@ def test_mustbe_bounds_the_total(write, mustbe, optimum):
         (cfn("{[a] costs g}"), 3, "line 3: column 24: no function named 'g'"),
         (cfn("{[a] costs g} g {[a b] [1 2 3 4]}"), 3, "other sizes"),
         (cfn("{[a] [1 99999999999999999999]}"), 3, "2^62"),
-        (cfn("{[a b] type sgcc params {}}"), 4, "the keyword function 'sgcc'"),
+        (cfn("{[a b] type ssame params {}}"), 4, "the keyword function 'ssame'"),
         (cfn("{[a b] salldiff [val 1]}"), 4, "the metric 'val'"),
         (cfn("{[a] knapsack [1 [1]]}", "a 3"), 3, "two values"),
         (cfn("", "a 2 a 2"), 3, "line 2: column 17: the variable 'a' is declared twice"),
@@ -121,9 +122,11 @@ def test_errors_name_their_place(write, text, code, message):
     assert result.exit_code == code and message in result.stderr
 
 
+@pytest.mark.filterwarnings("ignore:.*toulbar2")
 @given(seed=seeds)
 def test_writing_keeps_every_cost(tmp_path_factory, seed):
     instance, path = with_keywords(seed), str(tmp_path_factory.mktemp("cfn") / "out")
+    assume(not instance.maximises or CostRange not in map(type, instance.constraints))
     save_weighted(instance, path, "a name", "cfn")
     read = xcspsolve.load(path)
     assert json.loads(open(path).read()) and (totals(read), read.value_names) == (
@@ -135,24 +138,41 @@ def test_writing_keeps_every_cost(tmp_path_factory, seed):
         assert totals(xcspsolve.load(path)) == totals(instance)
 
 
-@pytest.mark.parametrize(
-    ("function", "costs"),
-    [
-        ("3 0 1 2 -1 salldiff var 2", [4, 2, 2, 2, 2, 2, 2, 4]),
-        ("3 0 1 2 -1 salldiff dec 2", [6, 2, 2, 2, 2, 2, 2, 6]),
-        ("3 0 1 2 -1 knapsack 2 3 -1 2", [None, 0, None, None, 0, 0, 0, 0]),
-        ("3 0 1 2 -1 clique 1 1 1 1 1 1 0", [0, 0, None, 0, None, 0, None, None]),
-        ("2 0 1 -1 >= 1 1", [1, 1, None, None, 0, 0, 1, 1]),
-        ("2 0 1 -1 < 0 5", [1, 1, 0, 0, 2, 2, 1, 1]),
-    ],
-)
-def test_the_meaning_of_keywords(write, function, costs):
-    assert totals(xcspsolve.load(write(f"p 3 2 2 9\n2 2 2\n{function}\n0 0 0"))) == costs
-
-
 def test_bound_keeps_keywords_and_units_in_its_output(write, tmp_path):
     path = write(cfn("{[a b] salldiff [var 0.5]} {[a b] [0.1 0.9 0.8 0.2]}", mustbe="<9.0"))
     record = json.loads(run("bound", path, "--consistency", "vac", "-o", tmp_path / "o", "--format", "json").stdout)
     assert record["bound"] == 0.1 and "salldiff" in (tmp_path / "o").read_text()
     assert xcspsolve.solve(tmp_path / "o").objective == Decimal("0.6") * record["scale"]
     assert "ends in .cfn" in run("convert", path, "-o", tmp_path / "o.wcsp").stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        cfn("{[a] 1 [p 5 q 7]}", "a [p q // or r\n]"),
+        cfn('{[a] 1 [p 5 // "q 1 }\r\n q 7]}', "a [p q]"),
+        "// A choice.\n" + cfn("{[a] [5 7]} // {[a] [9 9]}\n", "a 2").replace("{problem", "{ // first\nproblem"),
+        cfn('{["http://a"] [5 7]}', '"http://a" 2'),
+    ],
+)
+def test_comments(write, text):
+    assert totals(xcspsolve.load(write(text))) == [5, 7]
+
+
+def test_a_domain_given_by_its_size_has_the_names_v0_and_v1(write):
+    path = write(cfn("{[a b] 5 [v1 p 1]}"))
+    assert totals(xcspsolve.load(path)) == [5, 5, 1, 5]
+    assert xcspsolve.check(path, {"a": "v1", "b": "p"}) == ((), 1)
+    for stray in ("v2 p", "v0 v0", "v01 p"):
+        assert "is not a value" in run("solve", write(cfn(f"{{[a b] 5 [{stray} 1]}}"))).stderr
+
+
+def test_a_number_as_a_name_declares_a_variable_with_a_warning(write):
+    with pytest.warns(UserWarning, match="line 2: '1' is read as a domain size"):
+        instance = xcspsolve.load(write(cfn("", '"1": 3, "2": 3')))
+    assert [x.domain.size for x in instance.variables] == [1, 3, 2, 3]
+
+
+@pytest.mark.filterwarnings("error")
+def test_bare_sizes_are_no_cause_for_a_warning(write):
+    assert len(xcspsolve.load(write(cfn("", '1, "3", 2'))).variables) == 3

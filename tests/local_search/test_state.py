@@ -54,7 +54,7 @@ def test_defined_variables_lose_no_better_solution(seed):
 
 def test_only_weighted_instances_have_constraints_that_are_not_lowered():
     unlowered = [kind for kind in get_args(c.Constraint) if not hasattr(Lowering, f"_{kind.__name__}")]
-    assert unlowered == [c.CostFunction, c.SoftAllDifferent, c.Clique]
+    assert unlowered == [c.CostFunction, *get_args(c.SoftGlobal), c.Clique, c.Relabelled, c.CostRange]
     search = search_of(mixed(0).weighted())
     search.adopt([x.domain.min for x in mixed(0).variables])
     assert not search.usable

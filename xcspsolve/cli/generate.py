@@ -8,8 +8,8 @@ import click
 from xcspsolve.cli.outputs import check_instance
 from xcspsolve.errors import OutputError
 from xcspsolve.experiments.families import FAMILIES
-from xcspsolve.formats.output import write_lines
-from xcspsolve.formats.wcsp import wcsp_lines
+from xcspsolve.formats.output import write_instance
+from xcspsolve.formats.wcsp_writer import wcsp_lines
 from xcspsolve.formats.xcsp2_writer import xcsp2_lines
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 
@@ -78,5 +78,9 @@ def command(
             except OSError as error:
                 raise OutputError(f"cannot be made a folder: {error.strerror}", output) from None
             check_instance(path)
-            writer = wcsp_lines if form == "wcsp" else xcsp2_lines
-            write_lines(path, xcsp3_lines(instance) if form == "xcsp3" else writer(instance, name))
+            if form == "xcsp3":
+                write_instance(path, xcsp3_lines(instance), "XCSP3")
+            elif form == "wcsp":
+                write_instance(path, wcsp_lines(instance, name), ".wcsp")
+            else:
+                write_instance(path, xcsp2_lines(instance, name), "XCSP 2.1")

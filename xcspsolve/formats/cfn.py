@@ -1,4 +1,4 @@
-"""Reads toulbar2's .cfn format. A cost becomes a whole number of the last decimal that `mustbe` has."""
+"""Reads toulbar2's .cfn format."""
 
 import re
 import warnings
@@ -7,9 +7,12 @@ from collections.abc import Callable, Sequence
 from math import prod
 
 from xcspsolve import limits
-from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
+from xcspsolve.errors import InputError, XcspError, excerpt
 from xcspsolve.formats import keyword_functions
-from xcspsolve.formats.keyword_functions import COMPARISONS, Scope
+from xcspsolve.formats.cfn_keywords import KEYWORDS, KeywordReader
+from xcspsolve.formats.cfn_terms import DECIMAL, INTEGER, Terms
+from xcspsolve.formats.comparisons import Compared, with_tables
+from xcspsolve.formats.keyword_functions import Scope
 from xcspsolve.formats.loose_json import Tokens
 from xcspsolve.model.constraints import Constraint, CostFunction
 from xcspsolve.model.costs import INFINITE, CostTable
@@ -18,83 +21,18 @@ from xcspsolve.model.expression import Variable
 from xcspsolve.model.gains import as_costs
 from xcspsolve.model.instance import Instance
 
-_DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,400})(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,3}))?")
-_INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
 
+class _Reader(Terms):
+    """Reads one network. `depth` counts those that it is nested in."""
 
-class _Reader:
-    def __init__(self, text: str, poll: Callable[[], None]) -> None:
-        self.tokens, self.poll = Tokens(text), poll
-        self.maximise, self.decimals = False, 0
-        self.variables: list[Variable] = []
-        self.by_name: dict[str, Variable] = {}
-        self.value_names: dict[int, dict[str, int]] = {}
+    def __init__(self, tokens: Tokens, poll: Callable[[], None], doubts: dict[str, str], depth: int = 0) -> None:
+        Terms.__init__(self, tokens, poll, doubts)
+        limits.require(depth, limits.NETWORK_DEPTH, "the nesting of networks")
+        self.depth = depth
         self.tables: dict[str, CostFunction] = {}
         # A function that names another's table: its position, its scope, that name, and its place in the text.
         self.sharing: list[tuple[int, Scope, str, int]] = []
-        self.functions: list[Constraint] = []
-        self.doubt: str | None = None
-
-    def scaled(self, word: str) -> int:
-        """Cuts off further decimals, as toulbar2 does."""
-        match = _DECIMAL.fullmatch(word)
-        if not match:
-            raise InputError(f"expected a cost, found {excerpt(word)}")
-        sign, whole, part, exponent = match.groups("")
-        point = max(len(whole) + self.decimals + int(exponent or 0), 0)
-        digits = (whole + part).ljust(point, "0")
-        if self.doubt is None and digits[point:].strip("0"):
-            self.doubt = f"{excerpt(word)} has more decimals than the {self.decimals} of mustbe: the rest are cut off"
-        return int(sign + "0" + digits[:point])
-
-    def cost(self, word: str) -> int:
-        # Whatever the sense, toulbar2 writes `inf` for what is forbidden.
-        if word == "inf" or (word == "-inf" and self.maximise):
-            return -INFINITE if self.maximise else INFINITE
-        cost = self.scaled(word)
-        if abs(cost) >= limits.MAGNITUDE:
-            limits.require_magnitude(cost)
-        return cost
-
-    def integer(self, word: str) -> int:
-        if not _INTEGER.fullmatch(word):
-            raise InputError(f"expected an integer, found {excerpt(word)}")
-        return int(word)
-
-    def variable(self, word: str) -> Variable:
-        if word in self.by_name:
-            return self.by_name[word]
-        if _INTEGER.fullmatch(word) and 0 <= int(word) < len(self.variables):
-            return self.variables[int(word)]
-        raise InputError(f"{excerpt(word)} is not a variable")
-
-    def value_of(self, x: Variable) -> Callable[[str], int]:
-        ranks = self.value_names.get(x.index, {})
-
-        def value(word: str) -> int:
-            rank = ranks[word] if word in ranks else int(word) if _INTEGER.fullmatch(word) else -1
-            if not 0 <= rank < x.domain.size:
-                raise InputError(f"{excerpt(word)} is not a value of {excerpt(x.name)}")
-            return rank
-
-        return value
-
-    def listed(self, what: str, *columns: Callable) -> list:
-        """A list whose words are read by each of the functions in turn."""
-        words, read = self.tokens.words(what), []
-        try:
-            for i, word in enumerate(words):
-                read.append(columns[i % len(columns)](word))
-                if not i & 0xFFFF:
-                    self.poll()
-        except XcspError:
-            self.tokens.point_at(len(read))
-            raise
-        return read
-
-    def field(self, tag: str) -> str:
-        self.tokens.skip(tag)
-        return self.tokens.word(f"the {tag}")
+        self.functions: list[Constraint | Compared] = []
 
     def read(self) -> Instance:
         tokens = self.tokens
@@ -107,11 +45,14 @@ class _Reader:
                 member()
             if not self.variables:
                 raise InputError("the instance declares no variables")
-        if not tokens.closes():
-            self.doubt = self.doubt or "the last closing bracket is missing"
-        tokens.end()
+        if self.depth:
+            tokens.close("the inner network")
+        else:
+            if not tokens.closes():
+                self.doubt("end", "the last closing bracket is missing")
+            tokens.end()
         self.share()
-        constraints, weights = as_costs(self.functions, self.maximise)
+        constraints, weights = as_costs(with_tables(self.functions, self.poll), self.maximise)
         k = min(max((-limit if self.maximise else limit) - weights.offset, 0), INFINITE)
         return Instance(
             tuple(self.variables),
@@ -134,18 +75,31 @@ class _Reader:
         tokens.close("the problem")
         return self.scaled(word[1:])
 
+    def variable_name(self) -> str | None:
+        """None if the declaration starts with its domain."""
+        word = self.tokens.peek()
+        if word is None:
+            return None
+        is_key, is_size = self.tokens.is_key(), bool(INTEGER.fullmatch(word))
+        if is_size and is_key and word[0].isdigit():
+            size = f"{excerpt(word)} is read as a domain size, as toulbar2 does, and so declares one more variable"
+            self.doubt("size", f"{size}: start a variable's name with a letter")
+        elif word[:1].isdigit() and not is_size:
+            self.doubt("name", f"{excerpt(word)} is read as a variable's name, where toulbar2 would see a domain size")
+        return None if is_size and (word[0].isdigit() or not is_key) else self.tokens.word("")
+
     def declaration(self) -> None:
         tokens, index = self.tokens, len(self.variables)
         limits.require(index + 1, limits.VARIABLES, "the number of variables")
-        word = tokens.peek()
-        name = f"x{index}" if word is None or _INTEGER.fullmatch(word) else tokens.word("")
+        name = self.variable_name()
+        name = f"x{index}" if name is None else name
         if name in self.by_name:
             raise InputError(f"the variable {excerpt(name)} is declared twice")
         if tokens.peek() is None:
             ranks = self.value_names[index] = {}
 
             def value(word: str) -> None:
-                if word in ranks or _INTEGER.fullmatch(word):
+                if word in ranks or INTEGER.fullmatch(word):
                     fault = "is declared twice" if word in ranks else "could not be told from a position: use a name"
                     raise InputError(f"the value {excerpt(word)} of {excerpt(name)} {fault}")
                 ranks[word] = len(ranks)
@@ -161,26 +115,30 @@ class _Reader:
     def function(self) -> None:
         tokens = self.tokens
         name = None if tokens.peek() is None else tokens.word("")
+        if tokens.peek() == "Unknown":
+            lost = "toulbar2 wrote 'Unknown constraint!' for a function that it cannot put in .cfn"
+            raise InputError(f"{lost}: dump the problem as .wcsp")
         tokens.open("a function")
         tokens.skip("scope")
         scope = tuple(self.listed("a scope", self.variable))
-        f: Constraint
-        if tokens.peek() == "defaultcost" or tokens.peek() == "inf" or _DECIMAL.fullmatch(tokens.peek() or ""):
-            f = self.sparse(scope, self.cost(self.field("defaultcost")))
+        if tokens.peek() == "defaultcost" or tokens.peek() == "inf" or DECIMAL.fullmatch(tokens.peek() or ""):
+            self.add_table(name, self.sparse(scope, self.cost(self.field("defaultcost"))))
         elif tokens.skip("type"):
-            f = self.keyword(scope, tokens.word("a type"))
+            self.keyword(name, scope, tokens.word("a type"))
         elif (tokens.skip("costs"), tokens.peek())[1] is None:
-            f = self.dense(scope)
+            self.add_table(name, self.dense(scope))
         else:
             word, at = tokens.word(""), tokens.at
             if tokens.closes():
                 self.sharing.append((len(self.functions), scope, word, at))
                 self.functions.append(CostFunction(scope, CostTable(len(scope), b"", 0)))
                 return
-            f = self.keyword(scope, word)
+            self.keyword(name, scope, word)
         tokens.close("the function")
+
+    def add_table(self, name: str | None, f: CostFunction) -> None:
         self.functions.append(f)
-        if name is not None and type(f) is CostFunction:
+        if name is not None:
             self.tables[name] = f
 
     def sparse(self, scope: Scope, default: int) -> CostFunction:
@@ -200,35 +158,16 @@ class _Reader:
         limits.require(len(costs) * (len(scope) + 1), limits.TABLE_CELLS, "the number of values in a table")
         return CostFunction(scope, CostTable(len(scope), _rows(sizes, costs), costs[0] if costs else 0))
 
-    def keyword(self, scope: Scope, keyword: str) -> Constraint:
-        tokens = self.tokens
-        if keyword not in ("salldiff", "knapsack", "clique", *COMPARISONS):
+    def keyword(self, name: str | None, scope: Scope, keyword: str) -> None:
+        if keyword not in KEYWORDS:
             raise keyword_functions.refusal(keyword)
-        tokens.skip("params")
-        tokens.open("the parameters")
-        f: Constraint
-        if keyword == "salldiff":
-            metric, cost = self.field("metric"), self.cost(self.field("cost"))
-            f = keyword_functions.salldiff(scope, metric, -cost if self.maximise else cost)
-        elif keyword == "knapsack":
-            capacity = self.integer(self.field("capacity"))
-            tokens.skip("weights")
-            f = keyword_functions.knapsack(scope, capacity, self.listed("the weights", self.integer))
-        elif keyword == "clique":
-            most = self.integer(self.field("rhs"))
-            tokens.skip("values")
-            tokens.open("the values")
-            f = keyword_functions.clique(
-                scope, most, [self.listed("a list of values", self.value_of(x)) for x in scope]
-            )
-            tokens.close("the values")
-        elif self.maximise or self.decimals:
-            raise UnsupportedError(f"the keyword function {keyword} is not supported with gains or decimals")
-        else:
-            constant, tolerance = [self.integer(self.field(tag)) for tag in ("cst", "delta")]
-            f = keyword_functions.comparison(scope, keyword, constant, tolerance)
-        tokens.close("the parameters")
-        return f
+        self.tokens.skip("params")
+        self.tokens.open("the parameters")
+        self.functions += KeywordReader(self, name, scope, self.inner_network).read(keyword)
+        self.tokens.close("the parameters")
+
+    def inner_network(self) -> Instance:
+        return _Reader(self.tokens, self.poll, self.doubts, self.depth + 1).read()
 
     def share(self) -> None:
         for position, scope, name, at in self.sharing:
@@ -255,12 +194,12 @@ def _rows(sizes: Sequence[int], costs: Sequence[int]) -> bytes:
 
 
 def read_cfn(text: bytes, poll: Callable[[], None], path: str = "") -> Instance:
-    reader = _Reader(text.decode(errors="replace"), poll)
+    reader = _Reader(Tokens(text.decode(errors="replace")), poll, {})
     try:
         instance = reader.read()
     except XcspError as error:
         line, column = reader.tokens.place()
         raise type(error)(f"column {column}: {error.cause}", line=line) from None
-    if reader.doubt:
-        warnings.warn(f"{path}: {reader.doubt}", stacklevel=2)
+    for doubt in reader.doubts.values():
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
     return instance

@@ -17,14 +17,12 @@ _FORMATS = {
     "FlatZinc (.fzn)": rb"(?:%.*\n\s*)*(?:(?:predicate|constraint)\s+\w+\s*\(|var\s[^;:]+:|array\s*\["
     rb"|(?:int|bool|float|set\s+of\s+int)\s*:|solve\s+satisfy)",
 }
+_GAP = rb"(?:\s++|#[^\n]*+|//[^\r\n]*+)*+"
+_CFN = rb'%b[{\[]%b(?:"?(?:problem|variables|functions)\b|[{\[][^<>{}\[\]]*+[<>])' % (_GAP, _GAP)
 
 
 def is_cfn(head: bytes) -> bool:
-    return bool(
-        re.match(
-            rb'(?:\s*+#[^\n]*+)*+\s*+[{\[]\s*+(?:"?(?:problem|variables|functions)\b|[{\[][^<>{}\[\]]*+[<>])', head
-        )
-    )
+    return bool(re.match(_CFN, head))
 
 
 def refuse_foreign(head: bytes) -> None:

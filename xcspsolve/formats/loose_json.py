@@ -1,4 +1,7 @@
-"""JSON as .cfn has it: quotes, commas and colons may be left out, and the two kinds of bracket are the same."""
+"""JSON as .cfn has it: quotes, commas and colons may be left out, and the two kinds of bracket are the same.
+
+A line that starts with `#` is a comment, and so is what follows `//` outside quotes.
+"""
 
 import json
 import re
@@ -7,12 +10,17 @@ from xcspsolve.errors import InputError, excerpt
 
 _TOKEN = re.compile(r'[\s,:]*+(?:([{\[])|([}\]])|("(?:[^"\\\n]|\\.)*+")|([^\s,:"{}\[\]]+)|("|\Z))')
 _FLAT = re.compile(r'[^"{}\[\]]*+(?=[}\]])')
+# A quoted string, which is kept, or a comment.
+_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*+")|//[^\r\n]*')
+_COLON = re.compile(r"\s*:")
 _OPEN, _CLOSE, _QUOTED, _BARE, _END = range(1, 6)
 
 
 class Tokens:
     def __init__(self, text: str) -> None:
         self.text = re.sub(r"(?m)^[ \t]*#.*", "", text)
+        if "//" in self.text:
+            self.text = _COMMENT.sub(r"\1", self.text)
         # Where the last token that was taken ends, or where the one that is refused starts.
         self.at = 0
         self._look(0)
@@ -42,6 +50,10 @@ class Tokens:
         except ValueError:
             raise self.unexpected("a string with valid escapes") from None
 
+    def is_key(self) -> bool:
+        """Whether a colon follows the next token."""
+        return bool(_COLON.match(self.text, self._next.end()))
+
     def word(self, what: str) -> str:
         word = self.peek()
         if word is None:
@@ -57,6 +69,10 @@ class Tokens:
         if self._kind != _OPEN:
             raise self.unexpected(what)
         self._look(self._next.end())
+
+    def opens(self) -> bool:
+        """Whether an opening bracket is next."""
+        return self._kind == _OPEN
 
     def closes(self) -> bool:
         """Takes a closing bracket, if one is next."""

@@ -2,12 +2,16 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from xcspsolve.errors import OutputError
 
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma", ".lzma": "lzma"}
+# What each extension makes a reader expect.
+_EXPECTED = {".xml": "XCSP", ".xcsp": "XCSP", ".xcsp3": "XCSP", ".wcsp": ".wcsp", ".cfn": ".cfn"}
+_EXPECTED |= {name: name for name in ".cnf .wcnf .dimacs .opb .wbo .fzn .mzn .uai .lg .lp .mps .smt2 .csv".split()}
 
 
 @contextmanager
@@ -49,3 +53,12 @@ def write_lines(path: str, lines: Iterable[str]) -> None:
         opener(draft, "wt", encoding="utf-8", errors="backslashreplace", newline="\n", **options) as file,
     ):
         file.writelines(line + "\n" for line in lines)
+
+
+def write_instance(path: str, lines: Iterable[str], form: str) -> None:
+    """`form` is XCSP3, XCSP 2.1, .wcsp or .cfn. Warns if the file's name promises another format."""
+    write_lines(path, lines)
+    stem, extension = os.path.splitext(path.lower())
+    extension = os.path.splitext(stem)[1] if extension in _COMPRESSIONS else extension
+    if not form.startswith(_EXPECTED.get(extension, "")):
+        warnings.warn(f"{path}: written as {form}, which is not the format that {extension} stands for", stacklevel=2)

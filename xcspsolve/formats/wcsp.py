@@ -1,14 +1,13 @@
-"""The .wcsp format."""
+"""Reads toulbar2's .wcsp format."""
 
 import re
 import warnings
 from array import array
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
+from xcspsolve.formats.comparisons import COMPARISONS, Compared, compared, with_tables
 from xcspsolve.formats.tuples import first_stray_cell, scan_integers
 from xcspsolve.model.constraints import Constraint, CostFunction
 from xcspsolve.model.costs import CostTable, Weights
@@ -32,12 +31,15 @@ def name_end(text: bytes) -> int | None:
 
 
 class _Reader:
-    def __init__(self, text: bytes, start: int) -> None:
-        self.text = text
+    """`numbers` holds the integers from `start` to `end`, where the text has a word or stops."""
+
+    def __init__(self, text: bytes, start: int, poll: Callable[[], None]) -> None:
+        self.text, self.poll = text, poll
         self.start = start
         self.numbers, self.end = scan_integers(text, start)
         self.at = 0
         self.shared: list[CostTable] = []
+        self.depth = 0
         self.redefaulted: dict[tuple[CostTable, int], CostTable] = {}
         # The first warning of each kind.
         self.doubts: dict[str, str] = {}
@@ -72,7 +74,8 @@ class _Reader:
             raise InputError(f"{what} is negative")
         return value
 
-    def read(self, poll: Callable[[], None]) -> Instance:
+    def network(self) -> Instance:
+        """All that follows a problem's name."""
         n = self.natural("the number of variables")
         limits.require(n, limits.VARIABLES, "the number of variables")
         if not n:
@@ -85,30 +88,32 @@ class _Reader:
         limits.require_magnitude(max(sizes))
         domains = {size: Domain.between(0, size - 1) for size in set(sizes)}
         variables = tuple([Variable(x, f"x{x}", domains[size]) for x, size in enumerate(sizes)])
-        functions, constant = [], 0
+        functions: list[Constraint | Compared] = []
+        constant = 0
         for number in range(count):
-            if self.ended():
+            if self.ended() and not self.depth:
                 self.doubt("count", f"the header announces {count} functions, and the file ends after {number}")
                 break
-            f = self.function(variables, f"function {number + 1} of {count}")
-            if type(f) is not CostFunction or f.terms:
-                functions.append(f)
-            else:
-                constant += f.table.costs()[-1] if len(f.table) else f.table.default
+            for f in self.function(variables, f"function {number + 1} of {count}"):
+                if type(f) is not CostFunction or f.terms:
+                    functions.append(f)
+                else:
+                    constant += f.table.costs()[-1] if len(f.table) else f.table.default
             if not number % 256:
-                poll()
-        if not self.ended():
+                self.poll()
+        if not self.ended() and not self.depth:
             self.doubt("count", f"what follows the {count} functions that the header announces is ignored")
-        return Instance(variables, tuple(functions), format="WCSP", weights=Weights(k, constant, k))
+        return Instance(variables, with_tables(functions, self.poll), format="WCSP", weights=Weights(k, constant, k))
 
-    def function(self, variables: tuple[Variable, ...], what: str) -> Constraint:
+    def function(self, variables: tuple[Variable, ...], what: str) -> list[Constraint | Compared]:
+        """One function of the file. A few keywords stand for two."""
         [arity] = self.take(1, what)
         *scope, default = self.take(abs(arity) + 1, what)
         if not all(0 <= x < len(variables) for x in scope):
             raise InputError(f"the scope of {what} is not within the variables 0..{len(variables) - 1}")
         terms = tuple([variables[x] for x in scope])
         if default == -1 and self.at == len(self.numbers) and self.end < len(self.text):
-            return self.keyword(terms, what)
+            return self.keyword(variables, terms, what)
         if default < 0:
             raise InputError(f"the default cost of {what} is negative")
         [count] = self.take(1, what)
@@ -126,7 +131,7 @@ class _Reader:
             table = CostTable(len(scope), cells.tobytes(), default)
         if arity < 0:
             self.shared.append(table)
-        return CostFunction(terms, table)
+        return [CostFunction(terms, table)]
 
     def take_word(self, what: str) -> str:
         word = _WORD.match(self.text, self.end)
@@ -136,22 +141,81 @@ class _Reader:
         self.numbers, self.end = scan_integers(self.text, self.start)
         return word[0].decode(errors="replace")
 
-    def keyword(self, terms: tuple[Variable, ...], what: str) -> Constraint:
-        from xcspsolve.formats import keyword_functions
+    def rows(self, width: int, what: str) -> list[tuple[int, ...]]:
+        """A count, and then as many rows of integers."""
+        cells = self.take(width * self.natural(f"the length of a list in {what}"), what)
+        return list(zip(*[iter(cells)] * width))
 
-        keyword = self.take_word(what)
-        if keyword == "salldiff":
-            return keyword_functions.salldiff(terms, self.take_word(what), self.natural(f"the cost of {what}"))
-        if keyword == "knapsack":
-            capacity, *weights = self.take(1 + len(terms), what)
-            return keyword_functions.knapsack(terms, capacity, weights)
-        if keyword == "clique":
-            [most] = self.take(1, what)
-            values = [self.take(self.natural(f"a number of values in {what}"), what) for _ in terms]
-            return keyword_functions.clique(terms, most, values)
-        if keyword in keyword_functions.COMPARISONS:
-            return keyword_functions.comparison(terms, keyword, *self.take(2, what))
-        raise keyword_functions.refusal(keyword)
+    def values(self, what: str) -> list[int]:
+        return [value for (value,) in self.rows(1, what)]
+
+    def deltas(self, what: str) -> list[tuple[int, ...]]:
+        """Older versions of toulbar2 write none, not even their count, and end the keyword's line instead."""
+        line_end = self.text.find(b"\n", self.start, self.end)
+        if self.ended() or (line_end >= 0 and len(self.text[self.start : line_end].split()) == self.at):
+            return []
+        return self.rows(2, what)
+
+    def keyword(
+        self, variables: tuple[Variable, ...], scope: tuple[Variable, ...], what: str
+    ) -> list[Constraint | Compared]:
+        from xcspsolve.formats import keyword_functions as functions
+
+        match keyword := self.take_word(what):
+            case "alldiff" | "gcc":
+                is_gcc = keyword == "gcc"
+                hard = (
+                    functions.gcc(scope, self.rows(3, what)) if is_gcc else functions.alldiff(scope, self.values(what))
+                )
+                deltas = self.deltas(what)
+                functions.require_plain_deltas(hard, deltas)
+                return [hard, functions.unused_values(scope, deltas)] if deltas else [hard]
+            case "salldiff":
+                return [functions.salldiff(scope, self.take_word(what), self.natural(f"the cost of {what}"))]
+            case "sgcc":
+                metric, cost = self.take_word(what), self.natural(f"the cost of {what}")
+                return [functions.sgcc(scope, metric, cost, self.rows(5 if metric == "wdec" else 3, what))]
+            case "samong" | "samongdp":
+                metric, cost = self.take_word(what), self.natural(f"the cost of {what}")
+                low, high = self.take(2, what)
+                return [functions.samong(scope, metric, cost, low, high, self.values(what))]
+            case "knapsack":
+                capacity, *weights = self.take(1 + len(scope), what)
+                return [functions.knapsack(scope, capacity, weights)]
+            case "knapsackp":
+                [capacity] = self.take(1, what)
+                weighted = [(x, value, weight) for x in scope for value, weight in self.rows(2, what)]
+                return [functions.knapsackv(scope, capacity, weighted)]
+            case "knapsackv":
+                [capacity], rows = self.take(1, what), self.rows(3, what)
+                if not all(0 <= x < len(variables) for x, _, _ in rows):
+                    raise InputError(f"{what} has a weight outside the variables 0..{len(variables) - 1}")
+                weighted = [(variables[x], value, weight) for x, value, weight in rows]
+                return [functions.knapsackv(scope, capacity, weighted)]
+            case "clique":
+                [most] = self.take(1, what)
+                return [functions.clique(scope, most, [self.values(what) for _ in scope])]
+            case "wcsp":
+                # The last two are hints to toulbar2's propagation.
+                low, high, _, _ = self.take(4, what)
+                return [functions.cost_range(scope, self.inner_network(what), low, high)]
+        if keyword in COMPARISONS:
+            return [compared(scope, keyword, *self.take(2, what))]
+        raise functions.refusal(keyword)
+
+    def inner_network(self, what: str) -> Instance:
+        if self.at < len(self.numbers):
+            # Its name is a number.
+            self.take(1, what)
+        else:
+            self.take_word(what)
+        outer, self.shared = self.shared, []
+        self.depth += 1
+        limits.require(self.depth, limits.NETWORK_DEPTH, "the nesting of networks")
+        inner = self.network()
+        self.depth -= 1
+        self.shared = outer
+        return inner
 
     def reused(self, table: CostTable, default: int, what: str) -> CostTable:
         if default == table.default:
@@ -167,53 +231,11 @@ class _Reader:
 def read_wcsp(text: bytes, poll: Callable[[], None], path: str = "") -> Instance:
     start = name_end(text)
     assert start is not None
-    reader = _Reader(text, start)
+    reader = _Reader(text, start, poll)
     try:
-        instance = reader.read(poll)
+        instance = reader.network()
     except XcspError as error:
         raise error.locate(line=reader.line()) from None
     for doubt in reader.doubts.values():
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
     return instance
-
-
-def _keyword_line(f: Any) -> str:
-    from xcspsolve.formats.keyword_functions import parameters_of
-
-    keyword, parameters = parameters_of(f)
-    first, rest = parameters.values()
-    if keyword == "clique":
-        rest = [number for values in rest for number in (len(values), *values)]
-    words = [len(f.terms), *[x.index for x in f.terms], -1, keyword, first, *(rest if type(rest) is list else [rest])]
-    return " ".join(map(str, words))
-
-
-def wcsp_lines(instance: Instance, name: str) -> Iterator[str]:
-    """Takes keyword functions, and cost functions on distinct variables. A value is written as its rank."""
-    weights = instance.weights
-    assert weights is not None
-    k, constant = weights.stated(weights.k), weights.stated(weights.constant)
-    functions: Any = instance.constraints
-    sizes = [x.domain.size for x in instance.variables]
-    ranks = {domain: {v: a for a, v in enumerate(domain)} for domain in {x.domain for x in instance.variables}}
-    yield f"{'_'.join(name.split()) or 'wcsp'} {len(sizes)} {max(sizes)} {len(functions) + bool(constant)} {k}"
-    yield " ".join(map(str, sizes))
-    if constant:
-        yield f"0 {min(constant, k)} 0"
-    yield from [_keyword_line(f) for f in functions if type(f) is not CostFunction]
-    functions = [f for f in functions if type(f) is CostFunction]
-    keys = [(f.table, *[x.domain for x in f.terms]) for f in functions]
-    uses = Counter(keys)
-    numbers: dict[tuple, int] = {}
-    for f, key in zip(functions, keys):
-        head = f"{len(f.terms)} {' '.join([str(x.index) for x in f.terms])} {min(f.table.default, k)}"
-        if key in numbers:
-            yield f"{head} -{numbers[key]}"
-            continue
-        # toulbar2 shares only tables of several variables.
-        if uses[key] > 1 and len(f.terms) > 1:
-            numbers[key] = len(numbers) + 1
-        rows = {tuple([ranks[x.domain].get(v, -1) for x, v in zip(f.terms, t)]): cost for t, cost in f.table.rows()}
-        lines = [f"{' '.join(map(str, t))} {min(cost, k)}" for t, cost in rows.items() if -1 not in t]
-        yield f"{'-' * (key in numbers)}{head} {len(lines)}"
-        yield from lines

@@ -1,6 +1,6 @@
 """One immutable record per kind of constraint. `evaluator.py` gives each its meaning."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Final, NamedTuple, TypeAlias
 
 from xcspsolve.model.costs import CostTable
@@ -296,6 +296,57 @@ class SoftAllDifferent(NamedTuple):
     cost: int
 
 
+class SoftAmong(NamedTuple):
+    """Charges `cost` for each unit by which the number of terms that take one of the `values` is outside low..high."""
+
+    terms: Terms
+    values: Domain
+    low: int
+    high: int
+    cost: int
+
+
+class Quota(NamedTuple):
+    """How often a value should occur, and the cost of each occurrence too few, and of each too many."""
+
+    value: int
+    low: int
+    high: int
+    shortage: int
+    excess: int
+
+
+class SoftCardinality(NamedTuple):
+    """Charges for each value's shortage and excess (`dec`, `wdec`), or for the greater of the two totals (`var`)."""
+
+    terms: Terms
+    metric: str
+    quotas: tuple[Quota, ...]
+
+
+class Relabelled(NamedTuple):
+    """The constraint holds once each term's value is replaced by its label. A value with no label becomes 0."""
+
+    constraint: "AllDifferent | Cardinality | Sum"
+    labels: tuple[Mapping[int, int], ...]
+
+    @property
+    def terms(self) -> Terms:
+        return self.constraint.terms
+
+
+class CostRange(NamedTuple):
+    """The costs of the functions, which are on the terms, add up to at least `low` and to less than `high`.
+
+    A constraint among the functions must hold.
+    """
+
+    terms: Terms
+    functions: tuple["Constraint", ...]
+    low: int
+    high: int
+
+
 class Clique(NamedTuple):
     """At most `most` of the terms take one of their `values`."""
 
@@ -312,8 +363,11 @@ Constraint: TypeAlias = (
     Intension | Extension | Membership | Regular | AllDifferent | AllDifferentList | AllEqual | Ordered | Lex
     | Precedence | Sum | Count | NValues | Cardinality | Extremum | ExtremumArg | Element | ElementMatrix | Channel
     | ChannelValue | NoOverlap | Cumulative | BinPacking | Knapsack | Circuit | Instantiation | Clause | CostFunction
-    | HybridExtension | Stretch | Flow | Logical | Reified | SoftAllDifferent | Clique
+    | HybridExtension | Stretch | Flow | Logical | Reified | SoftAllDifferent | SoftAmong | SoftCardinality
+    | Clique | Relabelled | CostRange
 )  # fmt: skip
+# These have a cost that depends on how far they are from holding.
+SoftGlobal: TypeAlias = SoftAllDifferent | SoftAmong | SoftCardinality
 
 
 class Objective(NamedTuple):
@@ -336,6 +390,9 @@ _TAGS = {
     "ElementMatrix": "element",
     "ChannelValue": "channel",
     "SoftAllDifferent": "salldiff",
+    "SoftAmong": "samong",
+    "SoftCardinality": "sgcc",
+    "CostRange": "cfnconstraint",
 }
 
 
@@ -345,6 +402,8 @@ def kind_of(constraint: Constraint) -> str:
         return constraint.op
     if isinstance(constraint, Reified):
         return "reified " + kind_of(constraint.constraint)
+    if isinstance(constraint, Relabelled):
+        return kind_of(constraint.constraint)
     if isinstance(constraint, Extremum | ExtremumArg):
         return constraint.op + "Arg" * isinstance(constraint, ExtremumArg)
     if isinstance(constraint, Regular) and constraint.automaton.is_mdd:

@@ -8,6 +8,7 @@ from typing import Any
 
 from xcspsolve.model import constraints as c
 from xcspsolve.model.boxes import any_overlap
+from xcspsolve.model.costs import INFINITE
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Term, Variable
 from xcspsolve.model.expression_value import BINARY, Function, function_of
@@ -30,7 +31,7 @@ _CONNECTIVES: dict[str, Callable[[list[bool]], bool]] = {
     "ifThenElse": lambda v: v[1] if v[0] else v[2],
 }
 # The kinds whose meanings say by themselves what a division by zero does.
-_SEE_TO_THEIR_TERMS = frozenset((c.Intension, c.Logical, c.Reified, c.Extension, c.Sum))
+_SEE_TO_THEIR_TERMS = frozenset((c.Intension, c.Logical, c.Reified, c.Extension, c.Sum, c.Relabelled, c.CostRange))
 # Fewer are judged one by one, which spares a small instance an import.
 MANY_CONSTRAINTS = 128
 
@@ -68,10 +69,9 @@ class Evaluator:
         if type(constraint) is c.CostFunction:
             self._values = values
             return constraint.table.cost(self._many(constraint.terms))
-        if type(constraint) is c.SoftAllDifferent:
+        if isinstance(constraint, c.SoftGlobal):
             self._values = values
-            counts = Counter(self._many(constraint.terms)).values()
-            return constraint.cost * sum([n - 1 if constraint.metric == "var" else comb(n, 2) for n in counts])
+            return _soft_cost(constraint, Counter(self._many(constraint.terms)))
         return 0 if self.holds(constraint, values) else violation
 
     def objective(self, instance: Instance, values: Sequence[int]) -> int | None:
@@ -274,8 +274,26 @@ class Evaluator:
     def _Clique(self, k: c.Clique) -> bool:
         return sum([value in values for value, values in zip(self._many(k.terms), k.values)]) <= k.most
 
+    def _Relabelled(self, k: c.Relabelled) -> bool:
+        labelled = [labels.get(value, 0) for labels, value in zip(k.labels, self._many(k.terms))]
+        return self.holds(k.constraint._replace(terms=tuple(labelled)), self._values)
+
+    def _CostRange(self, k: c.CostRange) -> bool:
+        return k.low <= sum([self.charge(f, self._values, INFINITE) for f in k.functions]) < k.high
+
     def _Clause(self, k: c.Clause) -> bool:
         return 1 in self._many(k.positive) or 0 in self._many(k.negative)
+
+
+def _soft_cost(k: c.SoftGlobal, counts: Counter[int]) -> int:
+    if isinstance(k, c.SoftAllDifferent):
+        return k.cost * sum([n - 1 if k.metric == "var" else comb(n, 2) for n in counts.values()])
+    if isinstance(k, c.SoftAmong):
+        count = sum([n for value, n in counts.items() if value in k.values])
+        return k.cost * max(k.low - count, count - k.high, 0)
+    shortage = sum([quota.shortage * max(quota.low - counts[quota.value], 0) for quota in k.quotas])
+    excess = sum([quota.excess * max(counts[quota.value] - quota.high, 0) for quota in k.quotas])
+    return max(shortage, excess) if k.metric == "var" else shortage + excess
 
 
 def _ranked(positions: list[int], rank: str) -> list[int]:
@@ -293,6 +311,7 @@ _MEANINGS: dict[type, Callable[[Evaluator, Any], bool]] = {
     c.Circuit: Evaluator._Circuit,
     c.Clause: Evaluator._Clause,
     c.Clique: Evaluator._Clique,
+    c.CostRange: Evaluator._CostRange,
     c.Count: Evaluator._Count,
     c.Cumulative: Evaluator._Cumulative,
     c.Element: Evaluator._Element,
@@ -314,6 +333,7 @@ _MEANINGS: dict[type, Callable[[Evaluator, Any], bool]] = {
     c.Precedence: Evaluator._Precedence,
     c.Regular: Evaluator._Regular,
     c.Reified: Evaluator._Reified,
+    c.Relabelled: Evaluator._Relabelled,
     c.Stretch: Evaluator._Stretch,
     c.Sum: Evaluator._Sum,
 }

@@ -61,13 +61,40 @@ class Call:
         self._hash: Final = hash((op, args))
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is Call and other._hash == self._hash and other.op == self.op and other.args == self.args
+        if type(other) is not Call or other._hash != self._hash:
+            return False
+        # Neither this nor __repr__ recurses: Python 3.12 limits calls through C to fewer levels than a file may have.
+        pending: list[tuple[Term, object]] = [(self, other)]
+        while pending:
+            first, second = pending.pop()
+            if first is second:
+                continue
+            if type(first) is not Call:
+                if first != second:
+                    return False
+            elif type(second) is not Call or first._hash != second._hash or first.op != second.op:
+                return False
+            elif len(first.args) != len(second.args):
+                return False
+            else:
+                pending += zip(first.args, second.args)
+        return True
 
     def __hash__(self) -> int:
         return self._hash
 
     def __repr__(self) -> str:
-        return f"{self.op}({','.join([repr(arg) for arg in self.args])})"
+        words: list[str] = []
+        pending: list[Term | str] = [self]
+        while pending:
+            term = pending.pop()
+            if type(term) is Call:
+                words.append(term.op + "(")
+                separated = [word for arg in term.args for word in (arg, ",")][:-1]
+                pending += [")", *reversed(separated)]
+            else:
+                words.append(term if type(term) is str else repr(term))
+        return "".join(words)
 
 
 Term: TypeAlias = int | Variable | Parameter | Call

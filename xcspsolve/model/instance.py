@@ -1,5 +1,6 @@
 """A whole problem, as its file states it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -11,12 +12,13 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Variable
 
 
-def _rebound(part: Any, variables: Sequence[Variable] | Mapping[int, Variable]) -> Any:
+def rebound(part: Any, variables: Sequence[Variable] | Mapping[int, Variable]) -> Any:
+    """A constraint, or anything made of terms, with the variable of each index replaced by `variables[index]`."""
     if isinstance(part, tuple):
-        fields = [_rebound(field, variables) for field in part]
+        fields = [rebound(field, variables) for field in part]
         return tuple(fields) if type(part) is tuple else type(part)(*fields)
     if isinstance(part, Call):
-        return Call(part.op, *_rebound(part.args, variables))
+        return Call(part.op, *rebound(part.args, variables))
     return variables[part.index] if isinstance(part, Variable) else part
 
 
@@ -66,6 +68,9 @@ class Instance(NamedTuple):
         """The inverse of `name_of`. None if the variable has no such value."""
         names = self.symbols if x.symbolic else self.value_names.get(x.index, ())
         number = names.index(value) if value in names else None if x.symbolic else value
+        if self.format == "CFN" and not names and type(value) is str and re.fullmatch("v[0-9]{1,18}", value):
+            # toulbar2's name for a value of a domain that has only a size.
+            number = int(value[1:])
         return number if type(number) is int and number in x.domain else None
 
     def reduced(self, domains: Mapping[str, Domain] | None) -> "Instance":
@@ -74,7 +79,7 @@ class Instance(NamedTuple):
             never = Membership(self.variables[0], Condition("in", Domain()))
             return self._replace(constraints=(*self.constraints, never), lines=(), labels=())
         variables = tuple(Variable(x.index, x.name, domains[x.name], x.symbolic) for x in self.variables)
-        constraints, objective = _rebound((self.constraints, self.objective), variables)
+        constraints, objective = rebound((self.constraints, self.objective), variables)
         return self._replace(variables=variables, constraints=constraints, objective=objective)
 
     def with_constraints(self, positions: Sequence[int]) -> "Instance":
@@ -88,7 +93,7 @@ class Instance(NamedTuple):
         involved = {x for part in (*self.constraints, self.objective or ()) for x in scope_of(part)}
         kept = [x for x in self.variables if x in involved or not x.domain.size] or self.variables[:1]
         renumbered = {x.index: Variable(i, x.name, x.domain, x.symbolic) for i, x in enumerate(kept)}
-        constraints, objective = _rebound((self.constraints, self.objective), renumbered)
+        constraints, objective = rebound((self.constraints, self.objective), renumbered)
         return self._replace(variables=tuple(renumbered.values()), constraints=constraints, objective=objective)
 
     def line_of(self, constraint: int) -> int | None:

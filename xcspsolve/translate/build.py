@@ -107,6 +107,11 @@ class Translation:
         elif type(k) is c.Flow:
             for total in k.sums():
                 self._post(total)
+        elif isinstance(k, c.Clique | c.Relabelled | c.CostRange):
+            from xcspsolve.translate.keyword_functions import parts_of
+
+            for part in parts_of(self.flattener, k):
+                self._post(part)
         elif type(k) is c.Logical and k.op == "and":
             for part in k.parts:
                 self._post(part)

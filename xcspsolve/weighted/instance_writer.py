@@ -1,20 +1,23 @@
 """Writes a weighted instance in the format that a file name asks for."""
 
 import re
+import warnings
 from typing import Any
 
 from xcspsolve.errors import UnsupportedError
 from xcspsolve.formats.cfn_writer import cfn_lines
-from xcspsolve.formats.keyword_functions import is_keyword_function
-from xcspsolve.formats.output import write_lines
-from xcspsolve.formats.wcsp import wcsp_lines
+from xcspsolve.formats.keyword_writer import is_keyword_function
+from xcspsolve.formats.output import write_instance
+from xcspsolve.formats.wcsp_writer import wcsp_lines
 from xcspsolve.formats.xcsp2_writer import xcsp2_lines
-from xcspsolve.model.constraints import CostFunction, scope_of
-from xcspsolve.model.costs import INFINITE
+from xcspsolve.model.constraints import CostFunction, CostRange, scope_of
+from xcspsolve.model.costs import Weights
 from xcspsolve.model.instance import Instance
-from xcspsolve.weighted.translation import KEYWORD_FORMATS, finite_k, network_of, restated
+from xcspsolve.weighted.translation import KEYWORD_FORMATS, finite_k, largest_total, network_of, restated
 
 _WRITERS = {"wcsp": wcsp_lines, "cfn": cfn_lines, "xml": xcsp2_lines}
+# toulbar2 refuses a .cfn file with a greater bound, in units of the last decimal.
+TOULBAR2_BOUND = 512_409_557_603_043_100
 
 
 def extension_of(path: str, otherwise: str) -> str:
@@ -31,6 +34,20 @@ def _require_room(instance: Instance, extension: str) -> None:
     if extension != "cfn" and (weights.decimals or (instance.format == "CFN" and weights.maximise)):
         what = "decimal costs" if weights.decimals else "a least gain"
         raise UnsupportedError(f"{what} cannot be written in .{extension}: give the output a name that ends in .cfn")
+    if weights.maximise and CostRange in map(type, instance.constraints):
+        raise UnsupportedError("an inner network cannot be written with gains: toulbar2 would negate its costs")
+
+
+def _bound_for_toulbar2(instance: Instance, path: str) -> Weights:
+    """A .cfn file's weights, with a bound that allows the same solutions, and that toulbar2 reads if any does."""
+    weights: Any = instance.weights
+    if weights.k + weights.offset > TOULBAR2_BOUND:
+        weights = weights._replace(k=min(finite_k(instance), largest_total(instance) + 1))
+    if weights.k + max(weights.offset, 0) > TOULBAR2_BOUND:
+        warnings.warn(f"{path}: toulbar2 will refuse it, since its costs can pass {TOULBAR2_BOUND:,}", stacklevel=2)
+    elif -1 < weights.stated(weights.k) < 0:
+        warnings.warn(f"{path}: toulbar2 1.4 drops the sign of a bound between -1 and 0, as here", stacklevel=2)
+    return weights
 
 
 def save_weighted(instance: Instance, path: str, name: str, extension: str) -> None:
@@ -44,6 +61,8 @@ def save_weighted(instance: Instance, path: str, name: str, extension: str) -> N
     )
     if not as_it_is and (extension != "xml" or instance.format != "XCSP2" or weights.violation != weights.k):
         instance = restated(network_of(instance), instance)
-    elif extension == "wcsp" or (extension == "cfn" and weights.k == INFINITE):
+    elif extension == "wcsp":
         instance = instance._replace(weights=weights._replace(k=finite_k(instance)))
-    write_lines(path, _WRITERS[extension](instance, name))
+    if extension == "cfn":
+        instance = instance._replace(weights=_bound_for_toulbar2(instance, path))
+    write_instance(path, _WRITERS[extension](instance, name), "XCSP 2.1" if extension == "xml" else f".{extension}")

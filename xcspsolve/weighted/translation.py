@@ -5,15 +5,17 @@ from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import product
+from math import prod
 from typing import Any
 
 from xcspsolve import limits
 from xcspsolve.errors import LimitError, UnsupportedError, UsageError
-from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension, SoftAllDifferent, scope_of
+from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension, SoftGlobal, scope_of
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
+from xcspsolve.model.soft_globals import largest_allowed_cost, repriced
 from xcspsolve.network.budget import Budget
 from xcspsolve.weighted.network import dense_costs
 from xcspsolve.weighted.network.cost_network import CostNetwork, Scope, WideFunction
@@ -26,23 +28,42 @@ EVALUATED_CELLS = 1 << 12
 KEYWORD_FORMATS = ("WCSP", "CFN")
 
 
-def finite_k(instance: Instance) -> int:
-    """The instance's k, or if that is past the limit, a lower one that forbids the same assignments."""
+def largest_total(instance: Instance) -> int:
+    """The sum of each function's greatest cost below k. No solution costs more."""
     weights = instance.weights
     assert weights is not None
-    if weights.k <= limits.COST:
-        return weights.k
-    total = 1 + weights.constant * (weights.constant < weights.k)
+    total = weights.constant if weights.constant < weights.k else 0
     for f in instance.constraints:
-        costs: Sequence[int] = (f.table.default, *f.table.costs()) if type(f) is CostFunction else (weights.violation,)
-        costs = range(0, f.cost * len(f.terms) ** 2 + 1, f.cost or 1) if type(f) is SoftAllDifferent else costs
+        costs: Sequence[int] = (weights.violation,)
+        if type(f) is CostFunction:
+            costs = (f.table.default, *f.table.costs())
+        elif isinstance(f, SoftGlobal):
+            costs = (largest_allowed_cost(f, weights.k),)
         total += max([cost for cost in costs if cost < weights.k], default=0)
-    if total > limits.COST:
-        raise LimitError("the allowed costs can add up to more than 2^61, the limit of exact arithmetic")
     return total
 
 
+def finite_k(instance: Instance) -> int:
+    """The instance's k, or if that is past the limit, a lower one that forbids the same assignments."""
+    assert instance.weights is not None
+    k = instance.weights.k if instance.weights.k <= limits.COST else largest_total(instance) + 1
+    if k > limits.COST:
+        raise LimitError("the allowed costs can add up to more than 2^61, the limit of exact arithmetic")
+    return k
+
+
+def _is_plain_table(f: Constraint, scope: Scope) -> bool:
+    """Whether it is a table on distinct variables."""
+    return isinstance(f, CostFunction | Extension) and 0 < len(scope) == len(f.terms) and _are_variables(f.terms)
+
+
+def _are_variables(terms: Iterable[object]) -> bool:
+    return all(type(term) is Variable for term in terms)
+
+
 class _Translator:
+    """Checks the sizes of all the tables before it fills the first."""
+
     def __init__(self, instance: Instance, budget: Budget) -> None:
         if instance.weights is None:
             raise UsageError("the instance has no costs: add --max-csp to charge 1 per violated constraint")
@@ -50,6 +71,11 @@ class _Translator:
         self.budget = budget
         sizes = [x.domain.size for x in instance.variables]
         limits.require(sum(sizes), limits.WEIGHTED_VALUES, "the number of values in a weighted instance")
+        constraints = instance.constraints if all(sizes) else ()
+        self.sizes = sizes
+        places = [self.place(f) for f in constraints]
+        tables = {key: self.cells(scope) for scope, key in places if key is not None}
+        limits.require(sum(tables.values()), limits.COST_CELLS, "the number of tuples in the cost tables")
         self.network = CostNetwork([size or 1 for size in sizes], finite_k(instance))
         self.network.maximise, self.network.offset = instance.weights.maximise, instance.weights.offset
         self.network.decimals = instance.weights.decimals
@@ -59,34 +85,38 @@ class _Translator:
         self.shared: dict[tuple, Costs] = {}
         self.evaluator = Evaluator()
         self.assignment = [0] * len(sizes)
-        self.cells = 0
-        for constraint in instance.constraints if all(sizes) else ():
-            self.add(constraint)
+        for f, (scope, key) in zip(constraints, places):
+            self.add(f, scope, key)
             budget.check()
 
-    def add(self, f: Constraint) -> None:
-        variables = sorted(scope_of(f), key=lambda x: x.index)
-        scope = tuple([x.index for x in variables])
-        cells = self.network.cells(scope)
-        plain = isinstance(f, CostFunction | Extension) and len(f.terms) == len(scope) > 0
-        plain = plain and all(type(term) is Variable for term in f[0])  # type: ignore[union-attr]
-        compiled = plain or (type(f) is Intension and scope and max([x.domain.size for x in variables]) < 1 << 17)
+    def cells(self, scope: Scope) -> int:
+        return prod([self.sizes[x] for x in scope])
+
+    def place(self, f: Any) -> tuple[Scope, tuple | None]:
+        """The scope, and if compiled code is to fill its table, a key that is equal for equal tables."""
+        scope = tuple(sorted([x.index for x in scope_of(f)]))
+        if type(f) is Intension:
+            compiled = bool(scope) and max([self.sizes[x] for x in scope]) < 1 << 17
+        else:
+            compiled = _is_plain_table(f, scope)
+        if not compiled or (len(scope) > 1 and self.cells(scope) > DENSE_CELLS):
+            return scope, None
+        content, terms = (f.predicate, f.arguments) if type(f) is Intension else (f[1:], f.terms)
+        columns = [(scope.index(term.index), term.domain) if type(term) is Variable else term for term in terms]
+        return scope, (content, *columns)
+
+    def add(self, f: Constraint, scope: Scope, key: tuple | None) -> None:
+        if key is not None:
+            if key not in self.shared:
+                self.shared[key] = self.tabulate(f, scope)
+            self.network.add(scope, self.shared[key])
+            return
+        function = self.wide(f, scope)
         keyword = self.instance.format in KEYWORD_FORMATS and type(f) is not CostFunction
-        if len(scope) > 1 and (keyword or cells > (DENSE_CELLS if compiled else EVALUATED_CELLS)):
-            self.network.wide.append(self.wide(f, variables, plain))
-            return
-        if not compiled:
-            cost = self.wide(f, variables, False).cost
-            self.network.add(scope, array("q", map(cost, product(*[range(x.domain.size) for x in variables]))))
-            return
-        terms: Any = f.arguments if type(f) is Intension else f[0]
-        places = [(scope.index(term.index), term.domain) if type(term) is Variable else term for term in terms]
-        key = f[0] if type(f) is Intension else f[1:], *places
-        if key not in self.shared:
-            self.cells += cells
-            limits.require(self.cells, limits.COST_CELLS, "the number of tuples in the cost tables")
-            self.shared[key] = self.tabulate(f, scope)
-        self.network.add(scope, self.shared[key])
+        if len(scope) > 1 and (keyword or self.cells(scope) > EVALUATED_CELLS):
+            self.network.wide.append(function)
+        else:
+            self.network.add(scope, array("q", map(function.cost, product(*[range(self.sizes[x]) for x in scope]))))
 
     @cached_property
     def relations(self) -> Any:
@@ -119,11 +149,11 @@ class _Translator:
         dense_costs.penalise(table, relation, self.violation)
         return table
 
-    def wide(self, f: Any, variables: list[Variable], plain: bool) -> WideFunction:
-        scope = tuple([x.index for x in variables])
+    def wide(self, f: Any, scope: Scope) -> WideFunction:
+        variables = [self.instance.variables[x] for x in scope]
         k, violation, evaluator, assignment = self.network.k, self.violation, self.evaluator, self.assignment
         constraint = None if type(f) is CostFunction else f
-        if plain and not (type(f) is Extension and f.table.starred):
+        if _is_plain_table(f, scope) and not (type(f) is Extension and f.table.starred):
             if type(f) is CostFunction:
                 rows, default = list(f.table.rows()), min(f.table.default, k)
             else:
@@ -162,11 +192,9 @@ def instance_of(network: CostNetwork, variables: Sequence[Variable], keywords: b
             functions.append(function(scope, rows, max((0, network.k), key=table.count)))
     for f in network.wide:
         if keywords and (kept := f.constraint) is not None:
-            functions.append(
-                kept._replace(cost=min(kept.cost * network.scale, network.k))
-                if type(kept) is SoftAllDifferent
-                else kept
-            )
+            if isinstance(kept, SoftGlobal):
+                kept = repriced(kept, lambda cost: min(cost * network.scale, network.k))
+            functions.append(kept)
             continue
         if f.listed is None:
             raise UnsupportedError(f"a constraint on {len(f.scope)} variables has too many tuples to write as a table")

@@ -1,15 +1,15 @@
 """Takes the global constraints out of a cost network, for the ordinary propagators."""
 
 from array import array
-from itertools import combinations
-from math import comb
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
-from xcspsolve.model.expression import Call, Variable
+from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
+from xcspsolve.model.soft_globals import with_counters
 from xcspsolve.weighted.network.cost_network import CostNetwork
 
 
@@ -30,33 +30,21 @@ def take_globals(network: CostNetwork, instance: Instance) -> Globals | None:
         return None
     network.wide = [f for f in network.wide if f.constraint is None]
 
-    def violations(most: int, price: int) -> Variable:
-        costs = array("q", range(0, min(most * price + 1, network.k), price) if price else [0] * (most + 1))
+    def counter(costs: Sequence[int]) -> Variable:
+        x = len(network.sizes)
         network.sizes.append(len(costs))
-        network.functions[len(network.sizes) - 1,] = costs
-        return Variable(len(network.sizes) - 1, f"violations{len(network.sizes)}", Domain.between(0, len(costs) - 1))
+        network.functions[x,] = array("q", [min(cost * network.scale, network.k) for cost in costs])
+        return Variable(x, f"violations{x + 1}", Domain.between(0, len(costs) - 1))
 
     hard: list[c.Constraint] = []
-    f: Any
+    forbidden, violation = -(-network.k // network.scale), instance.weights.violation
     for f in taken:
-        price = (f.cost if type(f) is c.SoftAllDifferent else instance.weights.violation) * network.scale
-        if type(f) is not c.SoftAllDifferent:
-            f = f.as_sum() if type(f) is c.Clique else f
-            hard.append(
-                f if price >= network.k else c.Reified(c.Logical("not", (f,)), "reifiedBy", violations(1, price))
-            )
-        elif price >= network.k:
-            hard.append(c.AllDifferent(f.terms))
-        elif price and f.metric == "var":
-            count = violations(len(f.terms) - 1, price)
-            hard.append(c.NValues(f.terms, c.Condition("eq", Call("sub", len(f.terms), count))))
-        elif price:
-            count, pairs = (
-                violations(comb(len(f.terms), 2), price),
-                [Call("eq", *xs) for xs in combinations(f.terms, 2)],
-            )
-            hard.append(c.NValues(f.terms, c.Condition("ge", Call("sub", len(f.terms), count))))
-            hard += [c.Sum(tuple(pairs), (1,) * len(pairs), c.Condition("eq", count))]
+        if isinstance(f, c.SoftGlobal):
+            hard += with_counters(f, forbidden, counter)
+        elif violation >= forbidden:
+            hard.append(f.as_sum() if type(f) is c.Clique else f)
+        else:
+            hard.append(c.Reified(c.Logical("not", (f,)), "reifiedBy", counter([0, violation])))
     involved = {x.index: x for constraint in hard for x in c.scope_of(constraint)}
     variables = [involved.get(x) or Variable(x, f"idle{x}", Domain.of([0])) for x in range(len(network.sizes))]
     values = {x: list(involved[x].domain) for x in sorted(involved)}
