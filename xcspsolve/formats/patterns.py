@@ -3,10 +3,11 @@
 from typing import Any
 
 import cython
+from cython.cimports.cpython.object import PyTypeObject
 from cython.cimports.cpython.ref import Py_INCREF
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
-from cython.cimports.cpython.type import PyType_GenericAlloc
 from cython.cimports.cpython.version import PY_VERSION_HEX
+from cython.cimports.xcspsolve.formats.patterns import PyType_GenericAlloc
 
 
 @cython.final
@@ -40,7 +41,11 @@ class Pattern:
             return arguments
         # tuple.__new__ copies the fields twice. From Python 3.14 a tuple has a cached hash, which only it can set.
         in_place: cython.bint = self.kind is not tuple and PY_VERSION_HEX < 0x030E0000
-        fields: Any = PyType_GenericAlloc(self.kind, len(self.parts)) if in_place else PyTuple_New(len(self.parts))
+        fields: Any = (
+            PyType_GenericAlloc(cython.cast(cython.pointer[PyTypeObject], self.kind), len(self.parts))
+            if in_place
+            else PyTuple_New(len(self.parts))
+        )
         for i in range(len(self.parts)):
             part = self.parts[i]
             if type(part) is Slot:
