@@ -26,13 +26,44 @@ assert solver.solve(instance, "limit=no") is SAT and solver.n_solutions == 6
 assert len({tuple(values(x, sol=i)) for i in range(6)}) == 6 and c.value == "lid"
 assert solver.solve(instance, "limit=2sols") is SAT and solver.n_solutions == 2
 assert solver.solve(instance, "varh=input,valh=max") is SAT and values(x) == [2, 1, 0]
-try:
-    solver.solve(instance, "varh=impact")
-    raise AssertionError
-except ValueError as error:
-    assert "'impact' is not one of" in str(error)
 solver.setting("--var lex")
 assert solver.solve(instance) is SAT and values(x) == [0, 1, 2]
+""",
+    "holes among cells of one domain": """
+x = VarArray(size=[3, 3], dom=lambda i, j: range(3) if i < j else None)
+satisfy(AllDifferent(x))
+assert solver.solve(compile(), "limit=no") is SAT and solver.n_solutions == 6
+""",
+    "holes in an array whose domain others take": """
+many = set(range(0, 90, 3))
+x = VarArray(size=3, dom=lambda i: many if i != 1 else None)
+y = VarArray(size=[2, 2], dom=lambda i, j: many if i == j else None)
+z = Var(dom=many)
+satisfy(Sum(x) + Sum(y) + z == 3)
+assert ' as="x"' in open((instance := compile())[0]).read()
+assert solver.solve(instance, "limit=no") is SAT and solver.n_solutions == 5
+""",
+    "options that we lack": """
+import pytest
+x = VarArray(size=3, dom=range(3))
+satisfy(AllDifferent(x))
+instance = compile()
+for option in ("varh=rand", "varh=impact", "restarts=monotonic", "valh=best"):
+    with pytest.warns(UserWarning, match=option.split("=")[1]):
+        assert solver.solve(instance, option) is SAT
+""",
+    "errors": """
+import pytest, xcspsolve
+x = VarArray(size=3, dom=range(3))
+satisfy(AllDifferent(x))
+instance = compile()
+for flags, cause in [("--nonsense", "--nonsense"), ("--ac ac9", "ac9"), ("--consistency vac", "--consistency")]:
+    solver = XcspSolve()
+    assert solver.solve(instance) is SAT and x[0].value is not None
+    solver.setting(flags)
+    with pytest.raises(xcspsolve.XcspError, match=cause):
+        solver.solve(instance)
+    assert (x[0].value, x[0].values, x.values, solver.status) == (None, [], None, None)
 """,
     "no solution": """
 x = VarArray(size=3, dom=range(3))

@@ -190,5 +190,6 @@ def check(
     if isinstance(solution, bytes | bytearray):
         solution = solution.decode(errors="replace")
     if isinstance(solution, str):
-        return judge(instance, *claim_of(solution, instance))
+        claim = claim_of(solution, instance)
+        return judge(instance, claim.assignment, claim.cost, claim.announced)
     return judge(instance, _assignment(solution, instance))

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from xcspsolve.network.budget import end_at
 from xcspsolve.processes import GRACE_MIB, GRACE_SECONDS, POLL_SECONDS, SIGNALS, ending_of, peak_of, resident_bytes_of
 
 _LENGTH_BYTES = 8
@@ -124,8 +125,10 @@ class Backstop:
     def _work(self, work: Callable[[], int], lifeline: int) -> None:
         code: Any = 1
         try:
-            # When the supervisor dies its end closes, and SIGIO ends this process. That needs no slow import.
-            signal.signal(signal.SIGIO, signal.SIG_DFL)
+            # When the supervisor dies its end closes, which sends SIGIO here. That needs no slow import.
+            # Its default action would do on Linux, but macOS ignores it.
+            end_at(signal.SIGIO)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
             with suppress(OSError):
                 fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
                 fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)

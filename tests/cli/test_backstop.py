@@ -5,10 +5,11 @@ import pty
 import resource
 import shutil
 import signal
+import subprocess
 from unittest.mock import patch
 
 import pytest
-from documents import INSTANCES, run
+from documents import INSTANCES, children_of, run
 from phases import STUCK, spawn_stuck
 
 from xcspsolve.network.cgroups import memory_limits
@@ -114,3 +115,14 @@ def test_memory_without_proc(monkeypatch):
         monkeypatch.setenv("PATH", "/nowhere")
         with pytest.warns(UserWarning, match="not enforced"):
             assert resident_bytes_of(os.getpid()) == 0
+
+
+def test_a_worker_ends_with_its_supervisor_where_sigio_is_ignored_by_default():
+    """As on macOS. The default action cannot be changed, so the test looks for a handler, and that it works."""
+    process = spawn_stuck("translation", "solve", GOLOMB)
+    process.stderr.readline()
+    [worker] = children_of(process.pid)
+    caught = subprocess.run(["ps", "-o", "caught=", "-p", str(worker)], capture_output=True, text=True).stdout
+    process.kill()
+    assert output_of(process, -signal.SIGKILL) == ""
+    assert int(caught, 16) >> (signal.SIGIO - 1) & 1

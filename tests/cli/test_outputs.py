@@ -85,3 +85,22 @@ def test_an_ignored_value_gets_one_warning(words, warning):
 
 def test_seeds_that_matter_get_no_warning():
     assert run("solve", "q.xml", "--seed", "1,2").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "form"),
+    [
+        *[("convert", name, "XCSP3") for name in ("x.cnf", "x.OPB", "x.fzn.gz")],
+        ("filter", "x.wcsp", "XCSP3"),
+        ("convert --max-csp", "x.wcnf", ".wcsp"),
+    ],
+)
+def test_a_name_that_promises_another_format_gets_a_warning(tmp_path, command, name, form):
+    result = run(*command.split(), INSTANCES / "queens-4.xml", "-o", tmp_path / name)
+    assert result.exit_code == 0 and f"written as {form}, which is not the format" in result.stderr
+
+
+@pytest.mark.parametrize("name", ["x.xml", "x.xml.lzma", "x", "x.v2", "x.cfn"])
+def test_other_names_get_none(tmp_path, name):
+    result = run("convert", INSTANCES / "queens-4.xml", "-o", tmp_path / name)
+    assert (result.exit_code, result.stderr) == (0, "")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from documents import INSTANCES, ROOT, run
 
+import xcspsolve
 from xcspsolve.experiments.rows import RowReader
 from xcspsolve.solver.result import COLUMNS
 
@@ -101,5 +102,5 @@ def test_a_table_keeps_the_versions_apart(write):
     now = run("solve", INSTANCES / "queens-8.xml", "--ac", "ac3rm", "--timeout", 60, "--format", "csv").stdout
     old = next(row for row in OLD_ROWS if ",solve,mac,ac3rm," in row)
     header, *_, shared = run("table", write(now + old), "--by", "series").stdout.splitlines()
-    assert header.split() == ["Series", "pick=dom", "version=0.2.0", "pick=fifo", "version=0.1.0"]
+    assert header.split() == ["Series", "pick=dom", f"version={xcspsolve.__version__}", "pick=fifo", "version=0.1.0"]
     assert "ac ac3rm" in shared and "version" not in shared and "pick" not in shared

@@ -5,6 +5,7 @@ import sys
 import click
 
 from xcspsolve import api
+from xcspsolve.cli.complaints import complain
 from xcspsolve.cli.flags import max_csp_flag
 from xcspsolve.errors import XcspError
 from xcspsolve.formats.source import read_text
@@ -22,7 +23,8 @@ def command(file: str, solution: str, max_csp: bool | None) -> None:
     """Verify a solution, and name what it violates.
 
     SOLUTION is any solver's competition output, an <instantiation>, our table or JSON output, or the values in
-    declaration order; - is standard input. Of several solutions, the last is checked. Exits with 1 if it is wrong.
+    declaration order; - is standard input. Of several solutions, the last is checked. Exits with 1 if it is wrong,
+    or if a cost that comes with it is. Optimality is not checked.
 
     \b
     Example:
@@ -35,9 +37,11 @@ def command(file: str, solution: str, max_csp: bool | None) -> None:
         claim = api.claim_of(read_text(solution), instance)
     except XcspError as error:
         raise error.locate(solution) from None
-    verdict = judge(instance, *claim)
+    verdict = judge(instance, claim.assignment, claim.cost, claim.announced)
     if verdict.valid:
         click.echo("OK" if verdict.objective is None else f"OK, cost {verdict.objective}")
+        if claim.optimal:
+            complain(f"{solution}: the solution and its cost are right; that it is optimal was not checked")
         return
     lines = ["INVALID", *map(printable, verdict.violations[:SHOWN])]
     if len(verdict.violations) > SHOWN:

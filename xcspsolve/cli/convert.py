@@ -6,7 +6,7 @@ from xcspsolve import api
 from xcspsolve.cli.flags import max_csp_flag
 from xcspsolve.cli.outputs import check_instance, keeping_original
 from xcspsolve.errors import XcspError
-from xcspsolve.formats.output import write_lines
+from xcspsolve.formats.output import write_instance
 from xcspsolve.formats.plain_scopes import with_plain_scopes
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 from xcspsolve.solver.result import names_of
@@ -35,8 +35,7 @@ def command(file: str, output: str, max_csp: bool | None) -> None:
                 extension = extension_of(output, {"WCSP": "xml", "CFN": "cfn"}.get(instance.format, "wcsp"))
                 save_weighted(instance, output, names_of(file)["instance"], extension)
             else:
-                write_lines(
-                    output, xcsp3_lines(with_plain_scopes(instance) if instance.format == "XCSP2" else instance)
-                )
+                plain = with_plain_scopes(instance) if instance.format == "XCSP2" else instance
+                write_instance(output, xcsp3_lines(plain), "XCSP3")
     except XcspError as error:
         raise error.locate(file) from None

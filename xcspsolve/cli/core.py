@@ -11,7 +11,7 @@ from xcspsolve.cli.complaints import Process
 from xcspsolve.cli.flags import run_flags
 from xcspsolve.cli.outputs import check_instance, is_standard_output, keeping_original
 from xcspsolve.errors import Stopped, UnsupportedError, XcspError
-from xcspsolve.formats.output import write_lines
+from xcspsolve.formats.output import write_instance
 from xcspsolve.formats.plain_scopes import with_plain_scopes
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 from xcspsolve.model.description import place_of
@@ -55,7 +55,7 @@ _FORMATS = {"table": _for_people, "competition": _for_programs, "json": lambda _
 def _write(path: str, instance: Instance, core: Core) -> None:
     part = instance.with_constraints([each.position for each in core.core or ()])._replace(objective=None).compacted()
     with keeping_original(path, instance.path):
-        write_lines(path, xcsp3_lines(with_plain_scopes(part) if part.format == "XCSP2" else part))
+        write_instance(path, xcsp3_lines(with_plain_scopes(part) if part.format == "XCSP2" else part), "XCSP3")
 
 
 @click.command("core")

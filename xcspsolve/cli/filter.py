@@ -37,9 +37,9 @@ def command(files: tuple[str, ...], output: str | None, form: str, no_header: bo
 
 
 def _write_reduced(path: str, instance: Instance, result: Result) -> None:
-    from xcspsolve.formats.output import write_lines
+    from xcspsolve.formats.output import write_instance
     from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 
     if result.domains is not None or result.status == UNSATISFIABLE:
         with keeping_original(path, instance.path):
-            write_lines(path, xcsp3_lines(instance.reduced(result.domains)))
+            write_instance(path, xcsp3_lines(instance.reduced(result.domains)), "XCSP3")

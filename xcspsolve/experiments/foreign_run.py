@@ -72,7 +72,7 @@ def _verified(said: Transcript, usage: Usage, instance: Instance) -> dict[str, A
         if cut_short:
             return {}
         raise _Fault(f"gave a wrong answer: its solution cannot be read: {error.cause}") from None
-    verdict = judge(instance, *claim)
+    verdict = judge(instance, claim.assignment, claim.cost)
     if not verdict:
         raise _Fault(f"gave a wrong answer: {verdict.violations[0]}")
     if instance.optimises and said.cost not in (None, verdict.objective):

@@ -8,8 +8,9 @@ from math import ceil, sqrt
 from textwrap import fill
 from typing import Any
 
-from xcspsolve.errors import InputError, UsageError, missing_extra
+from xcspsolve.errors import InputError, UsageError, excerpt, missing_extra
 from xcspsolve.experiments.comparison import Comparison, measure_of
+from xcspsolve.experiments.fonts import add_fonts
 from xcspsolve.experiments.rows import Row, is_solved
 from xcspsolve.formats.output import replacing
 from xcspsolve.report.reporter import printable
@@ -37,11 +38,19 @@ def figure(path: str) -> Iterator[Any]:
     except ImportError:
         raise missing_extra("plot", "matplotlib", "plot") from None
     with rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+        # Matplotlib would warn of each missing character.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         drawing = Figure(figsize=(6.4, 4.2), dpi=130, layout="constrained")
         yield drawing
+        missing = add_fonts(drawing)
         with replacing(path) as draft:
             drawing.savefig(draft, format=form)
+    # An SVG file holds text, which its viewer draws in its own fonts.
+    if missing and form != "svg":
+        advice = "install a font that has them, such as Noto, or write .svg"
+        warnings.warn(
+            f"{path}: no font here has {excerpt(missing)}, so they are drawn as boxes: {advice}", stacklevel=2
+        )
 
 
 def _logarithmic(set_scale: Callable[[str], None], axis: Any) -> None:

@@ -20,7 +20,8 @@ def _line(row: Row, header: list[str]) -> str:
 class ResultsFile:
     """Locked while it is open.
 
-    Opening drops a half-written last row, adds the columns of our format, and keeps those that a user added.
+    Opening drops a half-written last row, adds the columns of our format, and keeps those that a user
+    added, and a title.
     """
 
     def __init__(self, path: str) -> None:
@@ -56,8 +57,9 @@ class ResultsFile:
     def _repair(self) -> list[str]:
         reader = RowReader(self.path)
         header = list(dict.fromkeys(chain(COLUMNS, chain.from_iterable(reader))))
-        names = ",".join(map(quoted, header))
-        first = (names + "\n").encode()
+        title = reader.title if any(map(str.strip, reader.title)) else []
+        heading = [*title, ",".join(map(quoted, header))]
+        first = "".join([line + "\n" for line in heading]).encode()
         size = os.fstat(self.descriptor).st_size
         if (
             reader.torn
@@ -65,7 +67,7 @@ class ResultsFile:
             or os.pread(self.descriptor, 1, size - 1) != b"\n"
         ):
             rows = (_line(row, header) for row in self.rows())
-            write_lines(self.path, chain([names], rows))
+            write_lines(self.path, chain(heading, rows))
             self.rewritten = True
             # The new file needs its own lock. A batch that takes it first finds everything in order.
             old, self.descriptor = self.descriptor, self._lock()

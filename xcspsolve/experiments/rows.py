@@ -6,7 +6,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, TypeAlias, get_args
 
 from xcspsolve.errors import InputError, XcspError, excerpt
@@ -27,6 +27,8 @@ _WORDS |= {"command": tuple(ACCEPTED), "status": STATUSES}
 _FORMAT_2_COLUMNS = COLUMNS[len(FORMAT_1_COLUMNS) :]
 _TRUTHS = dict.fromkeys(("true", "1", "vrai", "wahr", "verdadero", "vero"), True)
 _TRUTHS |= dict.fromkeys(("false", "0", "faux", "falsch", "falso"), False)
+# A title above the header has at most so many lines, and so many words between delimiters in each.
+TITLE_LINES, TITLE_CELLS = 30, 16
 
 
 def _number(cell: str, whole: bool, delimiter: str) -> Any:
@@ -126,13 +128,14 @@ class RowReader:
     """After a full pass, `header` is the file's columns and `torn` says whether a half-written last row was left out.
 
     Without a header line the columns are ours, in order. A header may be repeated, as by a shell loop, and a row
-    may follow the header of another format.
+    may follow the header of another format. `title` has the lines that someone has put above the header.
     """
 
     def __init__(self, path: str, required: Sequence[str] = ("instance", "status")) -> None:
         self.path = path
         self.required = required
         self.header: list[str] = []
+        self.title: list[str] = []
         self.torn = False
         self._last_line = ""
 
@@ -141,14 +144,30 @@ class RowReader:
         lines = _lines(self.path)
         reader: Any = None
         try:
+            start = list(islice(lines, TITLE_LINES + 1))
+            above = self._lines_above_header(start)
+            self.title = [line.rstrip("\r\n") for line in start[:above] if not line.startswith("sep=")]
+            lines = chain(start[above:], lines)
             first = next((line for line in lines if line.strip() and not line.startswith("sep=")), "")
             delimiter = max(",;\t", key=re.sub(r'"[^"]*"', "", first).count)
-            reader = csv.reader(map(self._remember, chain([first], lines)), delimiter=delimiter, skipinitialspace=True)
+            # Blank lines stand in for the title, so that an error names the right line.
+            lines = chain(["\n"] * above, [first], lines)
+            reader = csv.reader(map(self._remember, lines), delimiter=delimiter, skipinitialspace=True)
             yield from self._rows(reader, delimiter)
         except csv.Error as error:
             raise InputError(f"this is not CSV: {error}", self.path, reader.line_num) from None
         except XcspError as error:
             raise error.locate(self.path, reader and reader.line_num) from None
+
+    def _lines_above_header(self, lines: list[str]) -> int:
+        """0 if no header is among the lines, or if a row comes before it."""
+        for number, line in enumerate(lines):
+            cells = [cell for cell in re.split(r"\s*[,;\t]\s*", re.sub('["\ufeff]', "", line).strip().lower()) if cell]
+            if set(self.required) <= set(cells):
+                return number
+            if len(cells) > TITLE_CELLS and not set(STATUSES).isdisjoint(map(str.upper, cells)):
+                break
+        return 0
 
     def _remember(self, line: str) -> str:
         self._last_line = line

@@ -25,7 +25,7 @@ def read_instance(path: str, poll: Callable[[], None] = lambda: None, content: b
         raise error.locate(path) from None
 
 
-def _nodes(chunks: Iterator[bytes]) -> Iterator[tuple[Node, Node]]:
+def _nodes(chunks: Iterator[bytes], path: str) -> Iterator[tuple[Node, Node]]:
     from xcspsolve.formats.plain_xml import read_document
 
     first = list(islice(chunks, FEW_CHUNKS))
@@ -33,7 +33,7 @@ def _nodes(chunks: Iterator[bytes]) -> Iterator[tuple[Node, Node]]:
         return iter(nodes)
     from xcspsolve.formats.xml import stream
 
-    return stream(chain(first, chunks))
+    return stream(chain(first, chunks), path)
 
 
 def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Instance:
@@ -58,7 +58,7 @@ def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Insta
         raise InputError(
             f"this is not an XCSP, .wcsp or .cfn file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
         )
-    nodes = _nodes(chain([head], chunks))
+    nodes = _nodes(chain([head], chunks), path)
     _, root = next(nodes)
     if root.tag != "instance":
         raise InputError(f"the root element is <{root.tag}>, not <instance>", line=root.line)

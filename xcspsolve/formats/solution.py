@@ -13,6 +13,8 @@ from xcspsolve.model.instance import Instance
 
 Value = int | str | None
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_COST = r"[-+]?[0-9]+(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,2})?"
+_PAIR = re.compile(r"(?:^|\s)(\S+)=(\S+)")
 _INSTANTIATION = re.compile(r"<instantiation([^<>]*)>\s*<list>([^<]*)</list>\s*<values>([^<]*)</values>")
 
 # The lines of our table format that may hold settings, as `name=value`: a header, and a run's status.
@@ -20,10 +22,12 @@ _ABOUT_RUNS = re.compile(r"Instance  |.*: ((UN)?SATISFIABLE|OPTIMUM FOUND|UNKNOW
 
 
 class Claim(NamedTuple):
-    """None is `*`. `cost` is the objective that the text gives, if any."""
+    """None is `*`. `cost` is the objective that comes with the solution, and `announced` that of the last `o` line."""
 
     assignment: dict[str, Value]
     cost: Amount | None = None
+    announced: Amount | None = None
+    optimal: bool = False
 
 
 def parse_solution(text: str, instance: Instance) -> Claim:
@@ -33,27 +37,49 @@ def parse_solution(text: str, instance: Instance) -> Claim:
         return _from_json(text)
     lines = [line.strip() for line in text.splitlines()]
     marked = [line[1:] for line in lines if re.match(r"v(\s|$)", line)]
-    costs = [match[1] for line in lines if (match := re.match(r"o\s+(-?[0-9]+(?:\.[0-9]{1,40})?)(\s|$)", line))]
+    costs = [match[1] for line in lines if (match := re.match(rf"o\s+({_COST})(\s|$)", line))]
+    announced = parse_cost(costs[-1]) if costs else None
+    statuses = [line for line in lines if re.match(r"s\s", line)]
+    optimal = bool(statuses) and "OPTIMUM" in statuses[-1]
     found = _INSTANTIATION.findall(" ".join(marked)) or _INSTANTIATION.findall(text)
     if found:
         attributes, names, values = found[-1]
-        cost = re.search(r"cost\s*=\s*[\"']\s*(-?[0-9]+)\s*[\"']", attributes)
-        return Claim(_paired(_names(names, instance), _values(values)), parse_integer(cost[1]) if cost else None)
+        assignment = _paired(_names(names, instance), _values(values))
+        cost, kind = [_attribute(attributes, name) for name in ("cost", "type")]
+        return Claim(assignment, parse_cost(cost) if cost else None, announced, optimal or kind == "optimum")
     others = [line for line in lines if not _ABOUT_RUNS.match(line)]
-    pairs = [found for line in others if (found := re.findall(r"(?:^|\s)(\S+)=(\S+)", line))]
-    if pairs and not marked:
-        return Claim({name: _values(value)[0] for name, value in pairs[-1]})
+    if not marked and any(_PAIR.search(line) for line in others):
+        claim = _from_table(lines)
+        return claim._replace(announced=announced, optimal=optimal or claim.optimal)
     if not marked and (not text or others != lines or any(re.match(r"[sc] ", line) for line in lines)):
         raise InputError("there is no solution in it")
     values = _values(" ".join(marked) if marked else text)
     count = len(instance.variables)
     if len(marked) > 1 and len(values) % count == 0:
         values = values[-count:]
-    return Claim(_paired([x.name for x in instance.variables], values), parse_cost(costs[-1]) if costs else None)
+    return Claim(_paired([x.name for x in instance.variables], values), None, announced, optimal)
 
 
 def parse_cost(text: str) -> Amount:
-    return Fixed(text) if "." in text else parse_integer(text)
+    if not re.fullmatch(_COST, text):
+        raise InputError(f"expected a cost, found {excerpt(text)}")
+    return parse_integer(text) if INTEGER.fullmatch(text) else Fixed(text)
+
+
+def _attribute(attributes: str, name: str) -> str | None:
+    match = re.search(rf"\b{name}\s*=\s*(\"[^\"]*\"|'[^']*')", attributes)
+    return match[1][1:-1].strip() if match else None
+
+
+def _from_table(lines: list[str]) -> Claim:
+    """Above the solution stands one status line, or one for each run if they differ. Only the one is a claim."""
+    last = max([i for i, line in enumerate(lines) if _PAIR.search(line) and not _ABOUT_RUNS.match(line)])
+    assignment = {name: _values(value)[0] for name, value in _PAIR.findall(lines[last])}
+    statuses = [line for line in lines[max(last - 2, 0) : last] if _ABOUT_RUNS.match(line)]
+    if statuses != lines[last - 1 : last] or not statuses:
+        return Claim(assignment)
+    cost = re.search(rf"\(objective ({_COST})[^(]*$", statuses[0])
+    return Claim(assignment, parse_cost(cost[1]) if cost else None, optimal=": OPTIMUM FOUND" in statuses[0])
 
 
 def _from_json(text: str) -> Claim:
@@ -66,17 +92,17 @@ def _from_json(text: str) -> Claim:
         return Claim(record)
     if not isinstance(record["values"], dict):
         raise InputError("there is no solution in it")
-    return Claim(record["values"], record.get("objective"))
+    return Claim(record["values"], record.get("objective"), optimal=record["status"] == "OPTIMUM FOUND")
 
 
 def _values(text: str) -> list[Value]:
-    values: list[Value] = []
+    runs: list[tuple[Value, int]] = []
     for word in text.split():
         repeated = re.fullmatch(r"([-+]?[0-9]+|\*)x([0-9]+)", word)
         word, count = (repeated[1], parse_integer(repeated[2])) if repeated else (word, 1)
-        limits.require(len(values) + count, limits.LIST_LENGTH, "the length of a list")
-        values += [None if word == "*" else parse_integer(word) if INTEGER.fullmatch(word) else word] * count
-    return values
+        runs.append((None if word == "*" else parse_integer(word) if INTEGER.fullmatch(word) else word, count))
+    limits.require(sum([count for _, count in runs]), limits.LIST_LENGTH, "the length of a list")
+    return [value for value, count in runs for _ in range(count)]
 
 
 def _names(text: str, instance: Instance) -> list[str | None]:

@@ -86,6 +86,8 @@ def decompressed(path: str | io.BytesIO, poll: Callable[[], None] = lambda: None
                 faults += (EOFError, getattr(module, "LZMAError", OSError), __import__("zlib").error)
                 file = stack.enter_context(module.open(_Rewound(chunk, file)))
                 chunk = file.read(CHUNK)
+            elif isinstance(path, str) and path != "-":
+                limits.require(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "the size in bytes")
             total = 0
             while chunk:
                 total += len(chunk)
@@ -119,6 +121,9 @@ def _encoding_of(head: bytes) -> str:
     for mark, name in _MARKS.items():
         if head.startswith(mark):
             return name
+    # With no mark, the zero bytes of the first character or two tell, since every format starts in ASCII.
+    if len(head) > 3 and head[:4].count(0) == 3 and head[1:3].count(0) == 2:
+        return "utf-32-le" if head[0] else "utf-32-be"
     if len(head) > 3 and head[:4].count(0) == 2 and head[0:4:2].count(0) != 1:
         return "utf-16-le" if head[0] else "utf-16-be"
     declared = re.match(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([-\w.]+)", head)

@@ -11,7 +11,7 @@ from xcspsolve.formats.functional import parse_expression
 from xcspsolve.formats.node import ROW, Node
 from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer
 from xcspsolve.formats.tuples import scan_barred
-from xcspsolve.formats.xcsp2_costs import UNBOUNDED, parse_signed_cost, soft_relation, tabulated
+from xcspsolve.formats.xcsp2_costs import UNBOUNDED, parse_signed_cost, soft_relation, tabulated, tuples_of
 from xcspsolve.formats.xcsp2_tagged import VALUES, Number, abridged, tokens
 from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
@@ -109,7 +109,9 @@ class Xcsp2Reader:
         self.labels: list[str | None] = []
         self.weighted = self.maximise = self.signed = False
         self.initial, self.maximal = 0, INFINITE
+        # Each distinct function's table is empty until all have been counted against the limits.
         self.tables: dict[tuple, CostTable] = {}
+        self.unfilled: dict[CostTable, tuple[Term, list[Domain], int]] = {}
         self.cells = 0
         self.constants = dict(_BOOLEANS)
 
@@ -174,7 +176,19 @@ class Xcsp2Reader:
         if "initialCost" in node.attributes:
             self.weighted, self.initial = True, parse_signed_cost(node.required("initialCost"))
 
+    def _fill_tables(self) -> None:
+        forbidden, filled = -INFINITE if self.maximise else INFINITE, {}
+        for table, (expression, domains, first_user) in self.unfilled.items():
+            try:
+                filled[table] = tabulated(expression, domains, forbidden, self.poll)
+            except XcspError as error:
+                raise error.locate(line=self.lines[first_user]) from None
+        for position, f in enumerate(self.constraints if filled else ()):
+            if type(f) is CostFunction and f.table in filled:
+                self.constraints[position] = CostFunction(f.terms, filled[f.table])
+
     def _weighed(self) -> tuple[tuple[Constraint, ...], Weights]:
+        self._fill_tables()
         if self.maximise and abs(self.maximal) < INFINITE:
             warnings.warn(
                 f'{self.path}: maximalCost is ignored, since maximize="true" makes the costs gains', stacklevel=2
@@ -284,8 +298,8 @@ class Xcsp2Reader:
         domains = [x.domain for x in scope]
         key = expression, *places, *domains
         if key not in self.tables:
-            forbidden = -INFINITE if self.maximise else INFINITE
-            table = self.tables[key] = tabulated(substitute(expression, places), domains, forbidden, self.poll)
-            self.cells += len(table)
+            self.cells += tuples_of(domains)
             limits.require(self.cells, limits.COST_CELLS, "the number of tuples in the cost tables")
+            table = self.tables[key] = CostTable(len(scope), b"", 0)
+            self.unfilled[table] = substitute(expression, places), domains, len(self.constraints)
         return CostFunction(tuple(scope), self.tables[key])

@@ -51,12 +51,17 @@ def soft_relation(text: str, arity: int, default: int, line: int) -> CostTable:
     return CostTable(arity, rows, default).repriced(costs.__getitem__, default)
 
 
+def tuples_of(domains: Sequence[Domain]) -> int:
+    """How many a function on these domains has. Refuses a table that would be too large."""
+    count = prod([domain.size for domain in domains])
+    limits.require(count * (len(domains) + 1), limits.FUNCTION_CELLS, "the number of values in the table of a function")
+    return count
+
+
 def tabulated(expression: Term, domains: Sequence[Domain], undefined: int, poll: Callable[[], None]) -> CostTable:
     """Parameter i ranges over domains[i]. A tuple that divides by zero costs `undefined`."""
-    size = prod([domain.size for domain in domains]) * (len(domains) + 1)
-    limits.require(size, limits.FUNCTION_CELLS, "the number of values in the table of a function")
     function, cells = function_of(expression), array("q")
-    for number, t in enumerate(product(*domains) if size else ()):
+    for number, t in enumerate(product(*domains) if tuples_of(domains) else ()):
         try:
             cost = int(function(t))
         except ZeroDivisionError:

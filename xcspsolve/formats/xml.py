@@ -1,6 +1,7 @@
 """Streams an XML document as small trees, so that memory holds one constraint's text at a time."""
 
 import re
+import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from lxml import etree
 
 from xcspsolve import limits
-from xcspsolve.errors import InputError
+from xcspsolve.errors import InputError, excerpt
 from xcspsolve.formats.node import CONTAINERS, ROW, Node, no_stray_text
 from xcspsolve.formats.plain_xml import Row, find_rows, without_declaration
 from xcspsolve.formats.tag_lines import counted
@@ -44,11 +45,12 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
         huge_tree=True,
         resolve_entities=False,
         load_dtd=False,
+        attribute_defaults=True,
         no_network=True,
         remove_comments=True,
         remove_pis=True,
     )
-    # Should any setting of libxml2 ask for an outside file all the same, it gets an empty one.
+    # libxml2 asks for an outside DTD to find its defaults. Like any other file, it gets an empty one.
     parser.resolvers.add(_NothingExternal())
     closing = False
     try:
@@ -57,8 +59,10 @@ def _batches(chunks: Iterable[bytes]) -> Iterator[Iterator[tuple[str, Any]]]:
                 chunk = without_declaration(chunk)
             parser.feed(chunk)
             # At an undeclared entity lxml ends the document without a word, and takes what follows for another.
-            for fault in parser.feed_error_log.filter_from_fatals():
-                raise InputError(f"the XML is not well formed: {fault.message.strip()}", line=fault.line)
+            # If there is an outside DTD it goes on instead, and the entity vanishes from an attribute.
+            for fault in parser.feed_error_log:
+                if fault.level == etree.ErrorLevels.FATAL or fault.type == etree.ErrorTypes.WAR_UNDECLARED_ENTITY:
+                    raise InputError(f"the XML is not well formed: {fault.message.strip()}", line=fault.line)
             yield parser.read_events()
         closing = True
         parser.close()
@@ -106,7 +110,7 @@ class _Cutter:
         return Node(ROW, {}, "", self.offered.inner_nodes(first.line), first.line)
 
 
-def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
+def stream(chunks: Iterable[bytes], path: str = "") -> Iterator[tuple[Node, Node]]:
     """Yields (parent, node): each container as it opens, and each other child of a container whole.
 
     The root comes first, as its own parent. Many children may come at once, in a node whose tag is ROW.
@@ -132,10 +136,7 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
                     if _local(element, 0) not in CONTAINERS.get(containers[-1].tag, ()):
                         continue
                 else:
-                    declarations = element.getroottree().docinfo.internalDTD
-                    if declarations is not None and declarations.entities():
-                        raise InputError("entity declarations are refused: write the text out in full", line=1)
-                    has_doctype = declarations is not None
+                    has_doctype = _check_doctype(element.getroottree().docinfo, path)
                 node = Node(_local(element, 0), dict(element.items()), "", [], lines.popleft() if lines else 1)
                 if held:
                     held[-1].append(node.line)
@@ -161,6 +162,17 @@ def stream(chunks: Iterable[bytes]) -> Iterator[tuple[Node, Node]]:
         for element, node, places in zip(elements, containers, held):
             # The parser may still be adding to the last child, or to the text after it.
             _drop_children(element, node, places, -1)
+
+
+def _check_doctype(document: Any, path: str) -> bool:
+    """Whether there is one. The defaults that it gives to attributes are applied."""
+    declarations = document.internalDTD
+    if declarations is not None and declarations.entities():
+        raise InputError("entity declarations are refused: write the text out in full", line=1)
+    if document.system_url:
+        unread = f"the DTD {excerpt(document.system_url)} is not opened, so any default that it gives is not applied"
+        warnings.warn(f"{path}: {unread}", stacklevel=2)
+    return declarations is not None
 
 
 def _drop_children(element: Any, node: Node, lines: list[int], end: int | None) -> None:

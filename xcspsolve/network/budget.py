@@ -7,7 +7,9 @@ from collections.abc import Callable
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.libc.signal import signal
 from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
+from cython.cimports.posix.unistd import _exit
 
 from xcspsolve.errors import Stopped
 
@@ -39,6 +41,11 @@ def machine_bytes() -> int:
 
     sizes = [os.sysconf("SC_PHYS_PAGES") * resource.getpagesize(), resource.getrlimit(resource.RLIMIT_AS)[0]]
     return min([size for size in sizes + list(memory_limits()) if size > 0])
+
+
+def end_at(number: cython.int) -> None:
+    """That signal will end the process at once. A handler in Python would wait for compiled code to poll."""
+    signal(number, _exit)
 
 
 @cython.cfunc

@@ -31,8 +31,16 @@ def _describe(instance: Instance, position: int, named: Mapping[str, int | str])
     return f"constraint {place_of(instance, position)}, {what}, is violated by {values}"
 
 
-def judge(instance: Instance, assignment: Mapping[str, int | str | None], claimed: Amount | None = None) -> Verdict:
-    """A variable in no constraint may be left out, or be None for `*`."""
+def judge(
+    instance: Instance,
+    assignment: Mapping[str, int | str | None],
+    claimed: Amount | None = None,
+    announced: Amount | None = None,
+) -> Verdict:
+    """A variable in no constraint may be left out, or be None for `*`.
+
+    `claimed` is the cost that came with the solution, and `announced` that of the last `o` line.
+    """
     declared = {x.name for x in instance.variables}
     faults = [f"{name} is not a variable of the instance" for name in assignment if name not in declared]
     involved = None
@@ -48,10 +56,12 @@ def judge(instance: Instance, assignment: Mapping[str, int | str | None], claime
         if (number := instance.number_of(x, value)) is None:
             faults.append(f"{x.name}={value} is outside its domain")
         values.append(number or 0)
-    return Verdict(tuple(faults)) if faults else _judge_values(instance, values, claimed)
+    return Verdict(tuple(faults)) if faults else _judge_values(instance, values, claimed, announced)
 
 
-def _judge_values(instance: Instance, values: Sequence[int], claimed: Amount | None) -> Verdict:
+def _judge_values(
+    instance: Instance, values: Sequence[int], claimed: Amount | None, announced: Amount | None
+) -> Verdict:
     named = instance.named(values)
     evaluator = Evaluator()
     faults = [_describe(instance, position, named) for position in evaluator.violated(instance, values)]
@@ -63,6 +73,8 @@ def _judge_values(instance: Instance, values: Sequence[int], claimed: Amount | N
         gain = "is -infinity" if weights.k == INFINITE else f"is not above the lower bound {limit}"
         low = f"the total gain {gain}"
         faults.append(low if weights.maximise else f"the total cost is not below the upper bound {limit}")
-    elif cost is not None and claimed not in (None, cost):
+    if cost is not None and claimed not in (None, cost):
         faults.append(f"the solution claims the cost {claimed}, and has the cost {cost}")
+    if cost is not None and announced not in (None, cost):
+        faults.append(f"the last o line claims the cost {announced}, and the solution has the cost {cost}")
     return Verdict(tuple(faults), cost)

@@ -17,6 +17,8 @@ from xcspsolve.model.expression import Call, Term, Variable
 _IDENTIFIER = re.compile(r"[^\s\d\[\](),%*+-][^\s\[\](),%]*")
 _REFERENCE = re.compile(r"([^\[\]]+)((?:\[[0-9.]*\])+)")
 REPETITION = re.compile(r"([-+]?[0-9]+|\*)x([0-9]+)")
+# The start of a word such as 0x5 or 2..9.
+_MANY_INTEGERS = re.compile(r"(?<!\S)[-+]?[0-9]+(?:x|\.\.)")
 
 
 class Array(NamedTuple):
@@ -24,6 +26,7 @@ class Array(NamedTuple):
 
     shape: list[int]
     cells: list[Variable | None]
+    holes: int
 
 
 def has_symbols(terms: Iterable[object]) -> bool:
@@ -37,19 +40,34 @@ def split_terms(text: str) -> list[str]:
     return text.split()
 
 
-def select(shape: list[int], brackets: str, token: str) -> tuple[list[int], list[int]]:
-    """The cells that `[][2][1..3]` picks, and the length of each dimension that it leaves free."""
+def _shape_of(array: Node) -> list[int]:
+    size = "".join(array.required("size").split())
+    if not re.fullmatch(r"(\[0*[1-9][0-9]*\])+", size):
+        raise InputError(f"size={excerpt(size)} is not of the form [3][4]")
+    return [parse_integer(part) for part in size[1:-1].split("][")]
+
+
+def _spans(shape: list[int], brackets: str, token: str) -> list[tuple[str, range]]:
+    """For each dimension, what stands between its brackets, and the indexes that this picks."""
     parts = brackets[1:-1].split("][")
     if len(parts) != len(shape):
         raise InputError(f"{excerpt(token)} has {len(parts)} indexes for {len(shape)} dimensions")
-    offsets, free = [0], []
+    spans = []
     for part, size in zip(parts, shape):
         low, high = parse_range(part) if part else (0, size - 1)
         if high >= size:
             raise InputError(f"{excerpt(token)} is outside its array")
-        offsets = [offset * size + i for offset in offsets for i in range(low, high + 1)]
+        spans.append((part, range(low, high + 1)))
+    return spans
+
+
+def select(shape: list[int], brackets: str, token: str) -> tuple[list[int], list[int]]:
+    """The cells that `[][2][1..3]` picks, and the length of each dimension that it leaves free."""
+    offsets, free = [0], []
+    for (part, indexes), size in zip(_spans(shape, brackets, token), shape):
+        offsets = [offset * size + i for offset in offsets for i in indexes]
         if not part.isdigit():
-            free.append(high - low + 1)
+            free.append(len(indexes))
     return offsets, free
 
 
@@ -63,6 +81,11 @@ class Names:
         self._domains: dict[tuple[str, bool], Domain] = {}
         self._cells = 0
 
+    def reserve(self, node: Node) -> None:
+        """Counts a declaration's variables against the limit, without making them."""
+        self._cells += prod(_shape_of(node)) if node.tag == "array" else 1
+        limits.require(self._cells, limits.VARIABLES, "the number of variables")
+
     def declare(self, node: Node) -> None:
         if node.tag not in ("var", "array"):
             raise UnsupportedError(f"<{node.tag}> in <variables> is not supported")
@@ -74,16 +97,11 @@ class Names:
         symbolic = "type" in node.attributes and node.choice("type", ("integer", "symbolic"), "") == "symbolic"
         if node.tag == "var":
             node.expect(("type", "as"))
-            self._reserve(1)
             self._add_all([name], [self._domain_of(node, symbolic)])
         else:
             node.expect(("type", "as", "size", "startIndex"), ("domain",))
             node.choice("startIndex", ("0",), "0")
             self._declare_array(name, node, symbolic)
-
-    def _reserve(self, cells: int) -> None:
-        self._cells += cells
-        limits.require(self._cells, limits.VARIABLES, "the number of variables")
 
     def _add_all(self, names: Iterable[str], kinds: Iterable[tuple[Domain, bool] | None]) -> list[Variable | None]:
         """A name with no kind is a hole."""
@@ -120,11 +138,7 @@ class Names:
         return number
 
     def _declare_array(self, name: str, node: Node, symbolic: bool) -> None:
-        size = "".join(node.required("size").split())
-        if not re.fullmatch(r"(\[0*[1-9][0-9]*\])+", size):
-            raise InputError(f"size={excerpt(size)} is not of the form [3][4]")
-        shape = [parse_integer(part) for part in size[1:-1].split("][")]
-        self._reserve(prod(shape))
+        shape = _shape_of(node)
         model = self.arrays.get(node.attributes.get("as", ""))
         domains: list[tuple[Domain, bool] | None]
         if node.children:
@@ -134,7 +148,7 @@ class Names:
         else:
             domains = [self._domain_of(node, symbolic)] * prod(shape)
         suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))
-        self.arrays[name] = Array(shape, self._add_all(map(name.__add__, suffixes), domains))
+        self.arrays[name] = Array(shape, self._add_all(map(name.__add__, suffixes), domains), domains.count(None))
 
     def _mixed_domains(
         self, name: str, shape: list[int], node: Node, symbolic: bool
@@ -190,12 +204,28 @@ class Names:
             return list(range(low, high + 1))
         return [x for x in self.cells(token)[0] if x is not None]
 
+    def _least_length(self, token: str) -> int:
+        """That many terms or more are in `expand(token)`."""
+        if token in self.words or "(" in token:
+            return 1
+        if match := REPETITION.fullmatch(token):
+            return parse_integer(match[2])
+        if _MANY_INTEGERS.match(token):
+            low, high = parse_range(token)
+            return max(high - low + 1, 0)
+        if (match := _REFERENCE.fullmatch(token)) and (array := self.arrays.get(match[1])):
+            return max(prod([len(indexes) for _, indexes in _spans(array.shape, match[2], token)]) - array.holes, 0)
+        return 0
+
     def terms(self, text: str) -> tuple[Term, ...]:
         try:
             return tuple(map(self.words.__getitem__, text.split()))
         except KeyError:
+            tokens = split_terms(text)
+            if len(tokens) * self._cells > limits.LIST_LENGTH or _MANY_INTEGERS.search(text):
+                limits.require(sum(map(self._least_length, tokens)), limits.LIST_LENGTH, "the length of a list")
             terms: list[Term] = []
-            for token in split_terms(text):
+            for token in tokens:
                 terms += self.expand(token)
                 limits.require(len(terms), limits.LIST_LENGTH, "the length of a list")
             return tuple(terms)

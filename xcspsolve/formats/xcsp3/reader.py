@@ -31,9 +31,13 @@ class Xcsp3Reader:
         self._members: dict[Node, list[Constraint]] = {}
         # For each, the list and the position where it stands, still empty, until all its members are read.
         self._unfinished: list[tuple[list[Constraint], int, Node]] = []
+        # From the first array on, declarations wait here until all have been counted against the limit.
+        self._undeclared: list[Node] = []
 
     def read(self, nodes: Iterable[tuple[Node, Node]]) -> Instance:
         for parent, node in nodes:
+            if self._undeclared and parent.tag != "variables":
+                self._declare_all()
             if node.tag != ROW:
                 self._element(parent, node)
             elif parent.tag == "group" and parent not in self._members:
@@ -41,6 +45,7 @@ class Xcsp3Reader:
             else:
                 for child in node.children:
                     self._element(parent, child)
+        self._declare_all()
         for siblings, position, container in reversed(self._unfinished):
             siblings[position] = Reified(conjunction(self._members[container]), *siblings[position][1:])
         if not self.names.variables:
@@ -62,13 +67,26 @@ class Xcsp3Reader:
             if parent.tag == "group":
                 self._in_group(parent, node)
             elif parent.tag == "variables":
-                self.names.declare(node)
+                self.names.reserve(node)
+                if self._undeclared or node.tag == "array":
+                    self._undeclared.append(node)
+                else:
+                    self.names.declare(node)
             elif parent.tag == "instance":
                 self._section(node)
             else:
                 self._constraint(parent, node)
         except XcspError as error:
             raise error.locate(line=node.line) from None
+
+    def _declare_all(self) -> None:
+        for node in self._undeclared:
+            try:
+                self.names.declare(node)
+            except XcspError as error:
+                raise error.locate(line=node.line) from None
+            self.poll()
+        self._undeclared.clear()
 
     def _row_of_group(self, group: Node, row: list[Node]) -> None:
         from xcspsolve.formats.members import Args
