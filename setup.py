@@ -1,5 +1,6 @@
 """Compiles every module that imports cython. The metadata is in pyproject.toml."""
 
+import gc
 import os
 import platform
 import re
@@ -89,6 +90,8 @@ def translated():
         return []
     # Cython would otherwise warn of every function that legacy_implicit_noexcept applies to.
     Errors.LEVEL = 3
+    # Translating makes millions of objects, and collecting them often would take a quarter of its time.
+    gc.set_threshold(1_000_000)
     return cythonize(list(extensions()), build_dir="build/c", nthreads=JOBS, compiler_directives=DIRECTIVES, quiet=True)
 
 

@@ -22,6 +22,15 @@ def test_comparing_and_printing_do_not_recurse():
     assert repr(nested(depth, Parameter(0))) == "sub(" * depth + "%0" + ",1)" * depth
 
 
+def test_a_shared_subterm_is_compared_once():
+    def squared(term):
+        for _ in range(200):
+            term = Call("mul", term, term)
+        return term
+
+    assert squared(Parameter(0)) == squared(Parameter(0))
+
+
 def test_equal_hashes_do_not_make_equal_trees():
     assert hash(-1) == hash(-2) and nested(3, -1) != nested(3, -2)
     assert repr(Call("in", 1, Call("set"))) == "in(1,set())"
@@ -31,6 +40,7 @@ LEVELS = {
     "not": ["not({})"],
     "junctions": ["and({},ge(x[1],0))", "or({},lt(x[1],0))"],
     "arithmetic": ["sub({},0)", "abs({})", "div({},1)", "max({},0)", "mul({},1)"],
+    "linear": ["neg({})", "sub(0,{})"],
     "choices": ["if(ge(x[1],0),{},0)", "imp(ge(x[1],0),{})", "iff({},1)", "xor({},0)", "in({},set(1))"],
 }
 

@@ -105,7 +105,7 @@ class _Rewriter:
 def _span(term: Term) -> tuple[int, int]:
     """Of a constant, a variable, or the difference that stands for a missing part of a task."""
     if isinstance(term, Call):
-        (low, high), (least, most) = map(_span, term.args)
+        (low, high), (least, most) = [_span(arg) for arg in term.args]
         return low - most, high - least
     assert isinstance(term, int | Variable)
     return (term, term) if isinstance(term, int) else (term.domain.min, term.domain.max) if term.domain.size else (0, 0)

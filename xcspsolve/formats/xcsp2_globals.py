@@ -23,7 +23,7 @@ def _holds(expression: Term) -> c.Intension:
 
     def formal(term: Term) -> Term:
         if type(term) is Call:
-            return Call(term.op, *map(formal, term.args))
+            return Call(term.op, *[formal(arg) for arg in term.args])
         return places[term] if type(term) is Variable else term
 
     return c.Intension(formal(expression), tuple(places))

@@ -17,7 +17,7 @@ from xcspsolve.model.table import Table
 
 def _functional(term: Term) -> str:
     if type(term) is Call:
-        return f"{term.op}({','.join(map(_functional, term.args))})"
+        return f"{term.op}({','.join([_functional(arg) for arg in term.args])})"
     return f"X{term.index}" if type(term) is Parameter else str(term)
 
 

@@ -65,9 +65,11 @@ class Call:
             return False
         # Neither this nor __repr__ recurses: Python 3.12 limits calls through C to fewer levels than a file may have.
         pending: list[tuple[Term, object]] = [(self, other)]
+        # A subterm may be shared, and is compared once.
+        seen = set()
         while pending:
             first, second = pending.pop()
-            if first is second:
+            if first is second or (id(first), id(second)) in seen:
                 continue
             if type(first) is not Call:
                 if first != second:
@@ -77,6 +79,7 @@ class Call:
             elif len(first.args) != len(second.args):
                 return False
             else:
+                seen.add((id(first), id(second)))
                 pending += zip(first.args, second.args)
         return True
 

@@ -48,6 +48,18 @@ _ON_LISTS: dict[str, Callable[[list[int]], int]] = {
 }
 
 
+def _junction(parts: list[Function], deciding: bool) -> Function:
+    """`all` and `any` would nest calls through C, which Python 3.12 limits to fewer levels than a file may have."""
+
+    def value(values: Sequence[int]) -> bool:
+        for part in parts:
+            if bool(part(values)) is deciding:
+                return deciding
+        return not deciding
+
+    return value
+
+
 def function_of(term: Term) -> Function:
     """Turns a term into a function of the values that its variables, or its parameters, index."""
     if isinstance(term, int):
@@ -60,10 +72,8 @@ def function_of(term: Term) -> Function:
         args = (args[0], *args[1].args)
     parts = [function_of(arg) for arg in args]
     # These four stop early, so that a guard keeps a division by zero from being reached.
-    if op == "and":
-        return lambda values: all(part(values) for part in parts)
-    if op == "or":
-        return lambda values: any(part(values) for part in parts)
+    if op in ("and", "or"):
+        return _junction(parts, op == "or")
     if op == "imp":
         return lambda values: not parts[0](values) or bool(parts[1](values))
     if op == "if":

@@ -26,7 +26,7 @@ def is_linear(term: Term) -> bool:
         return True
     if term.op == "mul" and sum(not isinstance(arg, int) for arg in term.args) > 1:
         return False
-    return term.op in ("add", "sub", "mul") and all(map(is_linear, term.args))
+    return term.op in ("add", "sub", "mul") and False not in [is_linear(arg) for arg in term.args]
 
 
 def _unfolded(term: Term) -> Term:

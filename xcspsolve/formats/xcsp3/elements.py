@@ -112,7 +112,7 @@ class Elements:
 
     def column_term(self, term: Term) -> str:
         if type(term) is Call:
-            return ("+" if term.op == "add" else "-").join(map(self.column_term, term.args))
+            return ("+" if term.op == "add" else "-").join([self.column_term(arg) for arg in term.args])
         return f"c{term.index}" if type(term) is Parameter else str(term)
 
     def cell(self, cell: c.Condition | None, owner: Term) -> str:

@@ -265,7 +265,7 @@ class Names:
                 args = args[0], Call("set", *map(symbol, args[1].args))
             elif term.op in ("eq", "ne") and has_symbols(map(meaning, args)):
                 args = tuple([arg if has_symbols([meaning(arg)]) else symbol(arg) for arg in args])
-            return Call(term.op, *map(resolved, args))
+            return Call(term.op, *[resolved(arg) for arg in args])
 
         def meaning(term: Term) -> Term | None:
             return self.words.get(term.name) if type(term) is Variable else term
