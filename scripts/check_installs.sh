@@ -41,7 +41,7 @@ env/bin/pip install --quiet --constraint lowest.txt "$(echo dist/*.whl)[plot,clu
 run_solver
 # Without the sources beside them, these tests use what is installed.
 rm -r source/xcspsolve
-(cd source && EXAMPLES=20 ../env/bin/python -m pytest -q tests/relaxation tests/weighted/bounds tests/formats \
+(cd source && EXAMPLES=20 ../env/bin/python -m pytest -q tests/relaxation tests/weighted tests/formats \
     tests/cli tests/experiments tests/test_pycsp3.py)
 echo "it runs on $(tr '\n' ' ' < lowest.txt)"
 

@@ -4,11 +4,11 @@ import argparse
 import sys
 
 import xcspsolve
-from xcspsolve.consistency.bitwise_queue import BitwiseQueue
+from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
 from xcspsolve.learning.audit import Audit, extended
-from xcspsolve.network.budget import Budget
-from xcspsolve.strategy.assembly import whole_search
-from xcspsolve.strategy.searches import Searches, Settings
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.subsolvers.assembly import whole_search
+from xcspsolve.subsolvers.searches import Searches, Settings
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 

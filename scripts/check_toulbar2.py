@@ -25,7 +25,7 @@ import pytoulbar2  # noqa: E402
 import xcspsolve  # noqa: E402
 from xcspsolve.model.constraints import CostRange, SoftGlobal, kind_of  # noqa: E402
 from xcspsolve.model.soft_globals import repriced  # noqa: E402
-from xcspsolve.weighted.instance_writer import save_weighted  # noqa: E402
+from xcspsolve.solver.weighted_output import save_weighted  # noqa: E402
 
 TOP = 1000
 HOLDS = {"==": int.__eq__, "<=": int.__le__, ">=": int.__ge__, "<": int.__lt__, ">": int.__gt__}

@@ -26,9 +26,9 @@ with atheris.instrument_imports(include=["xcspsolve"]):
     from xcspsolve.errors import InternalError
     from xcspsolve.experiments.families import FAMILIES
     from xcspsolve.experiments.local import preload
-    from xcspsolve.formats.cfn_writer import cfn_lines
-    from xcspsolve.formats.wcsp_writer import wcsp_lines
-    from xcspsolve.formats.xcsp2_writer import xcsp2_lines
+    from xcspsolve.formats.weighted.cfn_writer import cfn_lines
+    from xcspsolve.formats.weighted.wcsp_writer import wcsp_lines
+    from xcspsolve.formats.xcsp2.writer import xcsp2_lines
     from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 
     preload()

@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import networks
 
-from xcspsolve.formats import keyword_functions
+from xcspsolve.formats.weighted import keyword_functions
 from xcspsolve.model.constraints import CostFunction, CostRange, Relabelled
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
 from xcspsolve.model.domain import Domain
@@ -19,8 +19,8 @@ from xcspsolve.model.instance import Instance
 from xcspsolve.solver.options import CHOICES, one_run
 from xcspsolve.solver.run import Clock
 from xcspsolve.solver.wiring import new_run
-from xcspsolve.weighted.search.parts import BestFirst
-from xcspsolve.weighted.search.schedule import Schedule
+from xcspsolve.subsolvers.weighted.parts import BestFirst
+from xcspsolve.subsolvers.weighted.schedule import Schedule
 
 
 def unsigned(seed, arities=(1, 2, 2, 2, 3, 4), sizes=(3, 6), unit=None, forbidden=None, scopes=None):
@@ -155,12 +155,12 @@ def favouring(name, idle=3):
         return schedules[-1]
 
     with (
-        patch("xcspsolve.weighted.search.assembly.Schedule", make),
-        patch("xcspsolve.weighted.search.schedule.HEAD_START", 3000),
-        patch("xcspsolve.weighted.search.board.Part.price", property(lambda _: 0, lambda *_: None)),
-        patch.multiple("xcspsolve.weighted.search.bounding", FIRST_BUCKET=4, SMALL_TABLE=0, WORTH=-1),
-        patch("xcspsolve.weighted.search.zero_one.TUPLES_PER_VALUE", 1000),
-        patch("xcspsolve.weighted.search.decomposition.LARGE", 20),
+        patch("xcspsolve.subsolvers.weighted.assembly.Schedule", make),
+        patch("xcspsolve.subsolvers.weighted.schedule.HEAD_START", 3000),
+        patch("xcspsolve.subsolvers.weighted.board.Part.price", property(lambda _: 0, lambda *_: None)),
+        patch.multiple("xcspsolve.subsolvers.weighted.bounding", FIRST_BUCKET=4, SMALL_TABLE=0, WORTH=-1),
+        patch("xcspsolve.subsolvers.weighted.zero_one.TUPLES_PER_VALUE", 1000),
+        patch("xcspsolve.subsolvers.weighted.decomposition.LARGE", 20),
         patch.object(BestFirst, "turn", lambda part, until: turn(part, until) if next(turns) >= idle else ()),
     ):
         yield schedules
@@ -185,7 +185,7 @@ def check_any(seed):
     instance = draw.choice([partial(weighted, sizes=(4, 8))] * 2 + [with_keywords, with_globals])(seed)
     named = {name: draw.choice(CHOICES[name]) for name in ("consistency", "var")}
     cells, optimum = draw.choice([1, 5, 20, 1000, 1000]), least(instance)
-    with patch.multiple("xcspsolve.weighted.translation", DENSE_CELLS=max(cells, 5), EVALUATED_CELLS=cells):
+    with patch.multiple("xcspsolve.translate.costs", DENSE_CELLS=max(cells, 5), EVALUATED_CELLS=cells):
         check_solving(instance, optimum, **named)
         with favouring(draw.choice(PARTS), draw.choice([1, 3])):
             check_solving(instance, optimum, seed=draw.randrange(3), jobs=2 if draw.random() < 0.05 else 1)

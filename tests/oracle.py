@@ -8,13 +8,13 @@ from unittest.mock import patch
 from hypothesis import strategies
 
 import xcspsolve
-from xcspsolve.consistency.bitwise_queue import BitwiseQueue
-from xcspsolve.consistency.variable_queue import VariableQueue
+from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
+from xcspsolve.engine.queues.variable_queue import VariableQueue
 from xcspsolve.model.constraints import scope_of
 from xcspsolve.model.evaluator import Evaluator
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.solving import Bounds
-from xcspsolve.strategy.schedule import Schedule
+from xcspsolve.subsolvers.schedule import Schedule
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 
@@ -129,13 +129,13 @@ def enforced(instance, **options):
 def restless(scanned=2000):
     """Restarts after every failure or two, so that tiny instances meet every part and style of run, and deletion."""
     with (
-        patch.multiple("xcspsolve.search.restarts", LUBY_UNIT=1, GEOMETRIC_BASE=1),
-        patch("xcspsolve.strategy.runs.PATIENCE", 0.5),
-        patch.multiple("xcspsolve.strategy.lns", FAILURES=2, RELAXED_FAILURES=2, STUCK=1),
-        patch("xcspsolve.strategy.parts.Part.price", property(lambda _: 0, lambda *_: None)),
-        patch("xcspsolve.strategy.conflict_scores.SCANNED", scanned),
-        patch("xcspsolve.strategy.schedule.HEAD_START", 100),
-        patch("xcspsolve.strategy.learner.SPELL", 2),
+        patch.multiple("xcspsolve.papers.search.restarts", LUBY_UNIT=1, GEOMETRIC_BASE=1),
+        patch("xcspsolve.subsolvers.runs.PATIENCE", 0.5),
+        patch.multiple("xcspsolve.subsolvers.lns", FAILURES=2, RELAXED_FAILURES=2, STUCK=1),
+        patch("xcspsolve.subsolvers.parts.Part.price", property(lambda _: 0, lambda *_: None)),
+        patch("xcspsolve.subsolvers.conflict_scores.SCANNED", scanned),
+        patch("xcspsolve.subsolvers.schedule.HEAD_START", 100),
+        patch("xcspsolve.subsolvers.learner.SPELL", 2),
         patch.multiple("xcspsolve.learning.conflict_driven", CAPACITY=3, ROOM=200),
     ):
         yield
@@ -153,7 +153,7 @@ def favouring(name):
         schedules.append(Schedule(board, plain, others, {name: 10 if name in ("local", "neighbourhoods") else 1000}))
         return schedules[-1]
 
-    with patch("xcspsolve.strategy.assembly.Schedule", make):
+    with patch("xcspsolve.subsolvers.assembly.Schedule", make):
         yield schedules
 
 

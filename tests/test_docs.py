@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,7 @@ USE_EXAMPLES = """
 import xcspsolve
 from example0 import Less
 from example1 import PlainResidues
-from xcspsolve.propagators.registry import AC
+from xcspsolve.papers.residues.registry import AC
 from xcspsolve.translate import comparing
 
 AC["ac3"].load = lambda: PlainResidues
@@ -72,12 +73,20 @@ def test_the_trace_in_the_manual_is_the_real_one():
     assert [line[: len(start)] for line, start in zip(printed, shown)] == shown
 
 
-def test_the_worked_examples_compile_and_work(shell, tmp_path):
+# Where the manuals of 0.1.0 and 0.2.0 had the same things.
+RELEASED = {"xcspsolve.engine.": "xcspsolve.network.", "xcspsolve.papers.residues.": "xcspsolve.propagators."}
+
+
+@pytest.mark.parametrize("moved", [{}, RELEASED], ids=["today", "as released"])
+def test_the_worked_examples_compile_and_work(shell, tmp_path, moved):
+    def placed(text):
+        return reduce(lambda text, names: text.replace(*names), moved.items(), text)
+
     for i, text in enumerate(blocks(ROOT / "docs/architecture.md", "python")):
-        (tmp_path / f"example{i}.py").write_text(text)
+        (tmp_path / f"example{i}.py").write_text(placed(text))
     directives = "infer_types=True,cdivision=True,legacy_implicit_noexcept=True"
     shell("cythonize", "-3", "-i", "-X", directives, "example0.py", "example1.py")
-    shell(sys.executable, "-c", USE_EXAMPLES)
+    shell(sys.executable, "-c", placed(USE_EXAMPLES))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

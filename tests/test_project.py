@@ -14,10 +14,9 @@ from xcspsolve.solver.options import CHOICES
 
 # Each may import only from those before it.
 LAYERS = """
-    version errors limits choice model network processes backstop formats propagators consistency search learning
-    translate local_search relaxation strategy weighted solver report api failed_values pycsp3 experiments
+    version errors limits choice tuning model runtime formats engine costs papers learning translate local_search
+    relaxation portfolio subsolvers solver report api failed_values pycsp3 network propagators weighted experiments
     __init__ cli __main__""".split()
-WEIGHTED_LAYERS = "network translation instance_writer bounds search".split()
 
 
 def module_of(path):
@@ -52,11 +51,8 @@ def imports():
     return graph
 
 
-@pytest.mark.parametrize(("package", "layers"), [("xcspsolve", LAYERS), ("xcspsolve.weighted", WEIGHTED_LAYERS)])
-def test_imports_run_one_way(imports, package, layers):
-    parts = {m: m.removeprefix(package).lstrip(".").partition(".")[0] for m in imports if m.startswith(package + ".")}
-    parts |= {package: "__init__"} if "__init__" in layers else {}
-    ranks = {module: layers.index(part) for module, part in parts.items()}
+def test_imports_run_one_way(imports):
+    ranks = {module: LAYERS.index((module.split(".") + ["__init__"])[1]) for module in imports}
     assert [(a, b) for a in ranks for b in imports[a] if ranks.get(b, 0) > ranks[a]] == []
 
 
@@ -91,7 +87,7 @@ def test_a_missing_extra_says_what_to_install(monkeypatch, tmp_path, module, wor
 
 LEAK = """
 import gc, itertools, xcspsolve
-from xcspsolve.network.budget import resident_bytes
+from xcspsolve.runtime.budget import resident_bytes
 runs = itertools.cycle([
     ("queens-8.xml", {}), ("queens-8.xml", {"ac": "ac2001", "sac": "sac3+", "fvc": "afvc"}),
     ("send-more-money.xml", {}), ("weighted-6.wcsp", {}), ("weighted-6.wcsp", {"consistency": "vac"}),

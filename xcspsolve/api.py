@@ -11,7 +11,7 @@ from xcspsolve.errors import ArgumentError, InputError, Stopped, UsageError, exc
 from xcspsolve.formats.digest import Digest
 from xcspsolve.formats.source import read_text
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget, peak_bytes
+from xcspsolve.runtime.budget import Budget, peak_bytes
 from xcspsolve.solver import driver
 from xcspsolve.solver.alarm import Overrun, alarm
 from xcspsolve.solver.checking import Verdict, judge

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from xcspsolve.api import Source, load
-from xcspsolve.consistency.failed_values.fvc import FailedValues
-from xcspsolve.consistency.failed_values.hierarchy import find_violation
+from xcspsolve.engine.store import Store
 from xcspsolve.errors import UnsupportedError, UsageError
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.network.store import Store
+from xcspsolve.papers.failed_values.fvc import FailedValues
+from xcspsolve.papers.failed_values.hierarchy import find_violation
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.algorithms import fvc_class
 from xcspsolve.solver.options import one_run
 from xcspsolve.translate.build import Translation

@@ -12,8 +12,8 @@ import pytest
 from documents import INSTANCES, children_of, run
 from phases import STUCK, spawn_stuck
 
-from xcspsolve.network.cgroups import memory_limits
-from xcspsolve.processes import resident_bytes_of
+from xcspsolve.runtime.cgroups import memory_limits
+from xcspsolve.runtime.processes import resident_bytes_of
 
 GOLOMB = INSTANCES / "golomb-7.xml"
 
@@ -110,7 +110,7 @@ def test_the_limits_of_a_cgroup_and_its_ancestors(tmp_path, group, mount, name):
 
 
 def test_memory_without_proc(monkeypatch):
-    with patch("xcspsolve.processes.open", side_effect=FileNotFoundError, create=True):
+    with patch("xcspsolve.runtime.processes.open", side_effect=FileNotFoundError, create=True):
         assert resident_bytes_of(os.getpid()) > 1 << 20
         monkeypatch.setenv("PATH", "/nowhere")
         with pytest.warns(UserWarning, match="not enforced"):

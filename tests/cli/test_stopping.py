@@ -2,7 +2,6 @@ import json
 import os
 import resource
 import signal
-import subprocess
 import time
 from pathlib import Path
 
@@ -111,16 +110,3 @@ def test_a_write_that_fails_keeps_the_old_file(write, tmp_path, words):
         3,
     )
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
-
-
-@pytest.mark.parametrize(
-    "more", [[], ["--ac=ac3"], ["--ac", "nonsense"], ["--no-header"], ["--seed"], ["--format", "CSV"]]
-)
-def test_the_shortcut_past_click_changes_nothing(more):
-    words = "solve", INSTANCES / "queens-8.xml", "--var", "dom", "--format", "competition", *more
-    direct, through_click = spawn(*words, stderr=subprocess.DEVNULL), run(*words)
-    assert (
-        direct.communicate()[0].splitlines()[: 3 if "CSV" not in more else 1]
-        == through_click.stdout.splitlines()[: 3 if "CSV" not in more else 1]
-    )
-    assert direct.returncode == through_click.exit_code

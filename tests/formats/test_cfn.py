@@ -9,11 +9,11 @@ from hypothesis import assume, given
 from oracle import seeds
 
 import xcspsolve
-from xcspsolve.backstop import _packed, _unpacked
 from xcspsolve.experiments.rows import RowReader
 from xcspsolve.model.constraints import CostRange
 from xcspsolve.model.decimals import Fixed
-from xcspsolve.weighted.instance_writer import save_weighted
+from xcspsolve.runtime.backstop import _packed, _unpacked
+from xcspsolve.solver.weighted_output import save_weighted
 
 GAINS = """# Two choices.
 { problem: {name: trip, mustbe: >-5.000}

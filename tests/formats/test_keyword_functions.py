@@ -18,8 +18,8 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.weighted.instance_writer import save_weighted
-from xcspsolve.weighted.translation import network_of
+from xcspsolve.solver.weighted_output import save_weighted
+from xcspsolve.translate.costs import network_of
 
 N = None
 INNER = "2 2 3 9\n2 2\n1 0 0 1 1 2\n1 1 0 1 1 3\n0 1 0"

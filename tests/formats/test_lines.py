@@ -4,8 +4,8 @@ import pytest
 from lxml import etree
 
 from xcspsolve.errors import InputError, UnsupportedError
-from xcspsolve.formats import xml
-from xcspsolve.formats.tag_lines import counted
+from xcspsolve.formats.xml import stream as xml
+from xcspsolve.formats.xml.tag_lines import counted
 
 AWKWARD = b"""<!DOCTYPE a [<!ELEMENT a ANY>]>
 <a><!-- <no>

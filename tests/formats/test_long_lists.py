@@ -2,8 +2,6 @@
 
 import pickle
 import random
-import re
-import subprocess
 import sys
 from collections import Counter
 
@@ -12,16 +10,17 @@ from long_lists import long_list
 
 import xcspsolve
 from xcspsolve.errors import InputError, Stopped, XcspError
-from xcspsolve.formats import load, plain_xml, source, xml
+from xcspsolve.formats import source
 from xcspsolve.formats.load import read_instance
-from xcspsolve.formats.node import ROW
-from xcspsolve.formats.xcsp2 import Xcsp2Reader
+from xcspsolve.formats.xcsp2.reader import Xcsp2Reader
 from xcspsolve.formats.xcsp3 import templates
+from xcspsolve.formats.xml import stream as xml
+from xcspsolve.formats.xml.node import ROW
 from xcspsolve.model import evaluator
 from xcspsolve.model.constraints import Extension, Intension
 from xcspsolve.model.costs import CostTable
 from xcspsolve.model.table import Table
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate import build
 from xcspsolve.translate.builder import Encoding
 
@@ -40,7 +39,6 @@ def both(monkeypatch):
     def outcome(function, threshold):
         for module, name in THRESHOLDS:
             monkeypatch.setattr(module, name, threshold)
-        monkeypatch.setattr(load, "FEW_CHUNKS", 0)
         try:
             return function()
         except XcspError as error:
@@ -120,9 +118,7 @@ def calls(monkeypatch, owner, name):
 
 
 @pytest.mark.parametrize("template", [DIFFERENT, TABLE])
-@pytest.mark.parametrize("few_chunks", [0, 8])
-def test_few_members_go_one_by_one(write, monkeypatch, template, few_chunks):
-    monkeypatch.setattr(load, "FEW_CHUNKS", few_chunks)
+def test_few_members_go_one_by_one(write, monkeypatch, template):
     read = calls(monkeypatch, templates.Template, "apply")
     posted = calls(monkeypatch, build.Translation, "_post")
     judged = calls(monkeypatch, evaluator.Evaluator, "holds")
@@ -148,54 +144,6 @@ def test_the_constraints_are_a_tuple_of_records(write):
     assert type(member) is Extension and member == Extension((x[21], x[20]), instance.constraints[0].table, True)
     copy = pickle.loads(pickle.dumps(read_instance(write(group(DIFFERENT))).constraints))
     assert type(copy[520]) is Intension and repr(copy[520].arguments) == "(x[20], x[21])"
-
-
-def plainer(text, seed):
-    """Without the styles that send a whole document to lxml."""
-    text = re.sub(r"<!\[CDATA\[ ]]>|<\?note.*?\?>|(?<=C)\t|&lt;", "", text, flags=re.DOTALL)
-    before, after = random.Random(seed).choice([("", "")] * 30 + SURROUNDINGS)
-    return before + text + after
-
-
-SURROUNDINGS = [
-    ('\n<?xml version="1.0"\n?>\n', ""),
-    ("<!-- <a>\n - -->", "<!---->\n"),
-    ("<!-- -- -->", ""),
-    ("<!-- --->", ""),
-    ("<!-->", ""),
-    ("<!-- \x01 -->", ""),
-    ("", "<!-- é -->"),
-    ("", "<!-- "),
-    ("", "<instance/>"),
-    ("", "\0"),
-    ("", "."),
-]
-
-
-@pytest.mark.parametrize("damaged", [False, True])
-def test_a_short_document_is_read_as_lxml_reads_it(write, monkeypatch, damaged):
-    def outcome(path, few_chunks):
-        monkeypatch.setattr(load, "FEW_CHUNKS", few_chunks)
-        try:
-            return contents(path)
-        except XcspError as error:
-            return type(error), str(error)
-
-    monkeypatch.setattr(xml, "MANY_TAGS", sys.maxsize)
-    monkeypatch.setattr(plain_xml, "SHORTEST_IN_DOCUMENT", 10)
-    plain = 0
-    for seed in range(400):
-        text = plainer(long_list(seed, damaged), seed)
-        path = write(text)
-        assert outcome(path, 8) == outcome(path, 0), seed
-        plain += plain_xml.read_document(text.encode()) is not None
-    assert 150 < plain < 390
-
-
-def test_a_plain_short_document_needs_no_lxml(write):
-    code = "import sys, xcspsolve; print(xcspsolve.solve(sys.argv[1]).status, 'lxml' in sys.modules)"
-    output = subprocess.check_output([sys.executable, "-c", code, write(group(TABLE))], text=True)
-    assert output == "SATISFIABLE False\n"
 
 
 def test_an_undeclared_entity_is_named(write):

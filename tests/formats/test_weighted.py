@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from oracle import seeds
 
 import xcspsolve
-from xcspsolve.weighted.instance_writer import save_weighted
+from xcspsolve.solver.weighted_output import save_weighted
 
 SHARED = "shared 3 2 4 1000000000000000000\n2 2 2\n0 7 0\n-2 0 1 0 1\n0 0 999999999999999000\n2 1 2 0 -1\n1 1 5 1 0 0\n"
 SOFT = """<relations>

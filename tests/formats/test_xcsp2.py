@@ -5,7 +5,7 @@ from documents import run, xcsp2
 from oracle import found
 
 import xcspsolve
-from xcspsolve.formats.xcsp2_writer import xcsp2_lines
+from xcspsolve.formats.xcsp2.writer import xcsp2_lines
 
 CUBE = [(x, y, z) for x in range(3) for y in range(3) for z in range(3)]
 

@@ -11,15 +11,15 @@ import networks
 import pytest
 from oracle import SCALES, Probe, brute_force, treated_as
 
-import xcspsolve.propagators
+import xcspsolve.engine.propagators
+from xcspsolve.engine.propagator import Propagator
 from xcspsolve.learning.audit import Audit, extended, holds
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call
-from xcspsolve.network.propagator import Propagator
-from xcspsolve.propagators.reviser import Reviser
-from xcspsolve.strategy.assembly import whole_search
-from xcspsolve.strategy.searches import Searches, Settings
+from xcspsolve.papers.residues.reviser import Reviser
+from xcspsolve.subsolvers.assembly import whole_search
+from xcspsolve.subsolvers.searches import Searches, Settings
 
 EQ, NE, LE, GT = range(4)
 # With fewer, a rare propagator might never be asked.
@@ -134,9 +134,9 @@ def test_every_propagator_has_explanations_of_its_own():
     def descendants(base):
         return [leaf for child in base.__subclasses__() for leaf in [child, *descendants(child)]]
 
-    for module in pkgutil.iter_modules(xcspsolve.propagators.__path__):
-        import_module(f"xcspsolve.propagators.{module.name}")
-    classes = [cls for cls in descendants(Propagator) if cls.__module__.startswith("xcspsolve.propagators")]
+    for module in pkgutil.iter_modules(xcspsolve.engine.propagators.__path__):
+        import_module(f"xcspsolve.engine.propagators.{module.name}")
+    classes = [cls for cls in descendants(Propagator) if cls.__module__.startswith("xcspsolve.engine.propagators")]
     total = sum(map(asked, [*networks.KINDS, *TIGHT]), Counter())
     # The variants of AC3 share their base's, and other bases have no instances.
     names = {cls.__name__ for cls in classes if not cls.__subclasses__() and not issubclass(cls, Reviser)} | {"AC3rm"}

@@ -14,8 +14,8 @@ import xcspsolve
 from xcspsolve.errors import InternalError
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.expression import Call
-from xcspsolve.strategy.assembly import whole_search
-from xcspsolve.strategy.searches import Searches, Settings
+from xcspsolve.subsolvers.assembly import whole_search
+from xcspsolve.subsolvers.searches import Searches, Settings
 
 NAMED = [
     {},

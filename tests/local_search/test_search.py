@@ -14,7 +14,7 @@ from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 
 fewer = settings(max_examples=settings().max_examples // 4)
 

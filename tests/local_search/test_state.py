@@ -11,13 +11,13 @@ from local_search.walks import cost_of, domains_of, search_of
 from networks import KINDS, Draw, mixed, planted
 from oracle import seeds
 
+from xcspsolve.engine.arena import Arena
 from xcspsolve.local_search.graph import FAR, Graph, Unsuited
 from xcspsolve.local_search.lowering import Lowering
 from xcspsolve.local_search.plan import Plan
 from xcspsolve.local_search.state import State
 from xcspsolve.model import constraints as c
-from xcspsolve.network.arena import Arena
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 
 
 def state_of(plan):

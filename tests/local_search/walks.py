@@ -2,7 +2,7 @@
 
 from xcspsolve.local_search.search import LocalSearch
 from xcspsolve.model.evaluator import Evaluator
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 
 
 def domains_of(instance):

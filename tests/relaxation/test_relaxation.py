@@ -15,8 +15,8 @@ from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.constraints import Condition, Sum
 from xcspsolve.relaxation.cuts import Separator
 from xcspsolve.relaxation.simplex import INFEASIBLE, OPTIMAL, Simplex
-from xcspsolve.strategy.assembly import whole_search
-from xcspsolve.strategy.searches import Searches, Settings
+from xcspsolve.subsolvers.assembly import whole_search
+from xcspsolve.subsolvers.searches import Searches, Settings
 
 
 @pytest.mark.parametrize("kind", networks.KINDS)

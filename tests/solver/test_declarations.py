@@ -9,7 +9,7 @@ import pytest
 from documents import INSTANCES, ROOT
 
 import xcspsolve
-from xcspsolve.propagators.registry import AC, reviser_class
+from xcspsolve.papers.residues.registry import AC, reviser_class
 from xcspsolve.solver.algorithms import FVC, SAC, fvc_class, sac_class
 from xcspsolve.solver.declarations import OPTIONS, PLACES
 from xcspsolve.solver.keywords import BoundKeywords, FilterKeywords, SolveKeywords

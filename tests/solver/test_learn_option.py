@@ -5,7 +5,7 @@ from documents import INSTANCES, records, run
 
 import xcspsolve
 from xcspsolve.experiments.rows import RowReader
-from xcspsolve.strategy.assembly import whole_search
+from xcspsolve.subsolvers.assembly import whole_search
 
 QUEENS = INSTANCES / "queens-8.xml"
 WEIGHTED = INSTANCES / "weighted-6.wcsp"

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from oracle import Probe, brute_force, found, optimum, seeds, treated_as
 
 import xcspsolve
-from xcspsolve.consistency.linear_cases import Refuter
+from xcspsolve.engine.queues.linear_cases import Refuter
 from xcspsolve.model.expression import Call
 from xcspsolve.model.expression_value import function_of
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 from xcspsolve.translate.intervals import interval_of
@@ -108,8 +108,8 @@ def test_skipping_ahead_at_every_step_loses_no_solution(seed):
     instance = networks.mixed(seed)
     with (
         treated_as("intervals"),
-        patch.multiple("xcspsolve.consistency.cycles", CREPT=0, FIRST_LENGTH=(2, 0)),
-        patch("xcspsolve.consistency.creeping.WORTHWHILE", 1),
+        patch.multiple("xcspsolve.engine.queues.cycles", CREPT=0, FIRST_LENGTH=(2, 0)),
+        patch("xcspsolve.engine.queues.creeping.WORTHWHILE", 1),
     ):
         assert found(instance) == brute_force(instance)
 

@@ -12,7 +12,7 @@ from oracle import seeds
 import xcspsolve
 from xcspsolve.model.costs import INFINITE
 from xcspsolve.solver.options import CHOICES
-from xcspsolve.weighted.instance_writer import save_weighted
+from xcspsolve.solver.weighted_output import save_weighted
 
 HARD = '<relation name="H" arity="1" semantics="conflicts">1</relation>'
 

@@ -34,10 +34,6 @@ def main() -> None:
     show_warnings()
     try:
         with without_traceback():
-            if sys.argv[1:2] == ["solve"]:
-                from xcspsolve.cli.shortcut import solve_plainly
-
-                solve_plainly(sys.argv[2:])
             from xcspsolve.cli.group import cli
 
             cli(prog_name="xcspsolve")

@@ -23,7 +23,7 @@ from xcspsolve.experiments.batch import Batch
 from xcspsolve.experiments.format_1 import COUNTS_CHANGED
 from xcspsolve.experiments.local import preload, run_locally
 from xcspsolve.experiments.results_file import ResultsFile
-from xcspsolve.processes import SIGNALS
+from xcspsolve.runtime.processes import SIGNALS
 from xcspsolve.solver.options import ACCEPTED, warn_of_idle_seeds
 from xcspsolve.solver.result import UNKNOWN
 

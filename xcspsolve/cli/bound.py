@@ -37,8 +37,8 @@ def command(files: tuple[str, ...], output: str | None, form: str, no_header: bo
 
 
 def _write_network(path: str, run: Any, result: Result) -> None:
-    from xcspsolve.weighted.instance_writer import extension_of, save_weighted
-    from xcspsolve.weighted.translation import restated
+    from xcspsolve.solver.weighted_output import extension_of, save_weighted
+    from xcspsolve.translate.costs import restated
 
     if result.complete:
         network = run.network.network

@@ -10,7 +10,7 @@ from xcspsolve.formats.output import write_instance
 from xcspsolve.formats.plain_scopes import with_plain_scopes
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 from xcspsolve.solver.result import names_of
-from xcspsolve.weighted.instance_writer import extension_of, save_weighted
+from xcspsolve.solver.weighted_output import extension_of, save_weighted
 
 
 @click.command("convert")

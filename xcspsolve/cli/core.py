@@ -16,11 +16,11 @@ from xcspsolve.formats.plain_scopes import with_plain_scopes
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 from xcspsolve.model.description import place_of
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.processes import SIGNALS
 from xcspsolve.report.layout import aligned
 from xcspsolve.report.records import json_line
 from xcspsolve.report.reporter import printable
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.runtime.processes import SIGNALS
 from xcspsolve.solver import driver
 from xcspsolve.solver.core import Core, find_core
 from xcspsolve.solver.options import CORE_OPTIONS, one_run

@@ -9,8 +9,8 @@ from xcspsolve.cli.outputs import check_instance
 from xcspsolve.errors import OutputError
 from xcspsolve.experiments.families import FAMILIES
 from xcspsolve.formats.output import write_instance
-from xcspsolve.formats.wcsp_writer import wcsp_lines
-from xcspsolve.formats.xcsp2_writer import xcsp2_lines
+from xcspsolve.formats.weighted.wcsp_writer import wcsp_lines
+from xcspsolve.formats.xcsp2.writer import xcsp2_lines
 from xcspsolve.formats.xcsp3.writer import xcsp3_lines
 
 MOST_FILES = 1_000_000

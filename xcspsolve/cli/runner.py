@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from xcspsolve.backstop import Backstop, Cut
 from xcspsolve.cli.complaints import Process, complain, without_traceback
 from xcspsolve.errors import InputError, InternalError, Stopped, UsageError, XcspError
 from xcspsolve.formats.digest import Digest
@@ -16,9 +15,10 @@ from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.processes import LONGEST_TIMER, SIGNALS
 from xcspsolve.report.reporter import Reporter
+from xcspsolve.runtime.backstop import Backstop, Cut
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.runtime.processes import LONGEST_TIMER, SIGNALS
 from xcspsolve.solver import driver
 from xcspsolve.solver.drafts import Drafts, cut_off
 from xcspsolve.solver.options import SETTINGS, Options, warn_of_idle_seeds

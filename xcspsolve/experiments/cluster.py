@@ -14,7 +14,7 @@ from xcspsolve.errors import InputError, InternalError, Stopped, XcspError, miss
 from xcspsolve.experiments.local import Outcome, failed, run_locally
 from xcspsolve.experiments.plan import Task
 from xcspsolve.experiments.rows import Row
-from xcspsolve.processes import die_with_parent
+from xcspsolve.runtime.processes import die_with_parent
 from xcspsolve.solver.result import names_of
 from xcspsolve.solver.run import Clock
 from xcspsolve.version import VERSION

@@ -17,7 +17,7 @@ from xcspsolve.formats.foreign import is_cfn
 from xcspsolve.formats.solution import parse_solution
 from xcspsolve.formats.source import decompressed
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver import driver
 from xcspsolve.solver.checking import judge
 from xcspsolve.solver.options import Options

@@ -16,13 +16,20 @@ from xcspsolve.experiments.foreign_run import run_solver
 from xcspsolve.experiments.plan import Task
 from xcspsolve.experiments.rows import Row
 from xcspsolve.formats.digest import Digest
-from xcspsolve.processes import GRACE_MIB, GRACE_SECONDS, POLL_SECONDS, Child, Ended, die_with_parent
+from xcspsolve.runtime.processes import POLL_SECONDS, Child, Ended, Watch, die_with_parent
 from xcspsolve.solver import driver
 from xcspsolve.solver.drafts import Drafts, cut_off
 from xcspsolve.solver.result import ERROR, Result
 from xcspsolve.solver.run import Clock, result_of
 
 LEAVING_SECONDS = 5
+# Not the linear programs, whose libraries would add to every run's memory.
+_PRELOADED = (
+    *("formats", "engine", "translate", "subsolvers", "solver"),
+    *("papers.residues", "papers.sac", "papers.failed_values", "papers.search"),
+)
+    "formats engine papers.residues papers.sac papers.failed_values papers.search translate subsolvers solver".split()
+)
 
 
 class Outcome(NamedTuple):
@@ -57,7 +64,7 @@ def _execute(task: Task, digest: Digest, publish: Callable[[Result], None]) -> O
 
 
 def preload() -> None:
-    for package in ("formats", "translate", "propagators", "consistency", "search", "strategy", "solver"):
+    for package in _PRELOADED:
         for module in pkgutil.walk_packages(import_module(f"xcspsolve.{package}").__path__, f"xcspsolve.{package}."):
             import_module(module.name)
     gc.freeze()
@@ -98,17 +105,15 @@ class _Running:
 
         self.task = task
         self.start = time.monotonic()
+        options = task.configuration.options
+        self.watch = Watch(options.timeout and self.start + options.timeout, options.memory)
         self.draft = result_of(task.path, task.configuration.options, Clock())
         self.outcome: Outcome | None = None
         self.child = Child(work)
 
     def overrun(self) -> str | None:
-        options = self.task.configuration.options
-        if self.task.configuration.solver:
-            return None
-        if options.timeout and time.monotonic() - self.start > options.timeout + GRACE_SECONDS:
-            return "timeout"
-        return "memory" if options.memory and self.child.resident_bytes() >> 20 > options.memory + GRACE_MIB else None
+        """Another solver is watched by the child that runs it."""
+        return None if self.task.configuration.solver else self.watch.overrun(self.child.pid)
 
     def has_ended(self) -> bool:
         """Takes in what the child has sent."""

@@ -9,13 +9,14 @@ import select
 import signal
 import subprocess
 import time
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from xcspsolve.network.budget import peak_bytes
-from xcspsolve.processes import POLL_SECONDS, adopt_orphans, die_with_parent, peak_of, resident_bytes_of
+import psutil
+
+from xcspsolve.runtime.budget import peak_bytes
+from xcspsolve.runtime.processes import POLL_SECONDS, adopt_orphans, die_with_parent, peak_of
 
 # As in the competitions, it has this long after SIGTERM to print.
 LAST_WORDS_SECONDS = 1.0
@@ -34,29 +35,23 @@ class Usage(NamedTuple):
     last_error_line: str
 
 
-def _descendants() -> list[int]:
-    """Empty where there is no /proc."""
-    children = defaultdict(list)
-    for name in filter(str.isdecimal, os.listdir("/proc") if os.path.isdir("/proc/self") else ()):
-        with suppress(OSError, IndexError), open(f"/proc/{name}/stat", "rb") as file:
-            children[int(file.read().rpartition(b")")[2].split()[1])].append(int(name))
-    found = [os.getpid()]
-    for pid in found:
-        found += children.pop(pid, ())
-    return found[1:]
+def _descendants() -> list[psutil.Process]:
+    return psutil.Process().children(recursive=True)
 
 
-def _resident(pid: int) -> tuple[int, int]:
-    """Now, and at its peak."""
-    with suppress(OSError, IndexError), open(f"/proc/{pid}/status", "rb") as file:
-        text = file.read()
-        now, peak = [int(text.split(key)[1].split()[0]) << 10 for key in (b"VmRSS:", b"VmHWM:")]
-        return now, peak
-    return 0, 0
+def _resident_bytes() -> int:
+    """Of all the descendants together."""
+    total = 0
+    for process in _descendants():
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total
 
 
 def _signal_all(group: int, number: int) -> None:
-    for pid in [-group, *[pid for pid in _descendants() if number == signal.SIGKILL or _group_of(pid) != group]]:
+    """Only SIGKILL may reach a process twice, as a member of the group and as a descendant."""
+    others = [process.pid for process in _descendants() if number == signal.SIGKILL or _group_of(process.pid) != group]
+    for pid in [-group, *others]:
         with suppress(ProcessLookupError, PermissionError):
             os.kill(pid, number)
 
@@ -113,10 +108,9 @@ def supervise(
     limit, wall, deadline, measured = None, 0.0, float("inf"), -1.0
     try:
         while process.poll() is None and wall < deadline:
-            # Reading all of /proc takes a few milliseconds, perhaps on the solver's own core.
+            # Finding the descendants takes a few milliseconds, perhaps on the solver's own core.
             if wall > measured + min(0.1 if memory_mib else 0.5, wall / 4):
-                sizes = list(map(_resident, _descendants())) or [(resident_bytes_of(process.pid), 0)]
-                measured, peak = wall, max(peak, sum([now for now, _ in sizes]), *[most for _, most in sizes])
+                measured, peak = wall, max(peak, _resident_bytes())
             read(min(POLL_SECONDS / 2, 0.005 + wall / 4))
             wall = time.monotonic() - start
             if printed > OUTPUT_BYTES + BYTES_PER_SECOND * wall:

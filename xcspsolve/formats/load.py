@@ -3,16 +3,12 @@
 import sys
 from collections.abc import Callable, Iterator
 from io import BytesIO
-from itertools import chain, islice
+from itertools import chain
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, XcspError, excerpt
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.source import read_chunks
 from xcspsolve.model.instance import Instance
-
-# A document of fewer chunks is read without lxml if it is plain, since that import is a quarter of a short run.
-FEW_CHUNKS = 8
 
 
 def read_instance(path: str, poll: Callable[[], None] = lambda: None, content: bytes | None = None) -> Instance:
@@ -25,17 +21,6 @@ def read_instance(path: str, poll: Callable[[], None] = lambda: None, content: b
         raise error.locate(path) from None
 
 
-def _nodes(chunks: Iterator[bytes], path: str) -> Iterator[tuple[Node, Node]]:
-    from xcspsolve.formats.plain_xml import read_document
-
-    first = list(islice(chunks, FEW_CHUNKS))
-    if len(first) < FEW_CHUNKS and (nodes := read_document(b"".join(first))):
-        return iter(nodes)
-    from xcspsolve.formats.xml import stream
-
-    return stream(chain(first, chunks), path)
-
-
 def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Instance:
     head = b""
     for chunk in chunks:
@@ -46,10 +31,10 @@ def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Insta
         raise InputError("the file is empty")
     if not head.lstrip().startswith(b"<"):
         from xcspsolve.formats.foreign import is_cfn, refuse_foreign
-        from xcspsolve.formats.wcsp import name_end, read_wcsp
+        from xcspsolve.formats.weighted.wcsp import name_end, read_wcsp
 
         if is_cfn(head):
-            from xcspsolve.formats.cfn import read_cfn
+            from xcspsolve.formats.weighted.cfn import read_cfn
 
             return read_cfn(b"".join([head, *chunks]), poll, path)
         refuse_foreign(head)
@@ -58,7 +43,9 @@ def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Insta
         raise InputError(
             f"this is not an XCSP, .wcsp or .cfn file: it starts with {excerpt(head[:200].decode(errors='replace'))}"
         )
-    nodes = _nodes(chain([head], chunks), path)
+    from xcspsolve.formats.xml.stream import stream
+
+    nodes = stream(chain([head], chunks), path)
     _, root = next(nodes)
     if root.tag != "instance":
         raise InputError(f"the root element is <{root.tag}>, not <instance>", line=root.line)
@@ -66,7 +53,7 @@ def _read(chunks: Iterator[bytes], path: str, poll: Callable[[], None]) -> Insta
     if first is None:
         raise InputError("<instance> declares no variables", line=root.line)
     if first[1].tag in ("presentation", "agents", "domains", "extension"):
-        from xcspsolve.formats.xcsp2 import Xcsp2Reader
+        from xcspsolve.formats.xcsp2.reader import Xcsp2Reader
 
         return Xcsp2Reader(poll, path).read(chain([first], nodes))
     from xcspsolve.formats.xcsp3.reader import Xcsp3Reader

@@ -8,8 +8,8 @@ from cython.cimports.cpython.list import PyList_GET_ITEM
 from cython.cimports.cpython.ref import Py_INCREF
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
 from cython.cimports.cpython.unicode import PyUnicode_AsUTF8, PyUnicode_DecodeASCII
-from cython.cimports.xcspsolve.formats.node import Node
 from cython.cimports.xcspsolve.formats.patterns import Pattern
+from cython.cimports.xcspsolve.formats.xml.node import Node
 from cython.cimports.xcspsolve.model.prefetch import prefetch
 
 # Longer lists are left to the reader, which limits their length and polls between them.

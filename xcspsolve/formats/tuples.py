@@ -6,7 +6,7 @@ from typing import TypeAlias
 import cython
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cython.cimports.cpython.unicode import PyUnicode_AsUTF8AndSize
-from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, LimitError, excerpt

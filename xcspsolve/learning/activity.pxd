@@ -1,9 +1,9 @@
 cimport cython
 
-from xcspsolve.network.bits cimport i64, u64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.literal cimport Literal
-from xcspsolve.search.order cimport VariableOrder
+from xcspsolve.engine.bits cimport i64, u64
+from xcspsolve.engine.domain cimport Dom
+from xcspsolve.engine.literal cimport Literal
+from xcspsolve.papers.search.order cimport VariableOrder
 
 @cython.final
 cdef class Activities(VariableOrder):

@@ -2,11 +2,11 @@
 
 import cython
 from cython.cimports.libc.math import sqrt
-from cython.cimports.xcspsolve.network.bits import i64, next_random
-from cython.cimports.xcspsolve.network.domain import p_Dom
-from cython.cimports.xcspsolve.network.literal import Literal, p_Literal
-from cython.cimports.xcspsolve.network.network import Network
-from cython.cimports.xcspsolve.search.order import VariableOrder
+from cython.cimports.xcspsolve.engine.bits import i64, next_random
+from cython.cimports.xcspsolve.engine.domain import p_Dom
+from cython.cimports.xcspsolve.engine.literal import Literal, p_Literal
+from cython.cimports.xcspsolve.engine.network import Network
+from cython.cimports.xcspsolve.papers.search.order import VariableOrder
 
 # Each conflict counts this much more than the one before.
 GROWTH = 1.03

@@ -3,9 +3,9 @@ cimport cython
 from xcspsolve.learning.activity cimport Activities
 from xcspsolve.learning.clauses cimport Clauses
 from xcspsolve.learning.reasons cimport Reasons
-from xcspsolve.network.arena cimport Stack
-from xcspsolve.network.bits cimport i64, u64
-from xcspsolve.network.implications cimport Implications
+from xcspsolve.engine.arena cimport Stack
+from xcspsolve.engine.bits cimport i64, u64
+from xcspsolve.engine.implications cimport Implications
 
 @cython.final
 cdef class Analysis:

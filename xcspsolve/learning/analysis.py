@@ -1,14 +1,14 @@
 """From a conflict to a clause: resolution up to the first unique implication point, then minimisation."""
 
 import cython
+from cython.cimports.xcspsolve.engine.arena import push
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
+from cython.cimports.xcspsolve.engine.domain import floor_index, value_at
+from cython.cimports.xcspsolve.engine.implications import ROOT, entry_at, p_Implication
+from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, p_Literal
 from cython.cimports.xcspsolve.learning.activity import Activities
 from cython.cimports.xcspsolve.learning.clauses import Clauses
 from cython.cimports.xcspsolve.learning.reasons import Reasons, cause_at
-from cython.cimports.xcspsolve.network.arena import push
-from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
-from cython.cimports.xcspsolve.network.domain import floor_index, value_at
-from cython.cimports.xcspsolve.network.implications import ROOT, entry_at, p_Implication
-from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE, Literal, p_Literal
 
 # The marks of an implication: the clause needs it; the clause implies it, or is known not to.
 NEEDED = cython.declare(cython.int, 1)

@@ -1,14 +1,14 @@
 """Searching under assumptions, and finding which of them are to blame when no solution is left."""
 
 import cython
+from cython.cimports.xcspsolve.engine.arena import p_Stack, push
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.implications import entry_at
+from cython.cimports.xcspsolve.engine.literal import Literal, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.engine.store import set_int
 from cython.cimports.xcspsolve.learning.conflict_driven import ConflictDriven
 from cython.cimports.xcspsolve.learning.reasons import choice_at
-from cython.cimports.xcspsolve.network.arena import p_Stack, push
-from cython.cimports.xcspsolve.network.bits import i64
-from cython.cimports.xcspsolve.network.implications import entry_at
-from cython.cimports.xcspsolve.network.literal import Literal, is_false, is_true, p_Literal
-from cython.cimports.xcspsolve.network.store import set_int
-from cython.cimports.xcspsolve.search.advisor import Advisor
+from cython.cimports.xcspsolve.papers.search.advisor import Advisor
 
 SOLVED, REFUTED, UNDECIDED = range(3)
 RESTART_FAILURES = cython.declare(i64, 100)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from xcspsolve.consistency.scheme import Scheme
+from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.errors import InternalError
 
 Literal: TypeAlias = tuple[int, int, int]

@@ -1,12 +1,12 @@
 cimport cython
 
 from xcspsolve.learning.watches cimport Watches
-from xcspsolve.network.arena cimport Stack
-from xcspsolve.network.bits cimport i64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.implications cimport Implications
-from xcspsolve.network.literal cimport Literal
-from xcspsolve.network.propagator cimport Propagator
+from xcspsolve.engine.arena cimport Stack
+from xcspsolve.engine.bits cimport i64
+from xcspsolve.engine.domain cimport Dom
+from xcspsolve.engine.implications cimport Implications
+from xcspsolve.engine.literal cimport Literal
+from xcspsolve.engine.propagator cimport Propagator
 
 cdef struct Header:
     # It takes the place of one literal, and the clause's literals follow it.

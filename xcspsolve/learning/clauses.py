@@ -3,16 +3,16 @@
 import cython
 from cython.cimports.libc.stdlib import qsort
 from cython.cimports.libc.string import memcpy, memmove
+from cython.cimports.xcspsolve.engine.arena import push, reserve
+from cython.cimports.xcspsolve.engine.bits import ctz, i64, span_mask, u64
+from cython.cimports.xcspsolve.engine.domain import p_Dom, value_at
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.implications import FIXED, HOLE, ROOT, entry_at
+from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, entails, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.engine.propagator import Propagator
+from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.learning.clauses import header_of, literals_of, p_Header
 from cython.cimports.xcspsolve.learning.watches import Watches, list_of, p_Watcher, slot_of
-from cython.cimports.xcspsolve.network.arena import push, reserve
-from cython.cimports.xcspsolve.network.bits import ctz, i64, span_mask, u64
-from cython.cimports.xcspsolve.network.domain import p_Dom, value_at
-from cython.cimports.xcspsolve.network.explanation import Explanation
-from cython.cimports.xcspsolve.network.implications import FIXED, HOLE, ROOT, entry_at
-from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE, Literal, entails, is_false, is_true, p_Literal
-from cython.cimports.xcspsolve.network.propagator import Propagator
-from cython.cimports.xcspsolve.network.store import Store
 
 # Clauses on so few levels are deleted last.
 GLUE = cython.declare(cython.int, 3)

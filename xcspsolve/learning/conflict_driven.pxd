@@ -1,19 +1,19 @@
 cimport cython
 
-from xcspsolve.consistency.control cimport Control
-from xcspsolve.consistency.scheme cimport Scheme
+from xcspsolve.papers.control cimport Control
+from xcspsolve.engine.queues.scheme cimport Scheme
 from xcspsolve.learning.activity cimport Activities
 from xcspsolve.learning.analysis cimport Analysis
 from xcspsolve.learning.clauses cimport Clauses
 from xcspsolve.learning.reasons cimport Reasons
-from xcspsolve.network.bits cimport i64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.implications cimport Implications
-from xcspsolve.network.literal cimport Literal
-from xcspsolve.network.store cimport Store
-from xcspsolve.search.advisor cimport Advisor
-from xcspsolve.search.order cimport VariableOrder
-from xcspsolve.search.values cimport ValueOrder
+from xcspsolve.engine.bits cimport i64
+from xcspsolve.engine.domain cimport Dom
+from xcspsolve.engine.implications cimport Implications
+from xcspsolve.engine.literal cimport Literal
+from xcspsolve.engine.store cimport Store
+from xcspsolve.papers.search.advisor cimport Advisor
+from xcspsolve.papers.search.order cimport VariableOrder
+from xcspsolve.papers.search.values cimport ValueOrder
 
 @cython.final
 cdef class ConflictDriven:

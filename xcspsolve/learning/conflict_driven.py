@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.consistency.control import Control
+from cython.cimports.xcspsolve.engine.arena import push
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64
+from cython.cimports.xcspsolve.engine.domain import floor_index, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.implications import entry_at
+from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.learning.activity import Activities
 from cython.cimports.xcspsolve.learning.analysis import Analysis
 from cython.cimports.xcspsolve.learning.clauses import Clauses
 from cython.cimports.xcspsolve.learning.reasons import Reasons, choice_at, p_Choice
-from cython.cimports.xcspsolve.network.arena import push
-from cython.cimports.xcspsolve.network.bits import HUGE, i64
-from cython.cimports.xcspsolve.network.budget import work_done
-from cython.cimports.xcspsolve.network.domain import floor_index, p_Dom, value_at
-from cython.cimports.xcspsolve.network.implications import entry_at
-from cython.cimports.xcspsolve.network.interruption import interrupt
-from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, NE, Literal, is_false, is_true, p_Literal
-from cython.cimports.xcspsolve.search.advisor import Advisor
-from cython.cimports.xcspsolve.search.order import VariableOrder
-from cython.cimports.xcspsolve.search.values import ValueOrder
+from cython.cimports.xcspsolve.papers.control import Control
+from cython.cimports.xcspsolve.papers.search.advisor import Advisor
+from cython.cimports.xcspsolve.papers.search.order import VariableOrder
+from cython.cimports.xcspsolve.papers.search.values import ValueOrder
+from cython.cimports.xcspsolve.runtime.budget import work_done
+from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 # Half the clauses go when there are CAPACITY, which then grows by a STEP, or when they have ROOM literals in all.
 CAPACITY = 4000

@@ -1,11 +1,11 @@
 cimport cython
 
-from xcspsolve.network.arena cimport Stack
-from xcspsolve.network.bits cimport i64
-from xcspsolve.network.explanation cimport Explanation
-from xcspsolve.network.implications cimport Implication, Implications
-from xcspsolve.network.literal cimport Literal
-from xcspsolve.network.store cimport Store
+from xcspsolve.engine.arena cimport Stack
+from xcspsolve.engine.bits cimport i64
+from xcspsolve.engine.explanation cimport Explanation
+from xcspsolve.engine.implications cimport Implication, Implications
+from xcspsolve.engine.literal cimport Literal
+from xcspsolve.engine.store cimport Store
 
 cdef struct Choice:
     # What began a level. Its x may have had one value, and the level then has no decision on the trail.

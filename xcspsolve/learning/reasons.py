@@ -3,15 +3,15 @@
 from typing import Any
 
 import cython
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.domain import ceil_index, floor_index, value_at
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.implications import FIXED, ROOT, SKIP, entry_at, p_Implication
+from cython.cimports.xcspsolve.engine.literal import GT, LE, NE
+from cython.cimports.xcspsolve.engine.propagator import Propagator
+from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.learning.reasons import Choice, cause_at, choice_at
-from cython.cimports.xcspsolve.network.bits import i64
-from cython.cimports.xcspsolve.network.domain import ceil_index, floor_index, value_at
-from cython.cimports.xcspsolve.network.explanation import Explanation
-from cython.cimports.xcspsolve.network.implications import FIXED, ROOT, SKIP, entry_at, p_Implication
-from cython.cimports.xcspsolve.network.interruption import interrupt
-from cython.cimports.xcspsolve.network.literal import GT, LE, NE
-from cython.cimports.xcspsolve.network.propagator import Propagator
-from cython.cimports.xcspsolve.network.store import Store
+from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 
 @cython.final

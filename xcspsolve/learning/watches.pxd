@@ -1,9 +1,9 @@
 cimport cython
 
-from xcspsolve.network.arena cimport Arena, Stack
-from xcspsolve.network.bits cimport i64, u64
-from xcspsolve.network.domain cimport Dom, floor_index
-from xcspsolve.network.literal cimport Literal
+from xcspsolve.engine.arena cimport Arena, Stack
+from xcspsolve.engine.bits cimport i64, u64
+from xcspsolve.engine.domain cimport Dom, floor_index
+from xcspsolve.engine.literal cimport Literal
 
 cdef struct Watcher:
     # While the blocker `x op value` is false, the clause need not be read.

@@ -2,6 +2,10 @@
 
 import cython
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.xcspsolve.engine.arena import reserve
+from cython.cimports.xcspsolve.engine.bits import set_bit
+from cython.cimports.xcspsolve.engine.literal import p_Literal
+from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.learning.watches import (
     Slots,
     Watcher,
@@ -12,10 +16,6 @@ from cython.cimports.xcspsolve.learning.watches import (
     p_WatchList,
     slot_of,
 )
-from cython.cimports.xcspsolve.network.arena import reserve
-from cython.cimports.xcspsolve.network.bits import set_bit
-from cython.cimports.xcspsolve.network.literal import p_Literal
-from cython.cimports.xcspsolve.network.store import Store
 
 # An interval has 2^8 slots, whatever its width. An enumerated domain has one per value.
 INTERVAL_BITS = cython.declare(cython.int, 8)

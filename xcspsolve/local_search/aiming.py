@@ -1,6 +1,7 @@
 """From a value wanted of a node, down a random path, to a decision and a value that bring it nearer."""
 
 import cython
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64
 from cython.cimports.xcspsolve.local_search.cell import (
     BUCKET,
     CLAMP,
@@ -25,7 +26,6 @@ from cython.cimports.xcspsolve.local_search.cell import (
 )
 from cython.cimports.xcspsolve.local_search.measures import blame
 from cython.cimports.xcspsolve.local_search.state import State, changed
-from cython.cimports.xcspsolve.network.bits import HUGE, i64
 
 
 @cython.cfunc

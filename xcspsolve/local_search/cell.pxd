@@ -1,6 +1,6 @@
 # A node of the graph, as the compiled code holds it.
 
-from xcspsolve.network.bits cimport i64, next_random, u64
+from xcspsolve.engine.bits cimport i64, next_random, u64
 
 cdef enum:
     # Functions of `total`, which is the offset plus the children times their coefficients.

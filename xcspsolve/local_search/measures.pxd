@@ -1,6 +1,6 @@
 from xcspsolve.local_search.cell cimport Wish, p_Cell
-from xcspsolve.network.arena cimport Arena
-from xcspsolve.network.bits cimport i64, p_i64, p_u64
+from xcspsolve.engine.arena cimport Arena
+from xcspsolve.engine.bits cimport i64, p_i64, p_u64
 
 cdef p_i64 packed_table(Arena arena, object table) except *
 cdef i64 measure(p_Cell cell, p_i64 scratch, p_i64 work) noexcept

@@ -1,6 +1,8 @@
 """The nodes that stand for a whole constraint: how far each is from holding, and which child is to blame."""
 
 import cython
+from cython.cimports.xcspsolve.engine.arena import Arena
+from cython.cimports.xcspsolve.engine.bits import HUGE, ONES, ctz, i64, p_i64, p_u64, set_bit, test_bit, u64, words_for
 from cython.cimports.xcspsolve.local_search.cell import (
     AUTOMATON,
     CYCLES,
@@ -13,8 +15,6 @@ from cython.cimports.xcspsolve.local_search.cell import (
     other_value,
     p_Cell,
 )
-from cython.cimports.xcspsolve.network.arena import Arena
-from cython.cimports.xcspsolve.network.bits import HUGE, ONES, ctz, i64, p_i64, p_u64, set_bit, test_bit, u64, words_for
 
 from xcspsolve.local_search.graph import Unsuited
 from xcspsolve.model.table import Table

@@ -2,7 +2,7 @@ cimport cython
 
 from xcspsolve.local_search.cell cimport Cell, Wish
 from xcspsolve.local_search.state cimport State
-from xcspsolve.network.bits cimport i64
+from xcspsolve.engine.bits cimport i64
 
 cdef enum:
     # How a decision gets its new value.

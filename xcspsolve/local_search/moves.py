@@ -1,6 +1,7 @@
 """The ways to give a decision a value: alone, or with others so that the values of a line are only rearranged."""
 
 import cython
+from cython.cimports.xcspsolve.engine.bits import i64
 from cython.cimports.xcspsolve.local_search.cell import VARIABLE, Wish, allows, below, p_Cell, p_Wish
 from cython.cimports.xcspsolve.local_search.moves import (
     BLOCK,
@@ -18,7 +19,6 @@ from cython.cimports.xcspsolve.local_search.moves import (
     p_Seat,
 )
 from cython.cimports.xcspsolve.local_search.state import State, changed
-from cython.cimports.xcspsolve.network.bits import i64
 
 from xcspsolve.local_search.graph import FAR
 from xcspsolve.local_search.plan import Plan

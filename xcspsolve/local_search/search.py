@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.libc.math import log, pow
+from cython.cimports.xcspsolve.engine.arena import Arena
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.local_search.aiming import aim
 from cython.cimports.xcspsolve.local_search.cell import Wish, below, nearest, other_value, p_Cell
 from cython.cimports.xcspsolve.local_search.moves import CHANGE, SHAPES, SWAP, Moves
 from cython.cimports.xcspsolve.local_search.state import State
-from cython.cimports.xcspsolve.network.arena import Arena
-from cython.cimports.xcspsolve.network.bits import HUGE, i64, p_i64
-from cython.cimports.xcspsolve.network.budget import Budget, spend
+from cython.cimports.xcspsolve.runtime.budget import Budget, spend
 
 from xcspsolve.local_search.graph import FAR, Graph, Unsuited
 from xcspsolve.local_search.plan import Plan

@@ -1,8 +1,8 @@
 cimport cython
 
 from xcspsolve.local_search.cell cimport Cell
-from xcspsolve.network.arena cimport Arena
-from xcspsolve.network.bits cimport i64, u64
+from xcspsolve.engine.arena cimport Arena
+from xcspsolve.engine.bits cimport i64, u64
 
 @cython.final
 cdef class State:

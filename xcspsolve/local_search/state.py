@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.engine.arena import Arena
+from cython.cimports.xcspsolve.engine.bits import ctz, i64, p_i64, set_bit, words_for
 from cython.cimports.xcspsolve.local_search.cell import (
     AUTOMATON,
     BUCKET,
@@ -37,8 +39,6 @@ from cython.cimports.xcspsolve.local_search.cell import (
     violation,
 )
 from cython.cimports.xcspsolve.local_search.measures import measure, packed_table
-from cython.cimports.xcspsolve.network.arena import Arena
-from cython.cimports.xcspsolve.network.bits import ctz, i64, p_i64, set_bit, words_for
 
 from xcspsolve.local_search.graph import FAR, Node, is_label
 from xcspsolve.local_search.plan import Plan

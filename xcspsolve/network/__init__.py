@@ -1,1 +1,1 @@
-"""The compiled network: domains, the trail, relations and the propagator interface."""
+"""Released names of what is now in `engine` and `runtime`, for Cython code that was written against them."""

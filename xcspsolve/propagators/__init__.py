@@ -1,1 +1,1 @@
-"""Compiled filtering algorithms: the generic revisers, tables, and one file per family of constraints."""
+"""Released names of what is now in `papers.residues`."""

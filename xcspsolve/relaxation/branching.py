@@ -2,11 +2,11 @@
 
 import cython
 from cython.cimports.libc.math import floor, llround
-from cython.cimports.xcspsolve.network.bits import i64
-from cython.cimports.xcspsolve.network.literal import EQ, GT, LE, p_Literal
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, p_Literal
+from cython.cimports.xcspsolve.papers.search.advisor import Advisor
 from cython.cimports.xcspsolve.relaxation.columns import FREE, VALUE, high_of, low_of, p_Column
 from cython.cimports.xcspsolve.relaxation.relaxation import Relaxation
-from cython.cimports.xcspsolve.search.advisor import Advisor
 
 FRACTION = cython.declare(cython.double, 1e-4)
 

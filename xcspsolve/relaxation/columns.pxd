@@ -1,8 +1,8 @@
 # The columns of a relaxation, and their bounds under the present domains.
 
-from xcspsolve.network.bits cimport i64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.literal cimport entails
+from xcspsolve.engine.bits cimport i64
+from xcspsolve.engine.domain cimport Dom
+from xcspsolve.engine.literal cimport entails
 
 cdef enum:
     # Besides EQ and GT. program.py has the same numbers.

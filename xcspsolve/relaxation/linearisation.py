@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from xcspsolve.consistency.linear_cases import Cases
+from xcspsolve.engine.queues.linear_cases import Cases
 from xcspsolve.model.domain import Domain
 from xcspsolve.relaxation.program import ONE, Form, Program, Truth, combined, minus, summed
 from xcspsolve.translate.literal import EQ, GT

@@ -1,6 +1,6 @@
 """Adds a relaxation to a network whose root is propagated, and tightens it there."""
 
-from xcspsolve.consistency.scheme import Scheme
+from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.relaxation.branching import PseudoCosts
 from xcspsolve.relaxation.cuts import add_cuts
 from xcspsolve.relaxation.reading import program_of

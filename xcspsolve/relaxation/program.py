@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from xcspsolve.network.store import Store
+from xcspsolve.engine.store import Store
 from xcspsolve.translate.literal import EQ, GT
 
 # What a column stands for, besides the truth of `x = v` or `x > v`: the value of x, or a 0 or 1 of the program's own.

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.network.domain import next_index, p_Dom, value_at
-from cython.cimports.xcspsolve.network.network import Network, p_Binary
-from cython.cimports.xcspsolve.network.propagator import Propagator
-from cython.cimports.xcspsolve.network.relation import Bitmap
+from cython.cimports.xcspsolve.engine.domain import next_index, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.network import Network, p_Binary
+from cython.cimports.xcspsolve.engine.propagator import Propagator
+from cython.cimports.xcspsolve.engine.relation import Bitmap
 
 from xcspsolve.relaxation.linearisation import Linearisation
 from xcspsolve.relaxation.pairs import Pairs

@@ -1,9 +1,9 @@
 cimport cython
 
-from xcspsolve.network.arena cimport Stack
-from xcspsolve.network.bits cimport i64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.propagator cimport Propagator
+from xcspsolve.engine.arena cimport Stack
+from xcspsolve.engine.bits cimport i64
+from xcspsolve.engine.domain cimport Dom
+from xcspsolve.engine.propagator cimport Propagator
 from xcspsolve.relaxation.columns cimport Column, Term
 from xcspsolve.relaxation.rows cimport Rows
 

@@ -5,17 +5,17 @@ from typing import Any
 import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdlib import qsort
-from cython.cimports.xcspsolve.network.arena import push, reserve
-from cython.cimports.xcspsolve.network.bits import i64
-from cython.cimports.xcspsolve.network.budget import spend
-from cython.cimports.xcspsolve.network.domain import ON_ANY
-from cython.cimports.xcspsolve.network.explanation import Explanation
-from cython.cimports.xcspsolve.network.interruption import interrupt
-from cython.cimports.xcspsolve.network.literal import GT, Literal
-from cython.cimports.xcspsolve.network.propagator import COSTLY, Propagator
-from cython.cimports.xcspsolve.network.store import Store, set_long
+from cython.cimports.xcspsolve.engine.arena import push, reserve
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.literal import GT, Literal
+from cython.cimports.xcspsolve.engine.propagator import COSTLY, Propagator
+from cython.cimports.xcspsolve.engine.store import Store, set_long
 from cython.cimports.xcspsolve.relaxation.columns import FREE, VALUE, Column, Term, high_of, low_of, p_Column, p_Term
 from cython.cimports.xcspsolve.relaxation.rows import Rows, p_Header
+from cython.cimports.xcspsolve.runtime.budget import spend
+from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 from xcspsolve.relaxation.simplex import FAILED, INFEASIBLE, OPTIMAL, Simplex
 

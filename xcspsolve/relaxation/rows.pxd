@@ -1,7 +1,7 @@
 cimport cython
 
-from xcspsolve.network.arena cimport Arena, Stack
-from xcspsolve.network.bits cimport i64
+from xcspsolve.engine.arena cimport Arena, Stack
+from xcspsolve.engine.bits cimport i64
 from xcspsolve.relaxation.columns cimport Column
 
 cdef struct Header:

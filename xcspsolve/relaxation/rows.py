@@ -5,8 +5,8 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.math import fabs, llround, sqrt
-from cython.cimports.xcspsolve.network.arena import Arena, push
-from cython.cimports.xcspsolve.network.bits import HUGE, i64
+from cython.cimports.xcspsolve.engine.arena import Arena, push
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64
 from cython.cimports.xcspsolve.relaxation.columns import Term, p_Column, p_Term
 from cython.cimports.xcspsolve.relaxation.rows import Header, p_Header
 

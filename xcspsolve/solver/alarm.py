@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xcspsolve.processes import GRACE_SECONDS, LONGEST_TIMER
+from xcspsolve.runtime.processes import GRACE_SECONDS, LONGEST_TIMER
 
 
 class Overrun(BaseException):

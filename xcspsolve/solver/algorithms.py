@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from xcspsolve.choice import Choice
 
 if TYPE_CHECKING:
-    from xcspsolve.consistency.failed_values import afvc, fvc, hierarchy
-    from xcspsolve.consistency.sac import greedy, singleton, stored
+    from xcspsolve.papers.failed_values import afvc, fvc, hierarchy
+    from xcspsolve.papers.sac import greedy, singleton, stored
 
 SEARCH = {
     "mac": Choice("maintain arc consistency", "MAC"),
@@ -78,13 +78,13 @@ SCOPES = {
 # These two bind the modules only when called, so that listing the names loads no compiled module.
 def sac_class(name: str) -> "Callable[..., singleton.Sac]":
     global greedy, singleton, stored
-    from xcspsolve.consistency.sac import greedy, singleton, stored
+    from xcspsolve.papers.sac import greedy, singleton, stored
 
     return SAC[name].load()
 
 
 def fvc_class(name: str) -> "Callable[..., fvc.FailedValues]":
     global afvc, fvc, hierarchy
-    from xcspsolve.consistency.failed_values import afvc, fvc, hierarchy
+    from xcspsolve.papers.failed_values import afvc, fvc, hierarchy
 
     return FVC[name].load()

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from xcspsolve.consistency.scheme import Scheme
+from xcspsolve.engine.network import Network
+from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.errors import LimitError
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.network.network import Network
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.algorithms import fvc_class
 from xcspsolve.solver.options import Options
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 
 if TYPE_CHECKING:
-    from xcspsolve.consistency.failed_values.fvc import FailedValues
+    from xcspsolve.papers.failed_values.fvc import FailedValues
 
 # What translating takes in Python, for each variable, constraint and member of a scope.
 WORK_PER_CELL = 500
@@ -75,15 +75,15 @@ class Constraints:
     def _scheme(self, network: Network) -> Scheme:
         options = self.options
         if options.queue == "arc":
-            from xcspsolve.consistency.arc_queue import ArcQueue
+            from xcspsolve.engine.queues.arc_queue import ArcQueue
 
             return ArcQueue(network)
         assert options.pick is not None
         if options.ac == "bit":
-            from xcspsolve.consistency.bitwise_queue import BitwiseQueue
+            from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
 
             return BitwiseQueue(network, options.pick)
-        from xcspsolve.consistency.variable_queue import VariableQueue
+        from xcspsolve.engine.queues.variable_queue import VariableQueue
 
         return VariableQueue(network, options.pick)
 

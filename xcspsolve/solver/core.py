@@ -16,7 +16,7 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.options import Options
 from xcspsolve.solver.result import SATISFIABLE, UNKNOWN, UNSATISFIABLE, names_of
 from xcspsolve.solver.run import Clock

@@ -5,7 +5,7 @@ from typing import Any
 
 from xcspsolve.choice import Choice
 from xcspsolve.errors import UsageError
-from xcspsolve.propagators.registry import AC, TABLE
+from xcspsolve.papers.residues.registry import AC, TABLE
 from xcspsolve.solver.algorithms import CONSISTENCY, FVC, PICK, QUEUE, RESTARTS, SAC, SCOPES, SEARCH, VAL, VAR
 from xcspsolve.solver.option import COMMANDS, Earlier, Option, count_or_all, integer, seconds, switch
 

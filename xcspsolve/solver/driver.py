@@ -6,7 +6,7 @@ from xcspsolve.errors import Stopped, UnsupportedError, XcspError
 from xcspsolve.formats.digest import Digest
 from xcspsolve.formats.source import digest_of
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.options import Options
 from xcspsolve.solver.result import ERROR, UNSUPPORTED, Result
 from xcspsolve.solver.run import Clock, Run, result_of, stop_message

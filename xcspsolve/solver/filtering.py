@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from xcspsolve.consistency.scheme import Scheme
+from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.errors import LimitError
-from xcspsolve.network.budget import machine_bytes, resident_bytes
+from xcspsolve.runtime.budget import machine_bytes, resident_bytes
 from xcspsolve.solver.algorithms import sac_class
 from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.result import SATISFIABLE, UNKNOWN, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
 
 if TYPE_CHECKING:
-    from xcspsolve.consistency.sac.singleton import Sac
+    from xcspsolve.papers.sac.singleton import Sac
 
 
 def _sac_that_fits(name: str, scheme: Scheme, memory_mib: int | None) -> "Sac":

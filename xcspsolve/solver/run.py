@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 from xcspsolve.errors import Stopped
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget, peak_bytes
-from xcspsolve.processes import Ended
+from xcspsolve.runtime.budget import Budget, peak_bytes
+from xcspsolve.runtime.processes import Ended
 from xcspsolve.solver.history import History
 from xcspsolve.solver.options import SETTINGS, Options
 from xcspsolve.solver.result import Result, names_of, sense_of

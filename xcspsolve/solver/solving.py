@@ -8,11 +8,11 @@ from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.filtering import Filtering
 from xcspsolve.solver.result import OPTIMUM, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
-from xcspsolve.strategy.assembly import whole_search
-from xcspsolve.strategy.searches import Search, Searches, Settings
+from xcspsolve.subsolvers.assembly import whole_search
+from xcspsolve.subsolvers.searches import Search, Searches, Settings
 
 if TYPE_CHECKING:
-    from xcspsolve.strategy.portfolio import Portfolio
+    from xcspsolve.subsolvers.portfolio import Portfolio
 
 ALL = 1 << 61
 
@@ -25,7 +25,7 @@ def searches_of(network: Constraints) -> Searches:
     searches = Searches(network.scheme, settings, network.translation, network.failed_values, source=source)
     if not (functions := network.heuristics):
         return searches
-    from xcspsolve.search.heuristics import CalledOrder, State, ValueChooser
+    from xcspsolve.papers.search.heuristics import CalledOrder, State, ValueChooser
 
     state = State(network.scheme.network, network.instance)
     return searches._replace(
@@ -156,7 +156,7 @@ class ParallelSolving:
         self.portfolio: Portfolio | None = None
 
     def solutions(self, each: bool) -> Iterator[Solution]:
-        from xcspsolve.strategy.portfolio import Portfolio
+        from xcspsolve.subsolvers.portfolio import Portfolio
 
         network, best = self.network, self.verifier.best
         if self.preprocessor.needs_search():

@@ -6,17 +6,17 @@ from fractions import Fraction
 from math import ceil, inf, nextafter
 from typing import Any
 
+from xcspsolve.costs.cost_network import CostNetwork
+from xcspsolve.costs.edac import LEVELS
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.solver import soft_bounds
 from xcspsolve.solver.options import Options, one_run
 from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
-from xcspsolve.weighted import bounds
-from xcspsolve.weighted.bounds.edac import LEVELS
-from xcspsolve.weighted.network.cost_network import CostNetwork
-from xcspsolve.weighted.search.assembly import Assembly, Ordinary, Settings
-from xcspsolve.weighted.search.board import Board
-from xcspsolve.weighted.translation import network_of
+from xcspsolve.subsolvers.weighted.assembly import Assembly, Ordinary, Settings
+from xcspsolve.subsolvers.weighted.board import Board
+from xcspsolve.translate.costs import network_of
 
 
 class Costs:
@@ -61,7 +61,7 @@ class Bounding:
         costs, options = self.costs, self.costs.options
         assert costs.network and options.consistency
         if options.command == "bound" or options.consistency not in LEVELS:
-            costs.network = network = bounds.enforce(
+            costs.network = network = soft_bounds.enforce(
                 costs.network, options.consistency, options.arity or 2, options.scopes or "all", costs.budget
             )
             costs.bound, costs.refuted = network.bound, network.constant > network.k - network.scale
@@ -98,7 +98,7 @@ class WeightedSolving:
         board = self.board = assembly.board(self._raise_bound)
         board.prove(costs.bound or 0)
         if (options.jobs or 1) > 1:
-            from xcspsolve.weighted.search.portfolio import Portfolio
+            from xcspsolve.subsolvers.weighted.portfolio import Portfolio
 
             self.search = Portfolio(assembly, board, options.jobs or 1)
         else:
@@ -128,7 +128,7 @@ class WeightedSolving:
 
     def _schedule(self, instance: Instance, emphasis: Mapping[str, float]) -> Any:
         from xcspsolve.solver.solving import searches_of
-        from xcspsolve.strategy.assembly import whole_search
+        from xcspsolve.subsolvers.assembly import whole_search
 
         network = self._constraints(instance)
         return None if network.store.failed else whole_search(searches_of(network), emphasis=emphasis)

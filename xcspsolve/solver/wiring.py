@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.options import Options
 from xcspsolve.solver.run import Clock, Run, Stage
 from xcspsolve.solver.verifier import Verifier

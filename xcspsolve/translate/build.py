@@ -3,12 +3,12 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from xcspsolve.engine.network import Network
 from xcspsolve.errors import XcspError
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Variable, substitute
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.network.network import Network
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.builder import Builder, Encoding
 from xcspsolve.translate.intension import Intensions
 from xcspsolve.translate.plans import Plan

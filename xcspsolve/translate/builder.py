@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
+from xcspsolve.engine.network import Network
+from xcspsolve.engine.propagator import Propagator
+from xcspsolve.engine.store import Store
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
-from xcspsolve.network.network import Network
-from xcspsolve.network.propagator import Propagator
-from xcspsolve.network.store import Store
+from xcspsolve.runtime.budget import Budget
 
 # Larger domains keep only their bounds, unless they are mostly holes.
 ENUMERATED = 1 << 12
@@ -104,7 +104,7 @@ class Builder:
         self.restrict(x, values)
         if self.is_enumerated(x):
             return x
-        from xcspsolve.propagators.equal import Equal
+        from xcspsolve.engine.propagators.equal import Equal
 
         twin = self.new(values & x.domain, values.size + 1)
         self.post(Equal(self.store, twin.index, x.index, 0))
@@ -113,7 +113,7 @@ class Builder:
     def restrict(self, x: Variable, values: Domain) -> None:
         self.store.restrict(x.index, values)
         if not self.is_enumerated(x) and len(values.ranges) > 1:
-            from xcspsolve.propagators.membership import Member
+            from xcspsolve.engine.propagators.membership import Member
 
             self.post(Member(self.store, x.index, values))
 

@@ -1,7 +1,7 @@
 """Finds cliques of binary constraints that forbid equal values, each of which implies an allDifferent."""
 
 import cython
-from cython.cimports.xcspsolve.network.network import p_Binary
+from cython.cimports.xcspsolve.engine.network import p_Binary
 from cython.cimports.xcspsolve.translate.pairs import Pairs
 
 from xcspsolve.model.domain import Domain
@@ -148,6 +148,6 @@ def post_cliques(b: Builder, pairs: Pairs) -> None:
     for clique in cliques:
         domains = [b.variables[x].domain for x in clique]
         if len(set().union(*set(domains))) <= 1.25 * len(clique):
-            from xcspsolve.propagators.all_different import Matching
+            from xcspsolve.engine.propagators.all_different import Matching
 
             b.post(Matching(b.store, clique, domains, Domain(), True))

@@ -27,7 +27,7 @@ def all_different(f: Flattener, k: c.AllDifferent) -> None:
 
 
 def post_all_different(b: Builder, xs: list[Variable], excepted: Domain) -> None:
-    from xcspsolve.propagators.all_different import Elimination, HallIntervals, Matching
+    from xcspsolve.engine.propagators.all_different import Elimination, HallIntervals, Matching
 
     if len(xs) < 2:
         return
@@ -51,7 +51,7 @@ def clause(f: Flattener, k: c.Clause) -> None:
 
 
 def all_different_list(f: Flattener, k: c.AllDifferentList) -> None:
-    from xcspsolve.propagators.vectors import DistinctVectors
+    from xcspsolve.engine.propagators.vectors import DistinctVectors
 
     rows = [f.variables(terms) for terms in k.lists]
     for xs, ys in combinations(rows, 2):
@@ -82,7 +82,7 @@ def ordered(f: Flattener, k: c.Ordered) -> None:
 
 
 def lex(f: Flattener, k: c.Lex) -> None:
-    from xcspsolve.propagators.vectors import Lex
+    from xcspsolve.engine.propagators.vectors import Lex
 
     rows = [f.variables(terms) for terms in k.lists]
     for xs, ys in pairwise(rows if k.op in ("lt", "le") else rows[::-1]):
@@ -95,7 +95,7 @@ def lex(f: Flattener, k: c.Lex) -> None:
 
 
 def precedence(f: Flattener, k: c.Precedence) -> None:
-    from xcspsolve.propagators.vectors import Precedence
+    from xcspsolve.engine.propagators.vectors import Precedence
 
     xs = f.variables(k.terms)
     if xs and len(k.values) > 1:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from itertools import combinations
 
-from xcspsolve.consistency.failed_values.compatibility import Compatibility
+from xcspsolve.engine.relation import Bitmap, Relation, Tuples
+from xcspsolve.engine.rows import TableRows
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call, Parameter, Variable
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.relation import Bitmap, Relation, Tuples
-from xcspsolve.network.rows import TableRows
+from xcspsolve.papers.failed_values.compatibility import Compatibility
 from xcspsolve.translate.relations import Relations
 
 # Smaller relations are tabulated, and a wider allDifferent is left out.

@@ -20,7 +20,7 @@ def meets(f: Flattener, term: Term, condition: c.Condition) -> Literal | bool:
 
 
 def post_element(f: Flattener, terms: c.Terms, index: Variable, start: int, condition: c.Condition) -> None:
-    from xcspsolve.propagators.element import Element
+    from xcspsolve.engine.propagators.element import Element
 
     index = f.b.enumerated(index, Domain.between(start, start + len(terms) - 1))
     constants = [term for term in terms if isinstance(term, int)]
@@ -92,7 +92,7 @@ def _permutation(f: Flattener, terms: c.Terms, start: int, count: int) -> list[V
 
 
 def channel(f: Flattener, k: c.Channel) -> None:
-    from xcspsolve.propagators.permutations import Inverse
+    from xcspsolve.engine.propagators.permutations import Inverse
 
     xs = _permutation(f, k.first, k.second_start, len(k.second))
     ys = f.variables(k.second)
@@ -109,7 +109,7 @@ def channel_value(f: Flattener, k: c.ChannelValue) -> None:
 
 
 def circuit(f: Flattener, k: c.Circuit) -> None:
-    from xcspsolve.propagators.permutations import Circuit
+    from xcspsolve.engine.propagators.permutations import Circuit
 
     xs = _permutation(f, k.terms, k.start, len(k.terms))
     if len(xs) < 2:

@@ -7,10 +7,10 @@ Public methods take terms as the file writes them; the others take normal ones.
 from collections.abc import Iterable
 from math import prod
 
+from xcspsolve.engine.propagators.clause import Clause
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
-from xcspsolve.propagators.clause import Clause
 from xcspsolve.translate import functions
 from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
 from xcspsolve.translate.literal import EQ, NE, Literal, negated
@@ -289,7 +289,7 @@ class Flattener:
 
     def member(self, x: Variable, values: Domain, head: Literal | bool | None = None) -> Literal | bool:
         """Posts head ⇔ x is among the values. With no head, makes one."""
-        from xcspsolve.propagators.membership import Member
+        from xcspsolve.engine.propagators.membership import Member
 
         head = self.new_literal() if head is None else head
         if isinstance(head, bool):

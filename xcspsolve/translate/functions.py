@@ -46,7 +46,7 @@ def _result(f: Decomposer, low: int, high: int, target: Variable | None) -> Vari
 
 
 def _times(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.propagators.arithmetic import Times
+    from xcspsolve.engine.propagators.arithmetic import Times
 
     if x is y:
         return _power(f, x, f.b.constant(2), target)
@@ -57,7 +57,7 @@ def _times(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> 
 
 
 def _absolute(f: Decomposer, x: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.propagators.arithmetic import Absolute
+    from xcspsolve.engine.propagators.arithmetic import Absolute
 
     low, high = f.b.bounds(x)
     if low >= 0:
@@ -68,7 +68,7 @@ def _absolute(f: Decomposer, x: Variable, target: Variable | None) -> Variable:
 
 
 def _power(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.propagators.arithmetic import Power
+    from xcspsolve.engine.propagators.arithmetic import Power
 
     least, most = f.b.bounds(y)
     if least == most and least % 2 == 0:
@@ -81,7 +81,7 @@ def _power(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> 
 
 
 def _extremum(f: Decomposer, xs: list[Variable], greatest: bool, target: Variable | None) -> Variable:
-    from xcspsolve.propagators.extremum import Extremum
+    from xcspsolve.engine.propagators.extremum import Extremum
 
     lows, highs = zip(*map(f.b.bounds, xs))
     pick = max if greatest else min
@@ -93,7 +93,7 @@ def _extremum(f: Decomposer, xs: list[Variable], greatest: bool, target: Variabl
 def _choice(
     f: Decomposer, condition: Variable, then: Variable, otherwise: Variable, target: Variable | None
 ) -> Variable:
-    from xcspsolve.propagators.element import Element
+    from xcspsolve.engine.propagators.element import Element
 
     z = target or f.b.new(union_of([then, otherwise]))
     index = f.b.enumerated(condition, Domain.between(0, 1))
@@ -118,7 +118,7 @@ def _quotient_and_remainder(f: Decomposer, x: Variable, y: Variable) -> tuple[Va
     r = f.b.between(max(-span, min(low, 0)), min(span, max(high, 0)))
     product: Term = Call("mul", q, divisor)
     if not isinstance(divisor, int):
-        from xcspsolve.propagators.arithmetic import Times
+        from xcspsolve.engine.propagators.arithmetic import Times
 
         # It lies between 0 and x, whatever the bounds of its factors suggest.
         product = f.b.between(min(low, 0), max(high, 0))

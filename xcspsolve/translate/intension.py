@@ -20,7 +20,7 @@ NARY_CELLS = 1 << 16
 TERNARY_CELLS = 1 << 12
 # Tabulation stops after this many cells in all, which bounds its memory at 1 GiB.
 TOTAL_CELLS = 1 << 32
-# The size at which the generic revisers would start by waiting; see propagators/reviser.py.
+# The size at which the generic revisers would start by waiting; see papers/residues/reviser.py.
 SEARCHED_CELLS = 1 << 22
 # The largest domain on which a function of one variable is listed.
 IMAGE_VALUES = 1 << 14

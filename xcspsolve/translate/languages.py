@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
+from xcspsolve.engine.propagators.layered import LayeredGraph
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
-from xcspsolve.propagators.layered import LayeredGraph
 from xcspsolve.translate.builder import indexes
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.functions import union_of

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-# The numbers of network/literal.pxd.
+# The numbers of engine/literal.pxd.
 EQ, NE, LE, GT = range(4)
 
 

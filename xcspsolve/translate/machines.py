@@ -28,7 +28,7 @@ def _cliques(gaps: dict[int, dict[int, int]]) -> Iterator[dict[int, int]]:
 
 def post_machines(b: Builder) -> None:
     """Posts edge finding on the longest cliques, as long as each has pairs that no machine has yet."""
-    from xcspsolve.propagators.disjunctive import EdgeFinding
+    from xcspsolve.engine.propagators.disjunctive import EdgeFinding
 
     gaps: dict[int, dict[int, int]] = defaultdict(dict)
     for x, after_x, y, after_y in b.disjunctions if len(b.disjunctions) < EFFORT else ():

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from xcspsolve.consistency.bitwise_queue import BitwiseQueue
+from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
 from xcspsolve.errors import LimitError
 from xcspsolve.model.constraints import Constraint
 from xcspsolve.model.instance import Instance
-from xcspsolve.network.budget import Budget
+from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
 

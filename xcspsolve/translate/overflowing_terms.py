@@ -1,8 +1,8 @@
 """Takes out of an expression the parts whose arithmetic could pass 64 bits."""
 
+from xcspsolve.engine.propagators.shaving import Shaving
 from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.expression import Call, Term, Variable, variables_of
-from xcspsolve.propagators.shaving import Shaving
 from xcspsolve.translate.builder import Builder, indexes
 from xcspsolve.translate.intervals import interval_of, may_hold, may_overflow
 

@@ -1,8 +1,8 @@
 cimport cython
 
-from xcspsolve.network.arena cimport Stack
-from xcspsolve.network.network cimport Network
-from xcspsolve.network.relation cimport Bitmap
+from xcspsolve.engine.arena cimport Stack
+from xcspsolve.engine.network cimport Network
+from xcspsolve.engine.relation cimport Bitmap
 
 @cython.final
 cdef class Pairs:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import cython
-from cython.cimports.xcspsolve.network.adding import add_binary, add_to_scope, end_scope
-from cython.cimports.xcspsolve.network.arena import push
-from cython.cimports.xcspsolve.network.network import Binary, Network, p_Binary
-from cython.cimports.xcspsolve.network.relation import Bitmap
+from cython.cimports.xcspsolve.engine.adding import add_binary, add_to_scope, end_scope
+from cython.cimports.xcspsolve.engine.arena import push
+from cython.cimports.xcspsolve.engine.network import Binary, Network, p_Binary
+from cython.cimports.xcspsolve.engine.relation import Bitmap
 
 
 @cython.final

@@ -3,9 +3,9 @@
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.network.adding import add_to_scope, end_scope
-from cython.cimports.xcspsolve.network.network import Network
-from cython.cimports.xcspsolve.network.relation import Bitmap
+from cython.cimports.xcspsolve.engine.adding import add_to_scope, end_scope
+from cython.cimports.xcspsolve.engine.network import Network
+from cython.cimports.xcspsolve.engine.relation import Bitmap
 from cython.cimports.xcspsolve.translate.pairs import Pairs
 from cython.cimports.xcspsolve.translate.plans import listed
 

@@ -2,9 +2,9 @@
 
 from functools import reduce
 
+from xcspsolve.engine.predicate import OPCODES, Program
+from xcspsolve.engine.store import Store
 from xcspsolve.model.expression import Call, Parameter, Term, subterms
-from xcspsolve.network.predicate import OPCODES, Program
-from xcspsolve.network.store import Store
 
 
 def compile_program(store: Store, condition: Term, parameters: int) -> Program:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from math import prod
 
+from xcspsolve.engine.predicate import Predicate, Program
+from xcspsolve.engine.relation import Bitmap, Relation, Rows, Tuples
+from xcspsolve.engine.rows import BitmapRows, TableRows
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Term, Variable
 from xcspsolve.model.table import Table
-from xcspsolve.network.predicate import Predicate, Program
-from xcspsolve.network.relation import Bitmap, Relation, Rows, Tuples
-from xcspsolve.network.rows import BitmapRows, TableRows
-from xcspsolve.propagators.registry import reviser_class
+from xcspsolve.papers.residues.registry import reviser_class
 from xcspsolve.translate.builder import Builder
 from xcspsolve.translate.normal import as_condition
 from xcspsolve.translate.pairs import Pairs
@@ -62,7 +62,7 @@ class Relations:
 
     def _without_intervals(self, columns: list[int], table: Table) -> list[int]:
         """Stands in for each interval variable a small one: the values that the table names, or any other."""
-        from xcspsolve.propagators.membership import Proxy
+        from xcspsolve.engine.propagators.membership import Proxy
 
         proxies = {}
         for x in dict.fromkeys(columns):
@@ -91,13 +91,13 @@ class Relations:
         tuples = Tuples(rows, False)
         if rows.starred and not encoding.reformulate:
             return self.generic_plan(tuples)
-        from xcspsolve.propagators.str2 import Conflicts
+        from xcspsolve.engine.propagators.str2 import Conflicts
 
         return Propagating(self.b, Conflicts, tuples)
 
     def _is_dense(self, scope: list[int], allowed: int) -> bool:
         """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
-        from xcspsolve.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
+        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
 
         small = len(scope) <= LARGEST_ARITY and max([self.b.variables[x].domain.size for x in scope]) <= LARGEST_DOMAIN
         rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
@@ -107,11 +107,11 @@ class Relations:
         b = self.b
         values = sum([b.variables[x].domain.size for x in rows.scope()])
         if b.encoding.table == "str2" or values * rows.most // 8 > COMPACT_BYTES:
-            from xcspsolve.propagators.str2 import Str2
+            from xcspsolve.engine.propagators.str2 import Str2
 
             tuples = Tuples(rows, True)
             return Propagating(b, Str2, tuples)
-        from xcspsolve.propagators.compact_table import CompactTable, Supports
+        from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
 
         supports = Supports(rows)
         return Propagating(b, CompactTable, supports)
@@ -125,7 +125,7 @@ class Relations:
         if bitmap.arity == 1:
             return Restricting(bitmap)
         if bitmap.arity > 2 and self._is_dense(bitmap.scope(), bitmap.count()):
-            from xcspsolve.propagators.dense_table import DenseTable
+            from xcspsolve.engine.propagators.dense_table import DenseTable
 
             return Propagating(b, DenseTable, bitmap)
         if bitmap.arity > 2:
@@ -135,7 +135,7 @@ class Relations:
         if b.encoding.ac != "bit":
             return self.generic_plan(bitmap)
         if b.encoding.queue == "arc":
-            from xcspsolve.propagators.bitwise import BitReviser
+            from xcspsolve.engine.propagators.bitwise import BitReviser
 
             return Propagating(b, BitReviser, bitmap)
         if b.encoding.reformulate:

@@ -8,7 +8,7 @@ from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.cpython.long import PyLong_AsLongLongAndOverflow
 from cython.cimports.cpython.tuple import PyTuple_GET_ITEM
 from cython.cimports.libc.string import memcmp
-from cython.cimports.xcspsolve.network.bits import i64, u64
+from cython.cimports.xcspsolve.engine.bits import i64, u64
 from cython.cimports.xcspsolve.translate.plans import Plan, listed
 
 from xcspsolve.model.constraints import Extension, Intension

@@ -23,7 +23,7 @@ BINS = 1 << 12
 
 
 def cumulative(f: Flattener, k: c.Cumulative) -> None:
-    from xcspsolve.propagators.cumulative import Cumulative, Overload
+    from xcspsolve.engine.propagators.cumulative import Cumulative, Overload
 
     origins, lengths, heights = f.variables(k.origins), f.variables(k.lengths), f.variables(k.heights)
     for origin, length, end in zip(origins, lengths, k.ends):
@@ -46,7 +46,7 @@ def cumulative(f: Flattener, k: c.Cumulative) -> None:
 
 
 def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
-    from xcspsolve.propagators.disjunctive import Boxes, EdgeFinding
+    from xcspsolve.engine.propagators.disjunctive import Boxes, EdgeFinding
 
     b = f.b
     origins, lengths = ([f.variables(row) for row in rows] for rows in (k.origins, k.lengths))
@@ -94,7 +94,7 @@ def _some_way_apart(
 
 
 def bin_packing(f: Flattener, k: c.BinPacking) -> None:
-    from xcspsolve.propagators.bin_packing import BinPacking
+    from xcspsolve.engine.propagators.bin_packing import BinPacking
 
     b, items, total = f.b, f.variables(k.items), sum(k.sizes)
     require_magnitude(2 * sum(map(abs, k.sizes)))

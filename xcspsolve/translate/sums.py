@@ -3,11 +3,11 @@
 from math import gcd
 from typing import NamedTuple
 
+from xcspsolve.engine.propagators.equal import Equal
+from xcspsolve.engine.propagators.linear import Linear
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
-from xcspsolve.propagators.equal import Equal
-from xcspsolve.propagators.linear import Linear
 from xcspsolve.translate.builder import Builder
 from xcspsolve.translate.literal import EQ, GT, LE, NE, Literal, negated
 
@@ -94,7 +94,7 @@ def post_comparison(b: Builder, comparison: Comparison, head: Literal | bool) ->
 
 def post_disjunction(b: Builder, x: Variable, after_x: int, y: Variable, after_y: int) -> None:
     """x + after_x <= y or y + after_y <= x, where the two gaps add up to more than 0."""
-    from xcspsolve.propagators.disjunctive import Disjunction
+    from xcspsolve.engine.propagators.disjunctive import Disjunction
 
     require_magnitude(abs(after_x) + abs(after_y) + max(map(abs, b.bounds(x) + b.bounds(y))))
     key = min((x.index, after_x, y.index, after_y), (y.index, after_y, x.index, after_x))

@@ -22,7 +22,7 @@ def knapsack(f: Flattener, k: c.Knapsack) -> None:
 
 
 def _count(f: Flattener, xs: list[Variable], values: c.Terms, condition: c.Condition) -> Variable:
-    from xcspsolve.propagators.counting import Among
+    from xcspsolve.engine.propagators.counting import Among
 
     total = f.result(condition, Domain.between(0, len(xs)))
     constants = [value for value in values if isinstance(value, int)]
@@ -44,7 +44,7 @@ def cardinality(f: Flattener, k: c.Cardinality) -> None:
     constants, domains = Domain.of(values), {f.b.variables[x.index].domain for x in xs}
     shared = domains.pop() if len(domains) == 1 and f.b.is_enumerated(xs[0]) else Domain()
     if shared.size <= 64 and constants.size == len(k.values) > 2 and constants & shared == constants:
-        from xcspsolve.propagators.counting import Occurrences
+        from xcspsolve.engine.propagators.counting import Occurrences
 
         totals = [f.result(occurs, Domain.between(0, len(xs))) for occurs in k.occurs]
         f.b.post(Occurrences(f.b.store, indexes(xs), values, indexes(totals)))
@@ -62,13 +62,13 @@ def cardinality(f: Flattener, k: c.Cardinality) -> None:
 
 
 def post_n_values(f: Flattener, terms: c.Terms, excepted: Domain, total: Variable) -> None:
-    from xcspsolve.propagators.counting import NValues
+    from xcspsolve.engine.propagators.counting import NValues
 
     xs = list(dict.fromkeys(f.variables(terms)))
     if xs and fit_value_sets(f.b, xs):
         f.b.post(NValues(f.b.store, indexes(xs), [x.domain for x in xs], excepted, total.index))
         return
-    from xcspsolve.propagators.n_values import NValuesOnBounds
+    from xcspsolve.engine.propagators.n_values import NValuesOnBounds
 
     f.b.post(NValuesOnBounds(f.b.store, indexes(xs), excepted, total.index))
 

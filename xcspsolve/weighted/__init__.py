@@ -1,1 +1,1 @@
-"""Weighted CSP: cost networks, cost transfers, soft consistencies, and branch and bound."""
+"""The released Python interface to cost networks."""

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
 from xcspsolve.formats.functional import parse_expression
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.xcsp3.cells import read_table
 from xcspsolve.formats.xcsp3.logic import META, REIFICATIONS, conjunction, reification
 from xcspsolve.formats.xcsp3.names import Names, has_symbols
 from xcspsolve.formats.xcsp3.parts import Parts
 from xcspsolve.formats.xcsp3.templates import read_group, read_slide
+from xcspsolve.formats.xml.node import Node
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Parameter, Term
 from xcspsolve.model.table import Table

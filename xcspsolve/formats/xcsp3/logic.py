@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.xcsp3.names import Names
+from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.constraints import Constraint, Logical
 from xcspsolve.model.expression import MANY, Term, Variable
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
 from xcspsolve.formats.functional import parse_expression
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer, parse_range
+from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.numbers import parse_integer
 from xcspsolve.formats.xcsp3.names import Names, has_symbols
+from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.constraints import Automaton, Condition, Rows, Terms
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Term

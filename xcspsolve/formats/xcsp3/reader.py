@@ -4,12 +4,12 @@ from array import array
 from collections.abc import Callable, Iterable
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError
-from xcspsolve.formats.node import ROW, Node
 from xcspsolve.formats.xcsp3.constraint_reader import ConstraintReader, validate
 from xcspsolve.formats.xcsp3.logic import REIFICATIONS, conjunction, reification
 from xcspsolve.formats.xcsp3.names import Names
 from xcspsolve.formats.xcsp3.parts import Parts, same_length
 from xcspsolve.formats.xcsp3.templates import Template
+from xcspsolve.formats.xml.node import ROW, Node
 from xcspsolve.model.constraints import Constraint, Objective, Reified
 from xcspsolve.model.instance import Instance
 

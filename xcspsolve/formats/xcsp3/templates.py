@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from xcspsolve.errors import InputError, UnsupportedError
 from xcspsolve.formats.functional import parse_expression
-from xcspsolve.formats.node import Node
 from xcspsolve.formats.numbers import parse_integer
 from xcspsolve.formats.xcsp3.logic import REIFICATIONS
 from xcspsolve.formats.xcsp3.names import Names, split_terms
+from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.constraints import Condition, Constraint, Extension, HybridExtension, Intension, Sum, Terms
 from xcspsolve.model.expression import Call, Parameter, Term
 

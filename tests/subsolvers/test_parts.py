@@ -1,0 +1,136 @@
+"""Each part of the schedule keeps the optimum, and does the work that it is there for."""
+
+from contextlib import closing
+from itertools import combinations
+from random import Random
+from unittest.mock import patch
+
+import networks
+import pytest
+from documents import INSTANCES, array, records, run, xcsp3
+from hypothesis import given, settings
+from oracle import PARTS, SCALES, check_optimisation, favouring, optimum, restless, seeds, treated_as
+
+import xcspsolve
+from xcspsolve.model import constraints as c
+from xcspsolve.model.expression import Call
+from xcspsolve.report.progress import gap
+from xcspsolve.subsolvers.bandit import Bandit
+from xcspsolve.subsolvers.neighbourhoods import Family, Neighbourhood
+
+
+@pytest.mark.parametrize("part", PARTS)
+@settings(max_examples=settings().max_examples // 2)
+@given(seeds)
+def test_each_part_keeps_the_optimum(part, seed):
+    draw = Random(seed)
+    for instance in (networks.integer_program(seed), networks.mixed(seed, optimise=True)):
+        with treated_as(draw.choice(list(SCALES))), restless(), favouring(part):
+            check_optimisation(instance, optimum(instance), seed=seed % 5)
+
+
+def triangles(count):
+    """A vertex cover of disjoint triangles. Branch and bound meets each one's cost under all covers of the others."""
+    xs = networks.variables(*[range(2)] * 3 * count)
+    edges = [c.Clause(pair, ()) for i in range(count) for pair in combinations(xs[i::count], 2)]
+    return xcspsolve.Instance(xs, tuple(edges), c.Objective(True, "sum", xs, (1,) * len(xs)))
+
+
+def cheapest(costs, n):
+    least = {0: 0}
+    for taken in range(1, 1 << n):
+        row = (taken.bit_count() - 1) * n
+        least[taken] = min(least[taken ^ 1 << j] + costs[row + j] for j in range(n) if taken >> j & 1)
+    return least[(1 << n) - 1]
+
+
+@pytest.mark.parametrize("part", ["cores", "relaxation"])
+def test_a_bounding_part_proves_what_branch_and_bound_cannot(part):
+    instance = triangles(40) if part == "cores" else networks.assignment(1, 16)
+    best = 80 if part == "cores" else cheapest(instance.objective.coefficients, 16)
+    with favouring(part) as schedules:
+        result = xcspsolve.solve(instance, timeout=60)
+    assert (result.status, result.objective) == ("OPTIMUM FOUND", best)
+    assert {p.name: p for p in schedules[0].parts}[part].worked and result.failures < 20_000
+
+
+@pytest.mark.parametrize("part", ["neighbourhoods", "local"])
+def test_an_incomplete_part_improves_solutions(part):
+    instance = networks.assignment(*((4, 20) if part == "neighbourhoods" else (1, 24)))
+    with favouring(part) as schedules, closing(xcspsolve.solutions(instance, lp="off", timeout=20)) as found:
+        assert any(schedules[0]._current.name == part for _ in found)
+
+
+def test_the_schedule_repeats_itself():
+    with restless():
+        first, second = (xcspsolve.solve(networks.assignment(3, 9), seed=4) for _ in range(2))
+    assert (first.nodes, first.failures, first.solutions) == (second.nodes, second.failures, second.solutions)
+
+
+def test_a_neighbourhood_settles_at_the_size_that_its_search_can_finish():
+    neighbourhood = Neighbourhood(Family("x", list(range(1000))), "all", lambda _: range(1000))
+    for _ in range(200):
+        for reach in (30, 600):
+            neighbourhood.adapt(reach, len(neighbourhood.freed([], reach)) <= reach)
+    assert all(0.8 * reach < len(neighbourhood.freed([], reach)) < 1.25 * reach for reach in (30, 600))
+
+
+def test_work_goes_to_the_option_that_succeeds():
+    bandit, works = Bandit(["good", "idle", "dear"], Random(0)), dict.fromkeys(["good", "idle", "dear"], 0)
+    for _ in range(3000):
+        option = bandit.choose()
+        works[option] += (work := 1000 if option == "dear" else 10)
+        bandit.reward(option != "idle", work)
+    assert works["good"] > 3 * max(works["idle"], works["dear"]) and min(works.values()) > 0
+
+
+def apart(lengths, horizon, pairs):
+    xs = networks.variables(*[range(horizon - length + 1) for length in lengths])
+
+    def before(i, j):
+        return Call("le", Call("add", xs[i], lengths[i]), xs[j])
+
+    rules = [networks.intension(Call("or", before(i, j), before(j, i))) for i, j in pairs]
+    return xcspsolve.Instance(xs, tuple(rules))
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_machines_found_among_disjunctions_keep_the_solutions(seed):
+    draw = Random(seed)
+    instance = apart(draw.choices([1, 2, 3], k=5), 8, draw.sample(list(combinations(range(5), 2)), 9))
+    with treated_as("decomposed"):
+        count = xcspsolve.solve(instance, solutions="all").solutions
+    assert count == xcspsolve.solve(instance, solutions="all", var="dom").solutions
+
+
+def test_an_overloaded_machine_that_the_model_does_not_name_fails_at_the_root():
+    instance = apart([100 + i for i in range(7)], 700, combinations(range(7), 2))
+    with treated_as("decomposed"):
+        assert xcspsolve.solve(instance).nodes == 0
+        with patch("xcspsolve.translate.machines.SMALLEST", 8):
+            assert xcspsolve.solve(instance).nodes > 100
+
+
+def test_bounds_and_costs_are_in_the_units_of_the_file(write):
+    objective = '<maximize type="sum"><list>x[]</list><coeffs>600 900 1500</coeffs></maximize>'
+    path = write(xcsp3(array("[3]", "1..4"), "<allDifferent>x[]</allDifferent>", objective))
+    lines = run("solve", path, "--format", "competition").stdout.splitlines()
+    bounds = [int(line.split()[2]) for line in lines if line.startswith("c bound ")]
+    assert (
+        bounds == sorted(set(bounds), reverse=True) and 9900 <= bounds[-1] <= bounds[0] == 12000 and "o 9900" in lines
+    )
+
+
+def test_best_time_is_recorded_for_optimisations_only():
+    golomb, queens = (records("solve", INSTANCES / name)[0] for name in ("golomb-7.xml", "queens-8.xml"))
+    assert 0 < golomb["best_time"] <= golomb["wall"] and queens["best_time"] is None
+
+
+def test_only_a_closed_gap_shows_as_nothing():
+    assert [gap(*pair) for pair in [(5, 5), (10**9, 10**9 - 1), (50, 100), (-10, 10)]] == [
+        "0.0%",
+        "0.1%",
+        "50.0%",
+        "200.0%",
+    ]

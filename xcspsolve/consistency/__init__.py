@@ -1,1 +1,0 @@
-"""Propagation schemes, their control, and the consistencies stronger than AC."""

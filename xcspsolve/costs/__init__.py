@@ -1,0 +1,1 @@
+"""Cost networks, the transfers that keep every assignment's cost, and the classical soft consistencies."""

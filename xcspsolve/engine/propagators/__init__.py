@@ -1,0 +1,1 @@
+"""Compiled filtering algorithms: tables, and one file per family of constraints."""

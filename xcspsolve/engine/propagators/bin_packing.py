@@ -1,0 +1,98 @@
+"""Items in bins."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+from cython.cimports.xcspsolve.engine.bits import i64, p_i64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, index_of, next_index, value_at
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE
+from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.engine.store import Store
+
+
+@cython.final
+@cython.cclass
+class BinPacking(Propagator):
+    """loads[j] is the size of the enumerated items at start + j. Each bin's sum is bounds consistent over the reals."""
+
+    n: cython.int
+    bins: cython.int
+    start: i64
+    sizes: p_i64
+    packed: p_i64
+    possible: p_i64
+
+    def __init__(
+        self, store: Store, items: Sequence[int], sizes: Sequence[int], loads: Sequence[int], start: int
+    ) -> None:
+        Propagator.__init__(self, store, [*items, *loads], priority=MODERATE)
+        self.n = len(items)
+        self.bins = len(loads)
+        self.start = start
+        self.sizes = store.arena.long_array(sizes)
+        self.packed = store.arena.longs(self.bins)
+        self.possible = store.arena.longs(self.bins)
+
+    @cython.cfunc
+    def events_of(self, i: cython.int) -> cython.int:
+        return ON_ANY if i < self.n else ON_BOUNDS
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store, loads = self.store, self.vars + self.n
+        for j in range(self.bins):
+            self.packed[j] = self.possible[j] = 0
+        for i in range(self.n):
+            x = self.vars[i]
+            store.budget.credit -= x.size
+            a: cython.int = x.first
+            while a >= 0:
+                at: i64 = value_at(x, a) - self.start
+                if 0 <= at < self.bins:
+                    self.possible[at] += self.sizes[i]
+                    self.packed[at] += self.sizes[i] if x.size == 1 else 0
+                a = next_index(x, a)
+        for j in range(self.bins):
+            store.note = j
+            store.set_bounds(loads[j], self.packed[j], self.possible[j])
+        for i in range(self.n):
+            x = self.vars[i]
+            a = x.first
+            while a >= 0 and x.size > 1:
+                at = value_at(x, a) - self.start
+                if 0 <= at < self.bins:
+                    store.note = at
+                    if self.packed[at] + self.sizes[i] > loads[at].max:
+                        store.remove_index(x, a)
+                    elif self.possible[at] - self.sizes[i] < loads[at].min:
+                        store.keep_indexes(x, a, a)
+                a = next_index(x, a)
+
+    @cython.cfunc
+    def explain(self, e: Explanation) -> cython.bint:
+        """The noted bin holds too much, or can get too little. The slack spares what items it can."""
+        load, place = self.vars[self.n + e.note], self.start + e.note
+        packed: i64 = 0
+        possible: i64 = 0
+        for i in range(self.n):
+            packed += self.sizes[i] * e.equals(self.vars[i], place)
+            possible += self.sizes[i] * e.has(self.vars[i], place)
+        over: cython.bint = packed > e.high(load)
+        slack: i64 = packed - e.high(load) - 1 if over else e.low(load) - possible - 1
+        for i in range(self.n if slack >= 0 else 0):
+            x = self.vars[i]
+            if not e.equals(x, place) if over else e.has(x, place) or index_of(x, place) < 0:
+                continue
+            if self.sizes[i] <= slack and x != e.subject:
+                slack -= self.sizes[i]
+            else:
+                e.because(x, EQ if over else NE, place)
+        if slack >= 0:
+            e.because(load, LE if over else GT, e.high(load) + slack if over else e.low(load) - slack - 1)
+        return slack >= 0
+
+    def linearise(self, rows: Any) -> None:
+        scope = self.scope()
+        rows.bin_packing(scope[: self.n], [self.sizes[i] for i in range(self.n)], scope[self.n :], self.start)

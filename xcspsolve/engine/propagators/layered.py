@@ -1,0 +1,123 @@
+"""regular and mdd, as paths through a layered graph."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+from cython.cimports.libc.string import memset
+from cython.cimports.xcspsolve.engine.bits import i64, p_i64, p_u64, set_bit, test_bit
+from cython.cimports.xcspsolve.engine.domain import index_of, value_at
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.engine.propagators.layered import Edge, p_Edge
+from cython.cimports.xcspsolve.engine.store import Store, set_int
+
+
+@cython.final
+@cython.cclass
+class LayeredGraph(Propagator):
+    """The values are the labels of a path from node 0 to a final node. Domain consistent on distinct variables."""
+
+    edges: p_Edge
+    start: p_i64  # by layer: where its edges start, of which the first `live` are still on a path
+    live: cython.p_int
+    marks: p_i64
+    round: i64
+    finals: cython.p_int
+    final_count: cython.int
+    kept: p_u64
+
+    def __init__(self, store: Store, scope: Sequence[int], layers: list, nodes: int, finals: list) -> None:
+        """A layer lists its edges as source, value, target."""
+        Propagator.__init__(self, store, scope, priority=MODERATE)
+        arena = store.arena
+        self.idempotent = len(set(scope)) == len(scope)
+        self.edges = cython.cast(p_Edge, arena.allocate(sum(map(len, layers)) // 3, cython.sizeof(Edge)))
+        self.start = arena.longs(self.arity + 1)
+        self.live = arena.ints(self.arity)
+        for i in range(self.arity):
+            layer: list = layers[i]
+            for k in range(0, len(layer), 3):
+                a = index_of(self.vars[i], layer[k + 1])
+                if a >= 0:
+                    edge = self.edges + self.start[i] + self.live[i]
+                    edge.source, edge.index, edge.target = layer[k], a, layer[k + 2]
+                    self.live[i] += 1
+            self.start[i + 1] = self.start[i] + self.live[i]
+        self.marks = arena.longs(nodes)
+        self.finals = arena.int_array(finals)
+        self.final_count = len(finals)
+        self.kept = arena.words(max([self.vars[i].words for i in range(self.arity)]))
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        marks = self.marks
+        self.round += 2
+        reached: i64 = self.round
+        useful: i64 = self.round + 1
+        marks[0] = reached
+        for i in range(self.arity):
+            edges, live, bits = self.edges + self.start[i], self.live[i], self.vars[i].bits
+            self.store.budget.credit -= live >> 1
+            for k in range(live - 1, -1, -1):
+                if marks[edges[k].source] == reached and test_bit(bits, edges[k].index):
+                    marks[edges[k].target] = reached
+                else:
+                    live -= 1
+                    edges[k], edges[live] = edges[live], edges[k]
+            set_int(self.store, self.live + i, live)
+        for k in range(self.final_count):
+            marks[self.finals[k]] = useful
+        for i in range(self.arity - 1, -1, -1):
+            edges, live = self.edges + self.start[i], self.live[i]
+            memset(self.kept, 0, 8 * self.vars[i].words)
+            for k in range(live - 1, -1, -1):
+                if marks[edges[k].target] == useful:
+                    marks[edges[k].source] = useful
+                    set_bit(self.kept, edges[k].index)
+                else:
+                    live -= 1
+                    edges[k], edges[live] = edges[live], edges[k]
+            set_int(self.store, self.live + i, live)
+            self.store.keep(self.vars[i], self.kept)
+
+    @cython.cfunc
+    def explain(self, e: Explanation) -> cython.bint:
+        """Walks on from the start through every edge, lost or not, but for labels that would open a way to the end."""
+        marks = self.marks
+        self.round += 2
+        reached: i64 = self.round
+        useful: i64 = self.round + 1
+        self.store.budget.credit -= self.start[self.arity]
+        for k in range(self.final_count):
+            marks[self.finals[k]] = useful
+        for i in range(self.arity - 1, -1, -1):
+            e.values(self.vars[i], self.kept)
+            for k in range(self.start[i], self.start[i + 1]):
+                if marks[self.edges[k].target] == useful and test_bit(self.kept, self.edges[k].index):
+                    marks[self.edges[k].source] = useful
+        if marks[0] == useful:
+            return False
+        marks[0] = reached
+        for i in range(self.arity):
+            x, cut = self.vars[i], self.kept
+            e.values(x, cut)
+            for w in range(x.words):
+                cut[w] = ~(cut[w] if x == e.assumed else e.at_root(x)[w])
+            for k in range(self.start[i], self.start[i + 1]):
+                if marks[self.edges[k].source] == reached and marks[self.edges[k].target] == useful:
+                    set_bit(cut, self.edges[k].index)
+            for k in range(self.start[i], self.start[i + 1]):
+                if marks[self.edges[k].source] == reached and not test_bit(cut, self.edges[k].index):
+                    marks[self.edges[k].target] = reached
+            e.lacks(x, cut, 0)
+        return True
+
+    def linearise(self, rows: Any) -> None:
+        layers: list[list] = [[] for _ in range(self.arity)]
+        for i in range(self.arity):
+            for k in range(self.start[i], self.start[i] + self.live[i]):
+                layers[i].append(
+                    (self.edges[k].source, value_at(self.vars[i], self.edges[k].index), self.edges[k].target)
+                )
+        rows.paths(self.scope(), layers)

@@ -1,0 +1,120 @@
+"""Bases of the costly propagators: one that backs off, and one that sees domains as sets of common values."""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.xcspsolve.engine.bits import ONES, i64, p_u64, set_bit, test_bit, u64, words_for
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, next_index
+from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.propagator import COSTLY, Propagator
+from cython.cimports.xcspsolve.engine.propagators.value_sets import values_of
+from cython.cimports.xcspsolve.engine.store import Store
+
+from xcspsolve.model.domain import Domain
+
+
+@cython.cclass
+class Patient(Propagator):
+    """A costly propagator that another one backs up. If `optional`, it sits out more calls the less it prunes."""
+
+    def __init__(self, store: Store, scope: Sequence[int], events: int, optional: bool) -> None:
+        Propagator.__init__(self, store, scope, events, COSTLY)
+        self.optional = optional
+        self.fruitless = self.rest = 0
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        if self.rest:
+            self.rest -= 1
+            return
+        before = self.store.time
+        self.filter()
+        if self.store.failed:
+            self.fruitless = 0
+        elif self.store.time != before:
+            self.fruitless >>= 1
+        elif self.optional:
+            self.fruitless = min(self.fruitless + 1, 1024)
+            self.rest = self.fruitless >> 4
+
+    @cython.cfunc
+    def filter(self) -> cython.void:
+        """One full pass."""
+
+
+@cython.cclass
+class ValueSets(Patient):
+    """The first `count` variables, which are enumerated, as bitsets over all their values.
+
+    `places` maps a variable's indexes to those bits, and is NULL where they are the same.
+    """
+
+    def __init__(
+        self, store: Store, scope: Sequence[int], domains: Sequence[Domain], excepted: Domain, optional: bool
+    ) -> None:
+        Patient.__init__(self, store, scope, ON_ANY, optional)
+        arena = store.arena
+        self.count = len(domains)
+        place = {value: k for k, value in enumerate(Domain([r for domain in set(domains) for r in domain.ranges]))}
+        self.values = len(place)
+        self.words = words_for(self.values)
+        self.places = cython.cast(cython.pp_int, arena.allocate(self.count, cython.sizeof(cython.p_int)))
+        first: dict[Domain, int] = {}
+        for i in range(self.count):
+            twin: cython.int = first.setdefault(domains[i], i)
+            if twin != i:
+                self.places[i] = self.places[twin]
+            elif self.vars[i].count != self.values:
+                self.places[i] = arena.int_array([place[value] for value in domains[i]])
+        self.excepted = arena.words(self.words)
+        for value in place if excepted.size else ():
+            if value in excepted:
+                set_bit(self.excepted, place[value])
+        self.domains = arena.words(cython.cast(i64, self.count) * self.words)
+
+    @cython.cfunc
+    def load(self, i: cython.int) -> cython.void:
+        x, places, domain = self.vars[i], self.places[i], values_of(self, i)
+        for w in range(self.words):
+            domain[w] = 0 if places else x.bits[w]
+        a: cython.int = x.first if places else -1
+        while a >= 0:
+            set_bit(domain, places[a])
+            a = next_index(x, a)
+
+    @cython.cfunc
+    def restrict(self, i: cython.int, values: p_u64) -> cython.void:
+        x, places, domain = self.vars[i], self.places[i], values_of(self, i)
+        gone: u64 = 0
+        for w in range(self.words):
+            gone |= domain[w] & ~values[w]
+        if not gone:
+            return
+        if not places:
+            self.store.keep(x, values)
+            return
+        a: cython.int = x.first
+        while a >= 0:
+            if not test_bit(values, places[a]):
+                self.store.remove_index(x, a)
+            a = next_index(x, a)
+
+    @cython.cfunc
+    def load_view(self, e: Explanation, i: cython.int) -> cython.void:
+        x, places, domain = self.vars[i], self.places[i], values_of(self, i)
+        e.values(x, e.mask if places else domain)
+        for w in range(self.words if places else 0):
+            domain[w] = 0
+        for a in range(x.count if places else 0):
+            if test_bit(e.mask, a):
+                set_bit(domain, places[a])
+
+    @cython.cfunc
+    def cite_within(self, e: Explanation, i: cython.int, values: p_u64) -> cython.void:
+        x, places = self.vars[i], self.places[i]
+        for w in range(x.words):
+            e.mask[w] = 0 if places else values[w]
+        for a in range(x.count if places else 0):
+            if test_bit(values, places[a]):
+                set_bit(e.mask, a)
+        e.lacks(x, e.mask, ONES)

@@ -1,0 +1,1 @@
+"""The schemes that run propagators to their fixed point."""

@@ -1,0 +1,131 @@
+"""The variable queue of `--ac bit`, built for speed."""
+
+import cython
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.domain import p_Dom
+from cython.cimports.xcspsolve.engine.network import Network
+from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, CHEAP, COSTLY, Propagator
+from cython.cimports.xcspsolve.engine.propagators.bitwise import BinaryArcs
+from cython.cimports.xcspsolve.engine.queues.scheme import Scheme
+from cython.cimports.xcspsolve.engine.store import dequeue
+from cython.cimports.xcspsolve.runtime.budget import spend
+
+# The smallest domain is sought this far into the queue, so that a long queue does not make a pick slow.
+LOOKAHEAD = cython.declare(cython.uint, 32)
+
+
+@cython.final
+@cython.cclass
+class BitwiseQueue(Scheme):
+    """A pick walks the flat binary arcs. The other constraints wait, cheapest first, until no variable is left."""
+
+    by_size: cython.bint
+    arcs: BinaryArcs
+    first: cython.p_void[4]
+    last: cython.p_void[4]
+
+    def __init__(self, network: Network, pick: str = "dom") -> None:
+        Scheme.__init__(self, network)
+        self.by_size = pick == "dom"
+        self.suspicious_length: i64 = 0
+        self.arcs = BinaryArcs(network)
+
+    @cython.cfunc
+    def run(self, threshold: i64) -> cython.void:
+        store = self.store
+        pick = self.picks + 0
+        while not store.failed and not spend(store.budget, 4):
+            before = store.time
+            if store.head != store.tail and self.length < threshold:
+                x = self.pick()
+                pick = self.picks + (self.length & 255)
+                self.length += 1
+                self.propagate_variable(x)
+                pick.x = x.id
+                pick.changes = store.time - before + store.failed
+                if self.length == self.suspicious_length:
+                    self.suspicious_length = self.cycles.check(self.length)
+                continue
+            scheduled = self.next_scheduled()
+            if not scheduled:
+                return
+            self.execute(cython.cast(Propagator, scheduled), cython.NULL)
+            pick.changes += store.time - before + store.failed
+        while self.next_scheduled():
+            pass
+
+    @cython.cfunc
+    @cython.inline
+    def pick(self) -> p_Dom:
+        store = self.store
+        if self.by_size:
+            queue, ring = store.queue, store.ring
+            front: cython.uint = store.head & ring
+            best: cython.uint = front
+            smallest: i64 = queue[front].size
+            if smallest > 1:
+                for k in range(1, min(store.tail - store.head, LOOKAHEAD)):
+                    at: cython.uint = (front + k) & ring
+                    size: i64 = queue[at].size
+                    best = at if size < smallest else best
+                    smallest = min(size, smallest)
+                queue[front], queue[best] = queue[best], queue[front]
+        return dequeue(store)
+
+    @cython.cfunc
+    @cython.inline
+    def propagate_variable(self, x: p_Dom) -> cython.void:
+        store = self.store
+        events: cython.int = x.events | x.lost if x.size == 1 else x.events
+        x.events = 0
+        self.arcs.revise_neighbours(x)
+        if self.nogoods is not None and not store.failed:
+            store.cause = -1
+            self.nogoods.wake(x)
+        watch = self.watches + self.watch_start[x.id]
+        end = self.watches + self.watch_start[x.id + 1]
+        store.budget.credit -= end - watch
+        while watch != end and not store.failed:
+            if watch.events & events:
+                self.notify(cython.cast(Propagator, watch.propagator), x)
+            watch += 1
+
+    @cython.cfunc
+    @cython.inline
+    def notify(self, p: Propagator, x: p_Dom) -> cython.void:
+        if p.entailed or p.scheduled or x.stamp <= p.stamp:
+            return
+        if p.priority == AT_ONCE:
+            self.execute(p, x)
+            return
+        p.scheduled = True
+        p.next_scheduled = cython.NULL
+        if self.first[p.priority]:
+            cython.cast(Propagator, self.last[p.priority]).next_scheduled = cython.cast(cython.p_void, p)
+        else:
+            self.first[p.priority] = cython.cast(cython.p_void, p)
+        self.last[p.priority] = cython.cast(cython.p_void, p)
+
+    @cython.cfunc
+    @cython.inline
+    def next_scheduled(self) -> cython.p_void:
+        for priority in range(CHEAP, COSTLY + 1):
+            scheduled = self.first[priority]
+            if scheduled:
+                self.first[priority] = cython.cast(Propagator, scheduled).next_scheduled
+                cython.cast(Propagator, scheduled).scheduled = False
+                return scheduled
+        return cython.NULL
+
+    @cython.cfunc
+    @cython.inline
+    def execute(self, p: Propagator, x: p_Dom) -> cython.void:
+        before = self.store.time
+        self.store.cause = p.constraint
+        self.store.reason = cython.cast(cython.p_void, p)
+        self.store.budget.credit -= p.arity
+        if x and p.by_arcs:
+            p.wake(x)
+        else:
+            p.propagate()
+        p.stamp = self.store.time if p.idempotent else before

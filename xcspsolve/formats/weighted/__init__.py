@@ -1,0 +1,1 @@
+"""The readers and writers of toulbar2's formats, .wcsp and .cfn."""

@@ -1,0 +1,1 @@
+"""From XML text to a stream of small trees."""

@@ -1,0 +1,1 @@
+"""The AC variants of the paper on residual supports."""

@@ -1,6 +1,0 @@
-from xcspsolve.network.bits cimport i64, u64
-from xcspsolve.network.domain cimport Dom
-from xcspsolve.network.store cimport Store
-
-cdef void narrow_to(Store store, Dom* x, Dom* y, i64 k, u64* scratch) noexcept
-cdef bint intersects(Dom* x, Dom* y, i64 k) noexcept

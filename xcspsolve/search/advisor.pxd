@@ -1,6 +1,0 @@
-from xcspsolve.network.literal cimport Literal
-
-cdef class Advisor:
-    cdef readonly bint halted
-
-    cdef bint propose(self, Literal* decision) noexcept

@@ -1,1 +1,0 @@
-"""The default solver, built from parts. Its counts may change with every release."""

@@ -1,0 +1,173 @@
+"""Core-guided search: OLL on integer terms, with stratification, and with cores gathered before they are summed."""
+
+from collections.abc import Generator, Iterator
+from typing import TypeAlias
+
+from xcspsolve.engine.network import Network
+from xcspsolve.engine.propagators.linear import Linear
+from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.learning.assumptions import REFUTED, SOLVED, UNDECIDED, Assumptions
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.subsolvers.learner import Learner
+from xcspsolve.translate.literal import GT, LE
+from xcspsolve.translate.objective import Goal
+
+# The failures that a test may take: of whether a member is needed in its core, and of whether a term can rise more.
+SHRINKING_FAILURES, RAISING_FAILURES = 50, 300
+# A larger core is taken as it comes.
+SHRUNK = 24
+FOREVER = 1 << 60
+
+# Yields True at a solution, and False when the turn is over. Returns an outcome and a core.
+Steps: TypeAlias = Generator[bool, None, tuple[int, list[int]]]
+
+
+def objective_terms(network: Network, goal: Goal) -> tuple[dict[int, int], int]:
+    """The cost as weights by variable and a constant, from the longest equation that defines it, if any."""
+    z, sign = goal.variable, 1 if goal.minimise else -1
+    sums = [p.linear_cases() for p in network.propagators if type(p) is Linear and z in p.scope()]
+    rows = [cases[0][0] for cases in sums if len(cases) == 1 and cases[0]]
+    equations = [(terms, high) for low, terms, high in rows if low == high and terms.get(z) in (1, -1)]
+    if not equations:
+        return {z: sign}, 0
+    terms, total = max(equations, key=lambda equation: len(equation[0]))
+    return {x: -sign * terms[z] * a for x, a in terms.items() if x != z}, sign * terms[z] * total
+
+
+class CoreGuided:
+    """The cost is always at least `constant` + Σ weight·x, over `weights`. A negative weight wants a great value.
+
+    Each term is assumed to be at its best. Those that cannot all be give up weight to a new variable for their sum,
+    which starts one above its best. The learner must have a network to itself, with `goal.spares` for those sums.
+    """
+
+    def __init__(self, learner: Learner, scheme: Scheme, goal: Goal, terms: dict[int, int], constant: int) -> None:
+        self.learner, self.scheme, self.goal = learner, scheme, goal
+        self.store = scheme.network.store
+        self.budget: Budget = self.store.budget
+        self.weights, self.constant = dict(terms), constant
+        self.bound: int | None = None
+        self._assumptions = Assumptions(learner.search)
+        self._spares = list(goal.spares)
+        self._until = 0
+        self._patience: dict[int, int] = {}
+        self._steps = self._search()
+
+    def advance(self, work: int) -> bool:
+        """True at a better solution."""
+        self._until = work
+        return next(self._steps, False)
+
+    def _best(self, x: int) -> int:
+        return self.store.bounds(x)[self.weights[x] < 0]
+
+    def _within(self, x: int, distance: int = 0) -> tuple[int, int, int]:
+        return (x, LE, self._best(x) + distance) if self.weights[x] > 0 else (x, GT, self._best(x) - distance - 1)
+
+    def _settle(self) -> None:
+        """Raises the bound, and keeps each term to what the best solution leaves room for."""
+        incumbent, store = self.learner.incumbent, self.store
+        least = self.constant + sum([weight * self._best(x) for x, weight in self.weights.items()])
+        self.bound = least
+        incumbent.exclude_below(least)
+        room = incumbent.most() - least
+        for x, weight in self.weights.items() if room >= 0 else ():
+            if room // abs(weight) < store.size(x):
+                store.state(*self._within(x, room // abs(weight)))
+        self.budget.charge(60 * len(self.weights))
+        self.learner.settle_root()
+
+    def _deny(self, assumption: tuple[int, int, int]) -> None:
+        self.store.state(assumption[0], assumption[1] ^ 1, assumption[2])
+        self._settle()
+
+    def _solve(self, assumed: list[tuple[int, int, int]], failures: int = FOREVER) -> Steps:
+        learner, limit = self.learner, self.learner.search.failures + failures
+        while True:
+            while self.budget.work() >= self._until or self.budget.stopped or learner.exhausted:
+                yield False
+            outcome, core = self._assumptions.solve(assumed, limit - learner.search.failures, self._until)
+            if outcome == SOLVED:
+                learner.solved()
+                learner.settle_root()
+                yield True
+            if outcome != UNDECIDED or learner.search.failures >= limit:
+                return outcome, core
+
+    def _test(self, assumed: list[tuple[int, int, int]], most: int) -> Steps:
+        """A short search. After each that decides nothing, the next of its kind gets half the failures."""
+        failures = self._patience.get(most, most)
+        outcome, core = yield from self._solve(assumed, failures)
+        self._patience[most] = max(failures // 2, most // 16) if outcome == UNDECIDED else most
+        return outcome, core
+
+    def _shrunk(self, core: list[int], assumed: dict[int, tuple[int, int, int]]) -> Generator[bool, None, list[int]]:
+        for x in sorted(core, key=lambda x: abs(self.weights[x])) if len(core) <= SHRUNK else ():
+            if x in core and len(core) > 1:
+                outcome, smaller = yield from self._test([assumed[y] for y in core if y != x], SHRINKING_FAILURES)
+                core = smaller if outcome == REFUTED else core
+        return core
+
+    def _raise(self, x: int) -> Iterator[bool]:
+        """As far as short searches show, by steps that double."""
+        distance = 0
+        while self.store.size(x) > 1:
+            assumption = self._within(x, min(distance, self.store.size(x) - 1))
+            outcome, _ = yield from self._test([assumption], RAISING_FAILURES)
+            if outcome == REFUTED:
+                self._deny(assumption)
+                distance = 2 * distance + 1
+            elif distance > 1:
+                distance //= 4
+            else:
+                return
+
+    def _sum_of(self, core: list[int], assumed: dict[int, tuple[int, int, int]]) -> tuple[int, Linear]:
+        """Moves the core's least weight to a spare variable, the members' total distance from what was assumed."""
+        total, weight = self._spares.pop(), min([abs(self.weights[x]) for x in core])
+        terms = [(1 if self.weights[x] > 0 else -1, x) for x in core]
+        base = sum([sign * (assumed[x][2] + (sign < 0)) for sign, x in terms])
+        for sign, x in terms:
+            self.weights[x] -= sign * weight
+            if not self.weights[x]:
+                del self.weights[x]
+        self.constant += weight * base
+        self.weights[total] = weight
+        self.store.state(total, GT, 0)
+        return total, Linear(self.store, [*terms, (-1, total)], base, base)
+
+    def _search(self) -> Iterator[bool]:
+        stratum = max(map(abs, self.weights.values()), default=0)
+        # The new sums wait until the other terms have no more cores, which keeps the next ones disjoint from them.
+        waiting: dict[int, Linear] = {}
+        largest = 0
+        while self._spares or len(self.weights) == 1:
+            self._settle()
+            free = [x for x in self.weights if self.store.size(x) > 1 and x not in waiting]
+            assumed = {x: self._within(x) for x in free if abs(self.weights[x]) >= stratum}
+            if assumed or not (waiting or free):
+                outcome, core = yield from self._solve(list(assumed.values()), RAISING_FAILURES if waiting else FOREVER)
+            else:
+                outcome, core = SOLVED, []
+            # A large core may only be the best solution's bound at work, which the waiting sums would say better.
+            if outcome == REFUTED and not (waiting and len(core) > 2 * largest + 4):
+                core = yield from self._shrunk(core, assumed)
+                largest = max(largest, len(core)) if waiting else len(core)
+                if len(core) == 1:
+                    self._deny(assumed[core[0]])
+                    yield from self._raise(core[0])
+                elif all(self._within(x) == assumed[x] for x in core):
+                    total, waiting[total] = self._sum_of(core, assumed)
+            elif waiting:
+                self.scheme.add(list(waiting.values()))
+                self._settle()
+                for total in waiting:
+                    yield from self._raise(total)
+                waiting = {}
+            else:
+                lighter = [abs(self.weights[x]) for x in free if abs(self.weights[x]) < stratum]
+                stratum = (max(lighter, default=0) + 1) // 2
+        self.scheme.add(list(waiting.values()))
+        while True:
+            self._settle()
+            yield from self._solve([])

@@ -1,0 +1,238 @@
+"""The plain search: runs of backtracking, as `Runs` deals them, with nogoods between them."""
+
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+from cython.cimports.xcspsolve.engine.bits import HUGE, i64
+from cython.cimports.xcspsolve.engine.literal import Literal
+from cython.cimports.xcspsolve.papers.search.backtracking import FORCED, OPEN, REFUTED, Backtracking, p_Decision
+from cython.cimports.xcspsolve.papers.search.nogoods import Nogoods
+from cython.cimports.xcspsolve.runtime.budget import work_done
+from cython.cimports.xcspsolve.subsolvers.branch_and_bound import BranchAndBound
+from cython.cimports.xcspsolve.subsolvers.incumbent import Incumbent
+
+# The longest nogood that is shared.
+SHORT = cython.declare(cython.int, 3)
+
+
+@cython.final
+@cython.cclass
+class Restarting:
+    """A `Search`. With no `runs`, it is one run to the end."""
+
+    search = cython.declare(Backtracking, visibility="readonly")
+    incumbent = cython.declare(Incumbent, visibility="readonly")
+    exchange = cython.declare(object, visibility="public")
+    optimiser: BranchAndBound
+    runs: Any
+    nogoods: Nogoods
+    restarts: i64
+    solutions_before: i64
+
+    def __init__(self, search: Backtracking, runs: Any) -> None:
+        self.search = search
+        self.runs = runs
+        self.exchange = None
+        if runs is not None:
+            search.cutoff = runs.cutoff
+            self.nogoods = Nogoods(search.store)
+
+    def optimise(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self.search.guide = self.optimiser = BranchAndBound(incumbent, self.runs is not None)
+        incumbent.cut()
+        self.search.propagate_root()
+
+    def advise(self, advisor: Any) -> None:
+        if self.optimiser is not None:
+            self.optimiser.advisor = advisor
+
+    @property
+    def exhausted(self) -> bool:
+        return self.search.exhausted
+
+    @property
+    def solutions(self) -> int:
+        return self.search.solutions
+
+    def values(self) -> list[int]:
+        return self.search.values()
+
+    def counts(self) -> dict[str, int]:
+        counts = {name: getattr(self.search, name) for name in ("nodes", "assignments", "failures")}
+        return counts | {"restart_count": self.restarts}
+
+    def lengths(self) -> dict[bool, dict[int, int]]:
+        return self.search.control.histograms()
+
+    def advance(self, wanted: i64, work: i64 = HUGE) -> bool:
+        """Also returns at the first restart after the run has done this much `work` in all."""
+        search = self.search
+        target: i64 = search.solutions + wanted
+        while search.solutions < target and not search.exhausted and not search.store.budget.stopped:
+            if search.failures >= search.cutoff and not search.at_dead_end:
+                if self.runs is None:
+                    break
+                before = self.restarts
+                self.end_period()
+                if self.restarts > before and not search.at_dead_end and work_done(search.store.budget) >= work:
+                    break
+            else:
+                search.explore(target)
+        return search.solutions == target
+
+    def assignment(self) -> array:
+        """The last solution, with the network's own variables."""
+        return array("q", cython.cast(cython.p_char, self.search.solution)[: 8 * self.search.store.n])
+
+    def follow(self, assignment: Sequence[int]) -> None:
+        """From now on these values come first."""
+        search = self.search
+        for x in range(search.store.n):
+            search.solution[x] = assignment[x]
+        search.value_order.follow(search.solution)
+
+    def resume(self) -> bool:
+        """At the root, which another search may have narrowed. False if it fails."""
+        search, store = self.search, self.search.store
+        search.scheme.nogoods = self.nogoods
+        for x in range(store.n if self.nogoods is not None else 0):
+            self.nogoods.wake(store.vars[x])
+        search.order.restarted(True)
+        return self.settle_root()
+
+    def extended(self, values: Sequence[int]) -> array | None:
+        """At a settled root: what these values of the declared variables propagate to, unless they fail."""
+        store = self.search.store
+        store.push_level()
+        for x, value in enumerate(values):
+            store.assign(store.find(x), value)
+        whole = self.search.scheme.propagate() and all([store.vars[x].size == 1 for x in range(store.n)])  # noqa: C419
+        assignment = array("q", store.assignment(store.n)) if whole else None
+        store.pop_level()
+        return assignment
+
+    def settle_root(self) -> bool:
+        """False if it fails."""
+        if self.incumbent is not None:
+            self.incumbent.cut()
+        self.search.propagate_root()
+        if self.incumbent is not None and not self.search.at_dead_end:
+            self.incumbent.note_root()
+        return not self.search.at_dead_end
+
+    def end_period(self) -> None:
+        search, runs, optimiser = self.search, self.runs, self.optimiser
+        optimises: cython.bint = optimiser is not None
+        if runs.restarts(self.explored(), search.solutions > self.solutions_before, optimises and optimiser.cut_short):
+            self.restart()
+            search.order.greedy = runs.style == "greedy"
+            search.value_order.reversed = runs.style == "reversed"
+            search.value_order.forgetful = search.order.greedy or search.value_order.reversed
+        if optimises:
+            optimiser.cut_short = False
+        search.cutoff = search.failures + runs.cutoff
+
+    @cython.cfunc
+    def explored(self) -> cython.double:
+        """An estimate of the share of the current run's tree that is behind it."""
+        decisions = cython.cast(p_Decision, self.search.branch.items)
+        done: cython.double = 0
+        here: cython.double = 1
+        for k in range(self.search.branch.size):
+            if decisions[k].state == REFUTED:
+                done += here * decisions[k].share
+                here *= 1 - decisions[k].share
+            else:
+                here *= decisions[k].share
+        return done
+
+    def restart(self) -> None:
+        search = self.search
+        search.undo_branch()
+        short = self.record_nogoods()
+        if self.exchange is not None:
+            self.receive(*self.exchange(short))
+        search.branch.size = 0
+        search.scheme.nogoods = self.nogoods
+        self.restarts += 1
+        search.order.restarted(search.solutions > self.solutions_before)
+        self.solutions_before = search.solutions
+        if self.incumbent is not None:
+            self.incumbent.cut()
+        if self.restarts >= 8 and not self.restarts & (self.restarts - 1):
+            search.scheme.cycles.examine_intervals(search.failures)
+        search.propagate_root()
+
+    def record_nogoods(self) -> list[tuple]:
+        """Returns the short ones, if there is anyone to share them with."""
+        decisions = cython.cast(p_Decision, self.search.branch.items)
+        self.nogoods.begin_branch()
+        above: tuple = ()
+        short = []
+        for k in range(self.search.branch.size):
+            literal = cython.address(decisions[k].literal)
+            if decisions[k].state == OPEN:
+                self.nogoods.add_positive(literal)
+            elif decisions[k].state == REFUTED:
+                self.nogoods.add_refuted(literal)
+            if self.exchange is not None and len(above) < SHORT and decisions[k].state != FORCED:
+                cube = above + ((literal.x.id, literal.op, literal.value),)
+                if decisions[k].state == OPEN:
+                    above = cube
+                else:
+                    short.append(cube)
+        return short
+
+    def receive(self, best: int | None, nogoods: list) -> None:
+        literal = cython.declare(Literal)
+        if best is not None:
+            self.incumbent.hear(best)
+        for nogood in nogoods:
+            self.nogoods.begin_branch()
+            for k in range(len(nogood)):
+                x, literal.op, literal.value = nogood[k]
+                literal.x = self.search.store.find(x)
+                if k < len(nogood) - 1:
+                    self.nogoods.add_positive(cython.address(literal))
+                else:
+                    self.nogoods.add_refuted(cython.address(literal))
+
+    def warm_up(self, nodes: i64) -> None:
+        """Searches a little, so that the variable order learns, and forgets the rest."""
+        search = self.search
+        self.confine(())
+        while search.nodes < nodes and not search.exhausted and not search.store.budget.stopped:
+            search.cutoff = search.failures + 100
+            search.explore(search.solutions + 1)
+        self.release()
+        search.cutoff = HUGE
+        search.nodes = search.assignments = search.failures = search.solutions = 0
+
+    def confine(self, cube: tuple) -> None:
+        self.enter(cube, HUGE >> 1)
+
+    def enter(self, facts: Sequence[tuple], failures: i64) -> None:
+        """Starts again where these literals hold, for so many failures. `release` goes back to the root."""
+        self.release()
+        search, store = self.search, self.search.store
+        search.scheme.nogoods = self.nogoods
+        store.push_level()
+        for x, op, value in facts:
+            store.impose(store.find(x), op, value)
+        if self.incumbent is not None:
+            self.incumbent.cut()
+        search.propagate_root()
+        search.cutoff = min(search.failures + failures, HUGE)
+
+    def release(self) -> None:
+        search = self.search
+        search.undo_branch()
+        while search.store.level:
+            search.order.undoing()
+            search.store.pop_level()
+        search.branch.size = 0
+        search.exhausted = False
+        search.order.restarted(True)

@@ -1,0 +1,210 @@
+"""What a run asks of a search, and the assembly of one from its parts."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
+
+from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.model.instance import Instance
+from xcspsolve.papers.control import Control
+from xcspsolve.papers.search.advisor import Advisor
+from xcspsolve.papers.search.backtracking import Backtracking
+from xcspsolve.papers.search.order import DomOverDegree, VariableOrder
+from xcspsolve.papers.search.restarts import cutoffs, luby
+from xcspsolve.papers.search.values import ValueOrder
+from xcspsolve.subsolvers.incumbent import Incumbent
+from xcspsolve.subsolvers.restarting import Restarting
+from xcspsolve.subsolvers.runs import Runs
+
+if TYPE_CHECKING:
+    from xcspsolve.learning.audit import Audit
+    from xcspsolve.papers.failed_values.fvc import FailedValues
+    from xcspsolve.relaxation.posting import RootRelaxation
+    from xcspsolve.subsolvers.learner import Learner
+    from xcspsolve.translate.build import Translation
+    from xcspsolve.translate.objective import Goal
+
+# A conjunction of (variable, op, value).
+Cube: TypeAlias = tuple[tuple[int, int, int], ...]
+# Takes a search's short nogoods at a restart, and returns the other searches' best objective and nogoods.
+Exchange: TypeAlias = Callable[[list[Cube]], tuple[int | None, list[Cube]]]
+
+# More parts balance better, but each starts its search afresh.
+PARTS_PER_JOB = 32
+WARM_UP_NODES = 10_000
+# Of the Luby restarts of a learning search, which loses nothing by them.
+LEARNING_UNIT = 20
+
+
+class Search(Protocol):
+    """Resumable: each call of `advance` goes on from the last solution. With an objective, each is better."""
+
+    exchange: Exchange | None
+
+    @property
+    def exhausted(self) -> bool: ...
+
+    @property
+    def solutions(self) -> int: ...
+
+    @property
+    def incumbent(self) -> Incumbent | None: ...
+
+    def advance(self, wanted: int) -> bool:
+        """Finds `wanted` more solutions. False if the space is exhausted or the budget spent first."""
+
+    def values(self) -> list[int]:
+        """The last solution."""
+
+    def assignment(self) -> Sequence[int]:
+        """Likewise, with the network's own variables."""
+
+    def counts(self) -> dict[str, int]:
+        """Fields of the record. Those of several searches add up."""
+
+    def lengths(self) -> dict[bool, dict[int, int]]:
+        """By result, how many propagation calls had each length."""
+
+
+class PartSearch(Search, Protocol):
+    def confine(self, cube: Cube) -> None:
+        """Starts again, on the part of the space where these literals hold."""
+
+
+class Settings(NamedTuple):
+    """The options of the same names."""
+
+    search: str = "mac"
+    threshold: int | None = None
+    window: int | None = None
+    period: int | None = None
+    var: str = "auto"
+    restarts: str = "auto"
+    seed: int = 0
+    learn: str = "off"
+    lp: str = "off"
+    val: str = "auto"
+
+
+class Source(Protocol):
+    """Where a network came from."""
+
+    instance: Instance
+    wants_one: bool
+
+    def copy(self, spares: int, spare_span: int) -> "tuple[Translation, Scheme]":
+        """The same variables and constraints again, as `Encoding` describes."""
+
+    def copy_price(self) -> int:
+        """The work that a copy takes."""
+
+
+class Searches(NamedTuple):
+    """Makes the searches of a network whose root is propagated. With no `source`, they all work on that network."""
+
+    scheme: Scheme
+    settings: Settings
+    translation: "Translation | None" = None
+    failed_values: "FailedValues | None" = None
+    audit: "Audit | None" = None
+    source: Source | None = None
+    # Orders that ask Python functions: a `VariableOrder`, and a value for a variable's number.
+    called_order: VariableOrder | None = None
+    called_value: Callable[[int], int] | None = None
+
+    @property
+    def goal(self) -> "Goal | None":
+        return self.translation.goal if self.translation else None
+
+    def in_parts(self, jobs: int) -> tuple[PartSearch, list[Cube]]:
+        """A search with no restarts, and disjoint parts of the space for it. The largest part comes last."""
+        from xcspsolve.subsolvers.splitting import split
+
+        self.relax()
+        search = Restarting(self._backtracking(), None)
+        search.warm_up(WARM_UP_NODES)
+        parts = split(self.scheme, search.search.order, PARTS_PER_JOB * jobs)
+        return self.learner(None) if self.settings.learn == "on" else search, parts
+
+    def copy(self, spares: int = 0, spare_span: int = 0) -> "Searches":
+        assert self.source is not None
+        translation, scheme = self.source.copy(spares, spare_span)
+        return self._replace(scheme=scheme, translation=translation)
+
+    def alone(self) -> "Restarting | Learner":
+        """One complete search, which learns if it may."""
+        return self.plain(self.incumbent()) if self.settings.learn == "off" else self.learner(self.incumbent())
+
+    def confinable(self, learns: bool) -> "Restarting | Learner":
+        """A search for one neighbourhood after another. It leaves the root to others in between."""
+        incumbent = self.incumbent()
+        search = self.learner(incumbent) if learns else Restarting(self._backtracking(), None)
+        if isinstance(search, Restarting):
+            search.optimise(incumbent)
+        search.release()
+        return search
+
+    def learner(self, incumbent: Incumbent | None, advisor: Advisor | None = None) -> "Learner":
+        from xcspsolve.learning.activity import Activities
+        from xcspsolve.learning.conflict_driven import ConflictDriven
+        from xcspsolve.subsolvers.learner import Learner
+
+        settings, spares = self.settings, len(self.goal.spares) if self.goal else 0
+        order = Activities(self.scheme.network, settings.seed, spares) if settings.var == "auto" else self._order()
+        search = ConflictDriven(self._control(), order, self._values(), self.audit)
+        series = luby(LEARNING_UNIT) if settings.restarts == "auto" else cutoffs(settings.restarts)
+        learner = Learner(search, series, incumbent)
+        learner.advise(advisor)
+        return learner
+
+    def plain(self, incumbent: Incumbent | None, odd: bool = False) -> Restarting:
+        settings = self.settings
+        series = cutoffs("luby" if odd and settings.restarts == "auto" else settings.restarts)
+        runs = series and Runs(series, (settings.var, settings.restarts) == ("auto", "auto"), incumbent is not None)
+        search = Restarting(self._backtracking(falling=odd and not incumbent), runs)
+        if incumbent:
+            search.optimise(incumbent)
+        return search
+
+    def incumbent(self) -> Incumbent | None:
+        return self.goal and Incumbent(self.scheme.network.store, self.goal, self.settings.var == "auto")
+
+    def relaxation(self) -> "RootRelaxation":
+        from xcspsolve.relaxation.posting import RootRelaxation
+
+        assert self.translation is not None
+        return RootRelaxation(self.translation, self.scheme)
+
+    def relax(self) -> Advisor | None:
+        """Under --lp on, posts the relaxation. It advises on branching unless an order is named."""
+        if self.settings.lp != "on":
+            return None
+        root = self.relaxation()
+        root.solve(self.scheme)
+        return (
+            root.advisor
+            if self.settings.var == self.settings.val == "auto" and self.goal and not self.failed_values
+            else None
+        )
+
+    def _control(self) -> Control:
+        settings = self.settings
+        return Control(self.scheme, settings.search, settings.threshold, settings.window or 1, settings.period or 1)
+
+    def _values(self, falling: bool = False) -> ValueOrder:
+        goal, store = self.goal, self.scheme.network.store
+        guided = goal is not None and self.settings.var == "auto"
+        order = ValueOrder(store, goal.rising if goal and guided else range(store.n * falling), guided)
+        order.name(self.called_value or self.settings.val, self.settings.seed)
+        return order
+
+    def _backtracking(self, falling: bool = False) -> Backtracking:
+        return Backtracking(self._control(), self._order(), self._values(falling), self.failed_values)
+
+    def _order(self) -> VariableOrder:
+        if self.settings.var != "auto":
+            return self.called_order or DomOverDegree(self.scheme.network, self.settings.var)
+        from xcspsolve.subsolvers.conflict_scores import ConflictScores
+
+        # A decision on an auxiliary variable would be a constraint that the failed values do not know.
+        stakes = self.goal.stakes if self.goal else {}
+        return ConflictScores(self.scheme, self.settings.seed, self.failed_values is None, stakes)

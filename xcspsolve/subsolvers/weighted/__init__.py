@@ -1,0 +1,1 @@
+"""The subsolvers of a cost network, and what simplifies the network before them."""

@@ -1,0 +1,139 @@
+"""The search of a weighted run: what is done to its network first, and which parts it has."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from xcspsolve.costs.cost_network import CostNetwork
+from xcspsolve.costs.edac import SoftAc
+from xcspsolve.costs.soft import SoftNetwork
+from xcspsolve.errors import LimitError, UnsupportedError
+from xcspsolve.model.constraints import scope_of
+from xcspsolve.model.evaluator import Evaluator
+from xcspsolve.model.instance import Instance
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.subsolvers.weighted.board import Board, Part
+from xcspsolve.subsolvers.weighted.elimination import Elimination
+from xcspsolve.subsolvers.weighted.hbfs import Hbfs
+from xcspsolve.subsolvers.weighted.hidden_variable_encoding import hide_wide_functions
+from xcspsolve.subsolvers.weighted.parts import BestFirst, Neighbourhoods
+from xcspsolve.subsolvers.weighted.schedule import Schedule
+from xcspsolve.translate.costs import DENSE_CELLS
+
+PATIENCE = 5
+# The first job is the schedule of a run with one job, so that more jobs only add to it. The others take these in turn.
+EMPHASES = (
+    {"neighbourhoods": 6, "restated": 3, "decomposition": 3},
+    {"restated": 20},
+    {"decomposition": 20},
+    {"neighbourhoods": 20},
+)
+
+
+class Settings(NamedTuple):
+    """With `default`, no algorithm is named."""
+
+    maintained: str
+    var: str
+    default: bool
+    seed: int = 0
+    max_csp: bool = False
+
+
+class Ordinary(NamedTuple):
+    """What the solver of constraints makes of an instance: its propagated scheme, and its default schedule."""
+
+    scheme: Callable[[Instance], Any]
+    schedule: Callable[..., Any]
+
+
+class Assembly:
+    def __init__(
+        self, instance: Instance, network: CostNetwork, settings: Settings, ordinary: Ordinary, budget: Budget
+    ) -> None:
+        self.instance, self.settings, self.ordinary, self.budget = instance, settings, ordinary, budget
+        self.trace: Any = None
+        self._domains = [list(x.domain) for x in instance.variables]
+        hide_wide_functions(network, DENSE_CELLS)
+        self._hides = len(network.sizes) > len(self._domains)
+        self.network, self.hard, self._scheme = network, None, None
+        if any(f.constraint is not None for f in network.wide):
+            self._take_globals()
+        self._elimination = Elimination(self.network, budget, self.hard.values if self.hard else ())
+        self._elimination.substitute_functional()
+
+    def _take_globals(self) -> None:
+        from xcspsolve.subsolvers.weighted.global_constraints import take_globals
+
+        network = self.network.copy()
+        hard: Any = take_globals(network, self.instance)
+        try:
+            self._scheme = self.ordinary.scheme(hard.instance)
+        except (LimitError, UnsupportedError):
+            # They stay in the network, which evaluates each once it has one variable left.
+            return
+        self.network, self.hard = network, hard
+
+    def values_of(self, assignment: Sequence[int]) -> list[int]:
+        """Those of the instance's variables."""
+        ranks = list(assignment)
+        self._elimination.recover(ranks)
+        return [domain[a] for domain, a in zip(self._domains, ranks)]
+
+    def board(self, on_bound: Callable[[Fraction], None]) -> Board:
+        board = Board(self.network, self.budget, on_bound)
+        # A hidden variable may stand for any tuple, at the default cost, when the tuple has a lower one.
+        board.reprice = self._cost_of if self._hides else None
+        return board
+
+    def _cost_of(self, assignment: Sequence[int]) -> int:
+        weights: Any = self.instance.weights
+        unshifted = self.instance._replace(weights=weights._replace(maximise=False, offset=0, decimals=0))
+        return Evaluator().objective(unshifted, self.values_of(assignment)) or 0
+
+    def _ranks_of(self, values: list[int]) -> list[int]:
+        """Of a solution that violates nothing."""
+        ranks = [domain.index(value) for domain, value in zip(self._domains, values)]
+        return ranks + [0] * (len(self.network.sizes) - len(ranks))
+
+    def _search(self, network: CostNetwork) -> Hbfs:
+        settings, hard = self.settings, self.hard
+        weights: Any = self.instance.weights
+        scheme, self._scheme = hard and (self._scheme or self.ordinary.scheme(hard.instance)), None
+        soft = SoftNetwork(network, self.budget, scheme and scheme.network.store)
+        if self.trace:
+            self.trace.attach(soft, lambda cost: weights.stated(-(-cost // network.scale)))
+        consistency = SoftAc(soft, settings.maintained, reduces=True)
+        if hard:
+            from xcspsolve.costs.channel import Channel
+
+            consistency.channel = Channel(soft, scheme, hard.values, hard.allows)
+        if settings.default:
+            # Costs of mixed sizes can go round for very long, a little at a time.
+            consistency.dominance, consistency.patience = True, 100 + PATIENCE * len(network.sizes)
+        return Hbfs(consistency, network.scale, settings.var)
+
+    def schedule(self, board: Board, job: int = 0) -> Schedule:
+        tree, emphasis = BestFirst(board, self._search), EMPHASES[(job - 1) % len(EMPHASES)] if job else {}
+        return Schedule(board, tree, self._others(board, tree, job), emphasis)
+
+    def _others(self, board: Board, tree: BestFirst, job: int) -> Iterator[Part]:
+        settings, hard, seed = self.settings, self.hard, self.settings.seed + 1009 * job
+        if settings.default or job:
+            groups: list[list[int]] = (
+                [[x.index for x in scope_of(k)] for k in hard.instance.constraints] if hard else []
+            )
+            yield Neighbourhoods(board, tree, groups, seed)
+        if not settings.default:
+            return
+        from xcspsolve.subsolvers.weighted.bounding import Decomposed, Transfers
+        from xcspsolve.subsolvers.weighted.ordinary import Restated, Satisfying
+        from xcspsolve.subsolvers.weighted.zero_one import size_of
+
+        yield Transfers(board)
+        if not hard and not self.network.wide:
+            yield Decomposed(board, seed)
+        if (size := size_of(self.network, hard is not None)) is not None:
+            yield Restated(board, hard, size, self.ordinary.schedule)
+        if settings.max_csp and (hard or self.network.wide):
+            yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.schedule, self._ranks_of)

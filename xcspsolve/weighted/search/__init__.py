@@ -1,1 +1,0 @@
-"""Branch and bound on a cost network, and what simplifies the network before it."""
