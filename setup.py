@@ -34,7 +34,15 @@ LINKING = []
 if os.environ.get("XCSPSOLVE_SANITIZE"):
     DIRECTIVES |= {"boundscheck": True, "nonecheck": True}
     LINKING = ["-fsanitize=address,undefined"]
-    FLAGS = ["-O1", "-g1", "-fno-strict-aliasing", "-fno-wrapv", "-fno-sanitize-recover=all", *LINKING]
+    FLAGS = [
+        "-O1",
+        "-g1",
+        "-DXCSPSOLVE_CHECKING",
+        "-fno-strict-aliasing",
+        "-fno-wrapv",
+        "-fno-sanitize-recover=all",
+        *LINKING,
+    ]
 
 
 def say(text):

@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
 import costs
 import networks
-from oracle import PARTS, SCALES, brute_force, check_optimisation, favouring, found, optimum, restless, treated_as
+from oracle import SCALES, SUBSOLVERS, brute_force, check_optimisation, favouring, found, optimum, restless, treated_as
 
 import xcspsolve
 from xcspsolve.formats.output import write_lines
@@ -44,7 +44,7 @@ def pace_of(draw):
     if chance < 0.8:
         stack.enter_context(restless(draw.choice([0, 2000])))
     if chance < 0.4:
-        stack.enter_context(favouring(draw.choice(PARTS)))
+        stack.enter_context(favouring(draw.choice(SUBSOLVERS)))
     return stack
 
 

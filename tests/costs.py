@@ -2,11 +2,12 @@
 
 from contextlib import contextmanager
 from functools import partial
-from itertools import count, product
+from itertools import product
 from random import Random
 from unittest.mock import patch
 
 import networks
+from oracle import tuned_to
 
 from xcspsolve.formats.weighted import keyword_functions
 from xcspsolve.model.constraints import CostFunction, CostRange, Relabelled
@@ -19,8 +20,6 @@ from xcspsolve.model.instance import Instance
 from xcspsolve.solver.options import CHOICES, one_run
 from xcspsolve.solver.run import Clock
 from xcspsolve.solver.wiring import new_run
-from xcspsolve.subsolvers.weighted.parts import BestFirst
-from xcspsolve.subsolvers.weighted.schedule import Schedule
 
 
 def unsigned(seed, arities=(1, 2, 2, 2, 3, 4), sizes=(3, 6), unit=None, forbidden=None, scopes=None):
@@ -139,31 +138,25 @@ def with_globals(seed):
     return instance._replace(constraints=functions, weights=Weights(22, 0, 22), lines=(), labels=())
 
 
-PARTS = ["neighbourhoods", "transfers", "decomposition", "restated", "satisfying"]
+SUBSOLVERS = ["neighbourhoods", "transfers", "decomposition", "restated", "satisfying"]
 
 
 @contextmanager
-def favouring(name, idle=3):
-    """Gives that part of the search short turns from the start, while best-first search sits out its first ones.
-
-    Yields the schedules that are made.
-    """
-    schedules, turn, turns = [], BestFirst.turn, count()
-
-    def make(board, first, others, _):
-        schedules.append(Schedule(board, first, others, {name: 20}))
-        return schedules[-1]
-
-    with (
-        patch("xcspsolve.subsolvers.weighted.assembly.Schedule", make),
-        patch("xcspsolve.subsolvers.weighted.schedule.HEAD_START", 3000),
-        patch("xcspsolve.subsolvers.weighted.board.Part.price", property(lambda _: 0, lambda *_: None)),
-        patch.multiple("xcspsolve.subsolvers.weighted.bounding", FIRST_BUCKET=4, SMALL_TABLE=0, WORTH=-1),
-        patch("xcspsolve.subsolvers.weighted.zero_one.TUPLES_PER_VALUE", 1000),
-        patch("xcspsolve.subsolvers.weighted.decomposition.LARGE", 20),
-        patch.object(BestFirst, "turn", lambda part, until: turn(part, until) if next(turns) >= idle else ()),
-    ):
-        yield schedules
+def favouring(name, best_first=0.01):
+    """Gives that subsolver short turns from the start, and best-first search this much of its usual weight."""
+    changes = {
+        f"weights.{name}": 20,
+        "weights.best_first": best_first,
+        "weighted_scheduler.start_cost": 0,
+        "weighted_scheduler.head_start": 1,
+        "weighted_scheduler.shortest_turn": 1000,
+        "weighted.first_bucket": 4,
+        "weighted.small_table": 0,
+        "weighted.triangle_gain": -1,
+        "weighted.restated_tuples": 1000,
+    }
+    with tuned_to(changes), patch("xcspsolve.subsolvers.weighted.decomposition.LARGE", 20):
+        yield
 
 
 def check_solving(instance, optimum, **options):
@@ -187,7 +180,7 @@ def check_any(seed):
     cells, optimum = draw.choice([1, 5, 20, 1000, 1000]), least(instance)
     with patch.multiple("xcspsolve.translate.costs", DENSE_CELLS=max(cells, 5), EVALUATED_CELLS=cells):
         check_solving(instance, optimum, **named)
-        with favouring(draw.choice(PARTS), draw.choice([1, 3])):
+        with favouring(draw.choice(SUBSOLVERS), draw.choice([0.001, 0.1])):
             check_solving(instance, optimum, seed=draw.randrange(3), jobs=2 if draw.random() < 0.05 else 1)
 
 

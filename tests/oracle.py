@@ -13,10 +13,11 @@ from xcspsolve.engine.queues.variable_queue import VariableQueue
 from xcspsolve.model.constraints import scope_of
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.runtime.budget import Budget
+from xcspsolve.solver import solving, weighted
 from xcspsolve.solver.solving import Bounds
-from xcspsolve.subsolvers.schedule import Schedule
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
+from xcspsolve.tuning import Weights, changes_in
 
 seeds = strategies.integers(0, 2**32)
 ACS = ["bit", "ac3", "ac3r", "ac3rm", "ac2001", "ac3.2"]
@@ -126,35 +127,58 @@ def enforced(instance, **options):
 
 
 @contextmanager
-def restless(scanned=2000):
-    """Restarts after every failure or two, so that tiny instances meet every part and style of run, and deletion."""
-    with (
-        patch.multiple("xcspsolve.papers.search.restarts", LUBY_UNIT=1, GEOMETRIC_BASE=1),
-        patch("xcspsolve.subsolvers.runs.PATIENCE", 0.5),
-        patch.multiple("xcspsolve.subsolvers.lns", FAILURES=2, RELAXED_FAILURES=2, STUCK=1),
-        patch("xcspsolve.subsolvers.parts.Part.price", property(lambda _: 0, lambda *_: None)),
-        patch("xcspsolve.subsolvers.conflict_scores.SCANNED", scanned),
-        patch("xcspsolve.subsolvers.schedule.HEAD_START", 100),
-        patch("xcspsolve.subsolvers.learner.SPELL", 2),
-        patch.multiple("xcspsolve.learning.conflict_driven", CAPACITY=3, ROOM=200),
-    ):
+def tuned_to(changes):
+    """As if every run inside had been given these with --tune, below its own."""
+    outer = solving.tuned
+
+    def tuned(given):
+        return outer(changes | changes_in(given or ""))
+
+    with patch.object(solving, "tuned", tuned), patch.object(weighted, "tuned", tuned):
         yield
 
 
-PARTS = ["plain", "learning", "local", "neighbourhoods", "relaxation", "cores"]
+RESTLESS = {
+    "restarts.luby_unit": 1,
+    "restarts.geometric_base": 1,
+    "plain.progress": 0.5,
+    "neighbourhoods.failures": 2,
+    "neighbourhoods.relaxed_failures": 2,
+    "neighbourhoods.stuck": 1,
+    "scheduler.start_cost": 0,
+    "scheduler.head_start": 100,
+    "scheduler.shortest_turn": 10,
+    "learning.luby_unit": 1,
+    "learning.style_failures": 2,
+    "learning.clauses": 3,
+    "learning.literals": 200,
+}
 
 
-@contextmanager
+def restless(scanned=2000):
+    """Starts every subsolver at once and restarts after a failure or two, so that tiny instances meet all the code."""
+    return tuned_to(RESTLESS | {"plain.scanned_variables": scanned})
+
+
+SUBSOLVERS = ["plain", "learning", "local", "neighbourhoods", "relaxation", "cores"]
+
+
 def favouring(name):
-    """Gives that part of the schedule most of the work, from the start. Yields the schedules that are made."""
-    schedules = []
+    """Gives that subsolver most of the work, from the start."""
+    return tuned_to({f"weights.{name}": 10 if name in ("local", "neighbourhoods") else 1000})
 
-    def make(board, plain, others, _):
-        schedules.append(Schedule(board, plain, others, {name: 10 if name in ("local", "neighbourhoods") else 1000}))
-        return schedules[-1]
 
-    with patch("xcspsolve.subsolvers.assembly.Schedule", make):
-        yield schedules
+def only(*names):
+    """The tuning that leaves every other subsolver out."""
+    return {f"weights.{name}": int(name in names) for name in Weights.parameters} | {
+        "scheduler.start_cost": 0,
+        "weighted_scheduler.start_cost": 0,
+    }
+
+
+def subsolvers_of(result):
+    """The rows of its statistics for those that had a turn."""
+    return {row["name"]: row for row in result.stats["subsolvers"] if row["turns"]}
 
 
 def check_optimisation(instance, best, **options):

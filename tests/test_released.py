@@ -1,4 +1,4 @@
-"""The names of release 0.1.0, which programs written against its manual rely on. These lists only grow."""
+"""The names that the manuals of releases 0.1.0 and 0.2.0 gave to programs. These lists only grow."""
 
 import inspect
 from functools import reduce
@@ -11,14 +11,17 @@ import xcspsolve.errors
 import xcspsolve.failed_values
 import xcspsolve.weighted.bounds
 import xcspsolve.weighted.translation
+from xcspsolve.local_search.search import LocalSearch
+from xcspsolve.network.budget import Budget
 
 QUEENS, WEIGHTED = INSTANCES / "queens-8.xml", INSTANCES / "weighted-6.wcsp"
 NAMES = """
     InputError Instance LimitError Result Stopped UnsupportedError UsageError Verdict XcspError __version__ bound check
-    enforce load solutions solve""".split()
+    enforce load solutions solve Core core loads""".split()
 SIGNATURES = {
     "load": "path",
-    **dict.fromkeys(("solve", "solutions", "enforce", "bound"), "source"),
+    "loads": "text",
+    **dict.fromkeys(("solve", "solutions", "enforce", "bound", "core"), "source"),
     "check": "source solution max_csp=False",
     "Verdict": "violations objective=None",
     "XcspError": "cause path=None line=None",
@@ -45,8 +48,10 @@ COLUMNS = """
     stopped solutions objective bound bound_exact scale cpu load_cpu wall memory_mib nodes assignments failures
     restart_count ccks scks branches branch_length branch_solutions removed failed_values fv_removed fv_cuts avg_true
     avg_false error label format_version""".split()
-RESULT_FIELDS = [*COLUMNS, "values", "domains", "lengths"]
-INSTANCE_FIELDS = "variables constraints objective format path symbols arrays lines labels weights".split()
+COLUMNS_2 = "pick learn lp learned best_time val solver solver_command verified sense history digest".split()
+RESULT_FIELDS = [*COLUMNS, "values", "domains", "lengths", *COLUMNS_2]
+INSTANCE_FIELDS = "variables constraints objective format path symbols arrays lines labels weights value_names".split()
+CORE_FIELDS = "path status core minimal stopped solves cpu error".split()
 ERRORS = {
     "InternalError": ("XcspError", 1),
     "UsageError": ("XcspError", 2),
@@ -56,14 +61,17 @@ ERRORS = {
     "UnsupportedError": ("XcspError", 4),
 }
 SHARED = "--timeout --memory --seed"
-FILTERING = "--ac --queue --table --sac"
+FILTERING = "--ac --queue --table --sac --pick"
 BOUNDING = "--consistency --scopes --arity --max-csp"
-SOLVING = "--search --fvc --var --restarts --threshold --window --period --fv-limit --fv-conflicts --jobs --solutions"
+SEARCHING = """--search --fvc --var --restarts --threshold --window --period --fv-limit --fv-conflicts --val --rewrite
+    --learn --lp"""
+SOLVING = f"{SEARCHING} --jobs --solutions"
 FLAGS = {
-    "solve": f"{SHARED} {FILTERING} {BOUNDING} {SOLVING} -q --quiet --profile --format --no-header",
+    "solve": f"{SHARED} {FILTERING} {BOUNDING} {SOLVING} -q --quiet --profile --trace --tree --format --no-header",
+    "core": f"{SHARED} {FILTERING} {SEARCHING} -o --output --format",
     "filter": f"{SHARED} {FILTERING} -o --output --format --no-header",
     "bound": f"{SHARED} {BOUNDING} -o --output --format --no-header",
-    "batch": f"{SHARED} {FILTERING} {BOUNDING} {SOLVING} -o --output --experiment --command -j --scheduler",
+    "batch": f"{SHARED} {FILTERING} {BOUNDING} {SOLVING} -o --output --experiment --command -j --scheduler --solver",
     "check": "--max-csp",
     "info": "--format --no-header",
     "convert": "-o --output --max-csp",
@@ -80,6 +88,9 @@ VALUES = {
     "fvc": "none fvc afvc pifvc maxfvc safvc",
     "var": "auto lex dom dom/deg dom/ddeg dom/wdeg",
     "restarts": "auto none luby geometric",
+    "pick": "dom fifo",
+    "val": "auto min max median random",
+    **dict.fromkeys(("rewrite", "learn", "lp"), "auto on off"),
 }
 
 
@@ -126,8 +137,8 @@ def test_a_result_reads_by_name_and_by_position():
 
 
 def test_records_keep_their_columns_in_place():
-    assert run("solve", QUEENS, "--format", "csv").stdout.splitlines()[0].split(",")[: len(COLUMNS)] == COLUMNS
-    assert {*COLUMNS, "values"} <= set(records("solve", QUEENS)[0])
+    assert run("solve", QUEENS, "--format", "csv").stdout.splitlines()[0].startswith(",".join(COLUMNS + COLUMNS_2))
+    assert {*COLUMNS, *COLUMNS_2, "values"} <= set(records("solve", QUEENS)[0])
 
 
 @pytest.mark.parametrize("command", FLAGS)
@@ -159,3 +170,23 @@ def test_cost_networks():
         assert xcspsolve.weighted.bounds.enforce(network, consistency).bound <= optimum
     for name, released in NETWORK_METHODS.items():
         assert_takes(getattr(network, name), released)
+
+
+def test_a_core_and_the_properties_of_a_result():
+    assert list(xcspsolve.core(QUEENS)._fields[: len(CORE_FIELDS)]) == CORE_FIELDS
+    result = xcspsolve.solve(xcspsolve.loads(QUEENS.read_text()), learn="on", pick="fifo")
+    assert (result.options.learn, result.options.pick, result.counts["learned"]) == ("on", "fifo", result.learned)
+
+
+def test_heuristics_as_functions():
+    def var(state):
+        return max(state.unassigned, key=state.weight)
+
+    assert xcspsolve.solve(QUEENS, var=var, val=lambda state, name: state.domain(name)[-1]).status == "SATISFIABLE"
+
+
+def test_local_search():
+    queens = xcspsolve.load(QUEENS)
+    search = LocalSearch(queens, [x.domain for x in queens.variables], Budget(), 0)
+    assert search.usable and xcspsolve.check(queens, values := search.run(10**8))
+    search.adopt(values)

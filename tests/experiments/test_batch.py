@@ -102,7 +102,7 @@ def test_a_stopped_batch_leaves_no_child_and_no_row(write, tmp_path, number):
 
 def test_a_run_that_ignores_its_limit_is_killed(tmp_path):
     with patch("xcspsolve.experiments.local._execute", lambda *arguments: time.sleep(60)):
-        with patch("xcspsolve.experiments.local.GRACE_SECONDS", 0):
+        with patch("xcspsolve.runtime.processes.GRACE_SECONDS", 0):
             run("batch", INSTANCES / "queens-8.xml", "--timeout", 0.1, "-o", tmp_path / "r.csv")
     assert [(row["status"], row["stopped"]) for row in rows(tmp_path / "r.csv")] == [("UNKNOWN", "timeout")]
 

@@ -43,7 +43,7 @@ def test_soft_and_hard_relations(write, attributes, expected):
 @pytest.mark.parametrize(
     ("text", "code", "message"),
     [
-        ("p 2 2 1 9\n2 2\n2 0 1 -1 sgcc var 1\n", 4, "line 3: the keyword function 'sgcc'"),
+        ("p 2 2 1 9\n2 2\n2 0 1 -1 sregular var 1\n", 4, "line 3: the keyword function 'sregular'"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n0 2 1\n", 3, "line 5: in function 1 of 1, 2 is outside its domain"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 1\n0 0 -4\n", 3, "line 4: in function 1 of 1, -4 is negative"),
         ("p 2 2 1 9\n2 2\n2 0 1 0 2\n0 0 1\n", 3, "cut off"),

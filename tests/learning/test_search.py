@@ -8,7 +8,7 @@ import networks
 import pytest
 from documents import INSTANCES, ROOT, array, xcsp3
 from hypothesis import given, settings
-from oracle import SCALES, Probe, brute_force, found, optimum, restless, seeds, treated_as
+from oracle import RESTLESS, SCALES, Probe, brute_force, found, only, optimum, restless, seeds, treated_as
 
 import xcspsolve
 from xcspsolve.errors import InternalError
@@ -16,6 +16,7 @@ from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.expression import Call
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.searches import Searches, Settings
+from xcspsolve.tuning import tuned
 
 NAMED = [
     {},
@@ -113,11 +114,10 @@ def test_auto_learns_by_counted_work_and_repeats_itself():
 
 
 def test_deletion_bounds_the_clauses():
-    with restless():
-        probe = Probe(networks.pigeons(7), reformulate=False)
-        probe.scheme.preprocess()
-        learner = whole_search(Searches(probe.scheme, Settings(learn="on", restarts="none")))
-        assert not learner.advance(1) and learner.exhausted
+    probe = Probe(networks.pigeons(7), reformulate=False)
+    probe.scheme.preprocess()
+    learner = whole_search(Searches(probe.scheme, Settings(learn="on", restarts="none", tuning=tuned(RESTLESS))))
+    assert not learner.advance(1) and learner.exhausted
     assert learner.counts()["learned"] > 500 and learner.search.clauses.literals() < 400
 
 
@@ -135,6 +135,5 @@ def test_a_wide_domain_is_not_stepped_through(write):
 def test_jobs(learn):
     with restless():
         assert xcspsolve.solve(networks.queens(8), learn=learn, jobs=2, solutions="all").solutions == 92
-        result = xcspsolve.solve(INSTANCES / "golomb-7.xml", learn=learn, jobs=2)
-    # Under auto, a job may finish by other parts before any has learned.
-    assert (result.status, result.objective) == ("OPTIMUM FOUND", 25) and result.learned >= (learn == "on")
+        result = xcspsolve.solve(INSTANCES / "golomb-7.xml", learn=learn, jobs=2, tune=only("learning"))
+    assert (result.status, result.objective) == ("OPTIMUM FOUND", 25) and result.learned > 0

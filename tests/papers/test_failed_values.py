@@ -1,12 +1,11 @@
 from itertools import combinations, product
 from random import Random
-from unittest.mock import patch
 
 import networks
 import pytest
 from documents import array, xcsp3
 from hypothesis import given, settings
-from oracle import ACS, SCALES, brute_force, found, seeds, treated_as
+from oracle import ACS, SCALES, brute_force, found, seeds, treated_as, tuned_to
 
 import xcspsolve
 from xcspsolve import failed_values
@@ -203,7 +202,7 @@ def test_the_search_under_each_consistency_has_the_counts_of_its_definition():
 def test_solutions_are_unchanged(make, seed):
     instance, draw = make(seed), Random(seed)
     expected = brute_force(instance)
-    with patch("xcspsolve.papers.search.restarts.LUBY_UNIT", 1), treated_as(draw.choice(["small", *SCALES])):
+    with tuned_to({"restarts.luby_unit": 1}), treated_as(draw.choice(["small", *SCALES])):
         for level, search in product(LEVELS, ["mac", "macc", "fc"]):
             options = {"ac": draw.choice(ACS), "var": draw.choice(["auto", "lex", "dom/wdeg"])}
             options |= {"restarts": draw.choice(["none", "luby"]), "sac": draw.choice(["none", "none", "sac3+"])}

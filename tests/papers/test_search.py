@@ -1,15 +1,15 @@
 from itertools import islice
 from random import Random
-from unittest.mock import patch
 
 import networks
 import pytest
 from hypothesis import given, settings
-from oracle import ACS, SCALES, brute_force, found, seeds, treated_as
+from oracle import ACS, SCALES, brute_force, found, seeds, treated_as, tuned_to
 
 import xcspsolve
 from xcspsolve.model.constraints import scope_of
-from xcspsolve.papers.search.restarts import geometric, luby
+from xcspsolve.papers.search.restarts import cutoffs
+from xcspsolve.tuning import Restarts
 
 SEARCHES = [
     {"search": "mac"},
@@ -76,7 +76,7 @@ def test_a_threshold_never_reached_is_mac(var, ac, seed):
 def test_restarts_and_their_nogoods_lose_and_repeat_nothing(seed):
     instance, draw = networks.tables(seed, 3, (9, 11), (3, 3), (0.5, 0.7)), Random(seed)
     expected = brute_force(instance)
-    with patch("xcspsolve.papers.search.restarts.LUBY_UNIT", 1), treated_as(draw.choice(list(SCALES))):
+    with tuned_to({"restarts.luby_unit": 1}), treated_as(draw.choice(list(SCALES))):
         for search in SEARCHES:
             options = {"var": draw.choice(ORDERS), "queue": draw.choice(["variable", "arc"])}
             assert found(instance, restarts="luby", **search, **options) == expected
@@ -88,8 +88,8 @@ def test_nogoods_prove_pigeons_across_restarts():
 
 
 def test_restart_sequences():
-    assert [n // 100 for n in islice(luby(), 15)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
-    assert list(islice(geometric(), 3)) == [10, 11, 12]
+    assert [n // 100 for n in islice(cutoffs("luby", Restarts()), 15)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+    assert list(islice(cutoffs("geometric", Restarts()), 3)) == [10, 11, 12]
 
 
 def forward_checking(instance, var):

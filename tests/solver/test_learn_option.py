@@ -1,11 +1,9 @@
-from unittest.mock import patch
-
+import networks
 import pytest
 from documents import INSTANCES, records, run
 
 import xcspsolve
 from xcspsolve.experiments.rows import RowReader
-from xcspsolve.subsolvers.assembly import whole_search
 
 QUEENS = INSTANCES / "queens-8.xml"
 WEIGHTED = INSTANCES / "weighted-6.wcsp"
@@ -41,19 +39,10 @@ def test_runs_that_cannot_learn_record_nothing():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_search_gets_the_option_and_gives_the_count(jobs):
-    class Counting:
-        def __init__(self, searches, *arguments):
-            assert searches.settings.learn == "on"
-            self.search = whole_search(searches, *arguments)
-
-        def __getattr__(self, name):
-            return getattr(self.search, name)
-
-        def counts(self):
-            return self.search.counts() | {"learned": 7}
-
-    with patch(f"xcspsolve.{'solver.solving' if jobs == 1 else 'strategy.portfolio'}.whole_search", Counting):
-        assert xcspsolve.solve(QUEENS, learn=True, jobs=jobs).learned in (7, 7 * jobs)
+    result = xcspsolve.solve(networks.pigeons(6), learn=True, rewrite="off", jobs=jobs, stats=True)
+    rows = result.stats["subsolvers"]
+    assert {row["name"] for row in rows} == {"learning"}
+    assert result.learned == sum(row["counts"]["learned"] for row in rows) > 0
 
 
 def test_a_batch_resumes_by_learning(tmp_path):

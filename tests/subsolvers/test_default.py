@@ -66,11 +66,10 @@ def test_jobs_find_exactly_the_solutions(seed):
 
 @settings(max_examples=10)
 @given(seeds)
-def test_a_portfolio_that_shares_nogoods_keeps_the_optimum(monkeypatch, seed):
-    monkeypatch.setattr("xcspsolve.subsolvers.portfolio.EXCHANGE_SECONDS", 0)
+def test_a_portfolio_that_shares_nogoods_keeps_the_optimum(seed):
     instance = with_objective(FAMILIES["random"].generate([2, 22, 6, 70, 0.3], seed), Random(seed))
     with restless():
-        result = xcspsolve.solve(instance, jobs=3)
+        result = xcspsolve.solve(instance, jobs=3, tune="scheduler.exchange_seconds=0")
     assert (result.objective, result.complete) == (xcspsolve.solve(instance).objective, True)
 
 

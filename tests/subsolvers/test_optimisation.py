@@ -1,12 +1,11 @@
 from itertools import pairwise
 from random import Random
-from unittest.mock import patch
 
 import networks
 import pytest
 from documents import INSTANCES, array, hard, records, run, xcsp3
 from hypothesis import given
-from oracle import ACS, SCALES, optimum, seeds, treated_as
+from oracle import ACS, SCALES, optimum, seeds, treated_as, tuned_to
 
 import xcspsolve
 from xcspsolve.model.expression import Call
@@ -17,7 +16,7 @@ from xcspsolve.model.expression import Call
 def test_the_optimum_under_every_option(scale, seed):
     instance, draw = networks.mixed(seed, optimise=True), Random(seed)
     best = optimum(instance)
-    with treated_as(scale), patch("xcspsolve.papers.search.restarts.LUBY_UNIT", 1):
+    with treated_as(scale), tuned_to({"restarts.luby_unit": 1}):
         for search in ("mac", "macc", "fc"):
             options = {"ac": draw.choice(ACS), "var": draw.choice(["auto", "dom/wdeg"]), "restarts": "luby"}
             options |= {"sac": draw.choice(["none", "sac1", "sac3+"]), "fvc": draw.choice(["none", "afvc", "safvc"])}

@@ -24,7 +24,7 @@ from xcspsolve.experiments.format_1 import COUNTS_CHANGED
 from xcspsolve.experiments.local import preload, run_locally
 from xcspsolve.experiments.results_file import ResultsFile
 from xcspsolve.runtime.processes import SIGNALS
-from xcspsolve.solver.options import ACCEPTED, warn_of_idle_seeds
+from xcspsolve.solver.options import ACCEPTED, UNBATCHED, warn_of_idle_seeds
 from xcspsolve.solver.result import UNKNOWN
 
 REFRESH_SECONDS = 0.25
@@ -43,7 +43,7 @@ REFRESH_SECONDS = 0.25
     metavar="NAME=COMMAND",
     help="Also run this solver; {file}, {seed} and {timeout} are filled in. Repeatable.",
 )
-@run_flags(ACCEPTED["solve"] - {"jobs"})
+@run_flags(ACCEPTED["solve"] - {"jobs", *UNBATCHED})
 def command(
     paths: tuple[str, ...], output: str, experiment: str | None, jobs: int | None, scheduler: str | None, **given: Any
 ) -> None:

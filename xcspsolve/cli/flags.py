@@ -30,7 +30,9 @@ def _flag_of(option: Option) -> Callable[[F], F]:
 
     if option.metavar is None:
         return click.option(option.flag, is_flag=True, default=None, help=option.help)
-    return click.option(option.flag, metavar=option.metavar, help=_help(option), shell_complete=complete)
+    return click.option(
+        option.flag, metavar=option.metavar, multiple=option.repeats, help=_help(option), shell_complete=complete
+    )
 
 
 max_csp_flag: Callable[[Any], Any] = _flag_of(OPTIONS["max_csp"])

@@ -11,7 +11,20 @@ from xcspsolve.cli.complaints import complain, show_warnings, without_traceback
 from xcspsolve.errors import UsageError
 from xcspsolve.version import VERSION
 
-COMMANDS = ("solve", "filter", "bound", "core", "check", "info", "convert", "generate", "batch", "table", "plot")
+COMMANDS = (
+    "solve",
+    "filter",
+    "bound",
+    "core",
+    "check",
+    "info",
+    "convert",
+    "generate",
+    "batch",
+    "table",
+    "plot",
+    "tuning",
+)
 
 
 def _warn_of_repeats(ctx: click.Context, command: click.Command, words: list[str]) -> None:

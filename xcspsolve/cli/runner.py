@@ -142,6 +142,10 @@ class Runner:
         result = result._replace(digest=self._digest.text, domains=None)
         with self._backstop:
             self.reporter.run(instance, result)
+            if result.stats:
+                from xcspsolve.report.subsolvers import statistics_lines
+
+                print(*statistics_lines(result.stats), sep="\n", file=sys.stderr)
             # Only the table of a file's several runs needs their values again.
             self._backstop.keep(tuple(result if len(self.runs) > 1 else result._replace(values=None)))
         self._ended.append(result)

@@ -31,10 +31,11 @@ def inclusions(network: Any, added: Iterable) -> dict:
     scopes = {scope for scope in (*network.functions, *added) if scope and network.cells(scope) <= LARGEST}
     around = defaultdict(list)
     for scope in sorted(scopes, key=lambda scope: (-len(scope), scope)):
-        for size in range(1, min(len(scope), 4) if scope not in around else 0):
-            for part in combinations(scope, size):
-                if part in scopes:
-                    around[part].append(scope)
+        if scope not in around:
+            for size in range(1, min(len(scope), 4)):
+                for part in combinations(scope, size):
+                    if part in scopes:
+                        around[part].append(scope)
     return dict(sorted(around.items()))
 
 

@@ -14,7 +14,7 @@ cdef class SoftAc:
     cdef Reduction reduction
     cdef public Channel channel
     cdef public bint dominance      # whether values may go that another is always as good as
-    cdef public i64 patience        # unless 0, a call falls back to AC* after this many directional steps
+    cdef public i64 directional_limit        # unless 0, a call falls back to AC* after this many directional steps
     cdef int level
     cdef i64 marks
     cdef i64* alpha

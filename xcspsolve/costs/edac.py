@@ -53,7 +53,7 @@ class SoftAc:
         self.reduction = Reduction(net) if reduces else None
         self.alpha = net.store.arena.longs(net.largest)
         self.lacking = net.store.arena.ints(net.largest)
-        self.marks = self.patience = 0
+        self.marks = self.directional_limit = 0
         self.dominance = False
         self.channel: Any = None
 
@@ -75,7 +75,7 @@ class SoftAc:
                 checks = net.checks
                 x = net.dequeue(queue)
                 steps += queue == RAISED
-                if x.future and not (0 < self.patience < steps and RAISED <= queue <= DOUBTFUL):
+                if x.future and not (0 < self.directional_limit < steps and RAISED <= queue <= DOUBTFUL):
                     self.step(queue, x)
                 if spend(net.store.budget, 3 + x.degree + ((net.checks - checks) * 3 >> 2)):
                     break
@@ -114,8 +114,9 @@ class SoftAc:
         elif queue == AROUND and self.level == EDAC:
             net.enqueue(DOUBTFUL, x)
             while link:
-                for i in range(link.f.arity if link.f.table else 0):
-                    net.enqueue(DOUBTFUL, link.f.links[i].x)
+                if link.f.table:
+                    for i in range(link.f.arity):
+                        net.enqueue(DOUBTFUL, link.f.links[i].x)
                 link = link.next
         elif queue == DOUBTFUL:
             self.find_existential_support(x)
@@ -178,9 +179,10 @@ class SoftAc:
         more = net.first_tuple(f, link)
         while more and least:
             cost = tuple_cost(f, net.k)
-            for i in range(f.arity if full else 0):
-                if f.links[i].provides and cost < least:
-                    cost += f.links[i].x.costs[f.links[i].x.value]
+            if full:
+                for i in range(f.arity):
+                    if f.links[i].provides and cost < least:
+                        cost += f.links[i].x.costs[f.links[i].x.value]
             if cost < least:
                 least = cost
                 for i in range(f.arity):
@@ -216,16 +218,18 @@ class SoftAc:
             for j in range(y.size):
                 b = y.values[j]
                 needed: i64 = 0
-                for i in range(count if y.costs[b] else 0):
-                    needed = max(needed, self.alpha[i] - pair_cost(link, self.lacking[i], b, net.k))
+                if y.costs[b]:
+                    for i in range(count):
+                        needed = max(needed, self.alpha[i] - pair_cost(link, self.lacking[i], b, net.k))
                 if needed:
                     net.extend(link.other, b, needed)
             net.checks += count * y.size
         elif count:
             for i in range(f.arity):
                 y = f.links[i].x
-                for j in range(y.size if f.links[i].provides else 0):
-                    net.extend(f.links + i, y.values[j], y.costs[y.values[j]])
+                if f.links[i].provides:
+                    for j in range(y.size):
+                        net.extend(f.links + i, y.values[j], y.costs[y.values[j]])
         for i in range(count):
             net.project(link, self.lacking[i], self.alpha[i])
         net.settle(x)

@@ -280,16 +280,17 @@ class SoftNetwork:
         set_long(self.store, cython.address(self.pruned_gap), gap)
         self.failed = gap <= 0
         self.store.budget.credit -= self.n >> 3
-        for v in range(self.n if gap > 0 else 0):
-            x = self.vars + v
-            if x.dearest >= gap and x.future:
-                dearest: i64 = 0
-                for i in range(x.size - 1, -1, -1):
-                    if x.costs[x.values[i]] >= gap:
-                        self.remove(x, x.values[i])
-                    else:
-                        dearest = max(dearest, x.costs[x.values[i]])
-                set_long(self.store, cython.address(x.dearest), dearest)
+        if gap > 0:
+            for v in range(self.n):
+                x = self.vars + v
+                if x.dearest >= gap and x.future:
+                    dearest: i64 = 0
+                    for i in range(x.size - 1, -1, -1):
+                        if x.costs[x.values[i]] >= gap:
+                            self.remove(x, x.values[i])
+                        else:
+                            dearest = max(dearest, x.costs[x.values[i]])
+                    set_long(self.store, cython.address(x.dearest), dearest)
 
     @cython.cfunc
     def wide_cost(self, f: p_Function) -> i64:

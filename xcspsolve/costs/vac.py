@@ -120,15 +120,17 @@ class Vac:
             checks = net.checks
             link = net.dequeue(SHRUNK).links
             while link:
-                for j in range(link.f.arity if link.f.table else 0):
-                    revised = link.f.links + j
-                    x = revised.x
-                    for i in range(x.size if revised != link else 0):
-                        a = x.values[i]
-                        if not self.deleted_at[self.start[x.id] + a] and not self.is_supported(revised, a):
-                            self.delete(x, a, revised)
-                    if not self.alive[x.id]:
-                        return x
+                if link.f.table:
+                    for j in range(link.f.arity):
+                        revised = link.f.links + j
+                        x = revised.x
+                        if revised != link:
+                            for i in range(x.size):
+                                a = x.values[i]
+                                if not self.deleted_at[self.start[x.id] + a] and not self.is_supported(revised, a):
+                                    self.delete(x, a, revised)
+                        if not self.alive[x.id]:
+                            return x
                 link = link.next
             if spend(net.store.budget, 50 + net.checks - checks):
                 break

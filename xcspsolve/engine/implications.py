@@ -1,4 +1,10 @@
-"""The implication trail: each domain change as an atomic literal, with the propagator that made it."""
+"""The implication trail: each domain change as an atomic literal, with the propagator that made it.
+
+This is the trail of a SAT solver, with literals `x = v`, `x != v`, `x <= v` and `x > v` in place of Booleans. Levels
+never fall along it. The entries that move a variable's bounds are chained, each narrower than the one before, so that
+the place where a literal became true is found by walking back along that chain. No entry empties a domain: the change
+that would is kept apart, as the conflict.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import Arena, reserve
@@ -18,6 +24,7 @@ from cython.cimports.xcspsolve.engine.implications import (
     p_History,
     p_Implication,
 )
+from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE
 
 
@@ -133,6 +140,11 @@ class Implications:
             self.conflicting = True
             return
         h = self.histories + x.id
+        invariant(h.low <= low <= high <= h.high, b"an implication narrows its domain, and never empties it")
+        invariant(
+            not self.entries.size or entry_at(self, self.entries.size - 1).level <= self.level,
+            b"levels never fall along the trail",
+        )
         entry = entry_at(self, self.entries.size)
         entry.x, entry.op, entry.value, entry.kind = x, op, v, kind
         entry.low, entry.high, entry.reason, entry.note = low, high, reason, note
@@ -189,6 +201,7 @@ class Implications:
             if entry.kind == HOLE:
                 h.removed[ceil_index(entry.x, entry.value)] = NEVER
                 continue
+            invariant(h.last == at, b"a variable's bounds are undone from its latest implication")
             h.last, h.cursor = entry.previous, ROOT
             h.low = h.root_low if h.last == ROOT else entry_at(self, h.last).low
             h.high = h.root_high if h.last == ROOT else entry_at(self, h.last).high

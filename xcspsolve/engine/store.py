@@ -35,6 +35,7 @@ from cython.cimports.xcspsolve.engine.domain import (
     value_at,
 )
 from cython.cimports.xcspsolve.engine.implications import Implications
+from cython.cimports.xcspsolve.engine.invariants import CHECKING, invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, p_Literal
 from cython.cimports.xcspsolve.engine.store import (
     Level,
@@ -50,6 +51,20 @@ from cython.cimports.xcspsolve.runtime.budget import Budget
 from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 from xcspsolve.model.domain import Domain
+
+
+@cython.cfunc
+def check_domain(x: p_Dom) -> cython.void:
+    invariant(x.size > 0 and x.min <= x.max, b"a domain is never empty")
+    if x.words:
+        size: i64 = 0
+        for w in range(x.words):
+            size += popcount(x.bits[w])
+        invariant(size == x.size, b"a domain's size is the number of its bits")
+        invariant(test_bit(x.bits, x.first) and test_bit(x.bits, x.last), b"a domain has its bounds")
+        invariant(x.min == value_at(x, x.first) and x.max == value_at(x, x.last), b"bounds agree with their indexes")
+    else:
+        invariant(x.size == x.max - x.min + 1, b"an interval's size is its width")
 
 
 @cython.cfunc
@@ -76,6 +91,7 @@ def enqueue(store: Store, x: p_Dom, events: cython.int) -> cython.void:
     if not x.events:
         store.queue[store.tail & store.ring] = x
         store.tail += 1
+        invariant(store.tail - store.head <= store.ring + 1, b"the queue has each variable at most once")
     x.events |= events
     store.time += 1
     x.stamp = store.time
@@ -87,6 +103,8 @@ def announce(store: Store, x: p_Dom, low: i64, high: i64) -> cython.void:
     events: cython.int = ON_ANY | ON_MIN * (low != x.min) | ON_MAX * (high != x.max) | ON_FIX * (low == high)
     x.min = low
     x.max = high
+    if CHECKING and x.words:
+        check_domain(x)
     enqueue(store, x, events)
 
 
@@ -292,6 +310,7 @@ class Store:
     def pop_level(self) -> cython.void:
         if self.observer is not None:
             self.tell("popping", -1, 0, 0)
+        invariant(self.level > 0, b"the root is never popped")
         self.level -= 1
         self.levels.size = self.level
         level = cython.cast(p_Level, self.levels.items) + self.level
@@ -312,6 +331,9 @@ class Store:
         cells = cython.cast(p_SavedCell, self.saved_ints.items)
         for i in range(self.saved_ints.size - 1, level.ints - 1, -1):
             cython.cast(cython.p_int, cells[i].cell)[0] = cells[i].old
+        if CHECKING:
+            for i in range(level.domains, self.saved_domains.size):
+                check_domain(domains[i].x)
         self.saved_domains.size = level.domains
         self.saved_longs.size = level.longs
         self.saved_ints.size = level.ints
@@ -426,8 +448,9 @@ class Store:
                     self.set_word(x, x.word & ~span_mask(0, first, last))
                 return
             size = x.size
-            for a in range(first, last + 1 if self.learning else 0):
-                record(self, x, NE, value_at(x, a))
+            if self.learning:
+                for a in range(first, last + 1):
+                    record(self, x, NE, value_at(x, a))
             for w in range(first >> 6, (last >> 6) + 1):
                 if x.bits[w] & span_mask(w, first, last):
                     drop_bits(self, x, w, x.bits[w] & span_mask(w, first, last))

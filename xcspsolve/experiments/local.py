@@ -25,10 +25,8 @@ from xcspsolve.solver.run import Clock, result_of
 LEAVING_SECONDS = 5
 # Not the linear programs, whose libraries would add to every run's memory.
 _PRELOADED = (
-    *("formats", "engine", "translate", "subsolvers", "solver"),
+    *("formats", "engine", "translate", "portfolio", "subsolvers", "solver"),
     *("papers.residues", "papers.sac", "papers.failed_values", "papers.search"),
-)
-    "formats engine papers.residues papers.sac papers.failed_values papers.search translate subsolvers solver".split()
 )
 
 

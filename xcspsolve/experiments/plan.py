@@ -11,7 +11,7 @@ from xcspsolve.errors import InputError, UsageError
 from xcspsolve.experiments.solvers import Solver, solvers_of
 from xcspsolve.formats.source import read_text
 from xcspsolve.report.layout import natural
-from xcspsolve.solver.options import ACCEPTED, Options, combinations, settled
+from xcspsolve.solver.options import ACCEPTED, UNBATCHED, Options, combinations, settled
 
 _INSTANCE = re.compile(r"\.(xml|xcsp[23]?|wcsp|cfn|lzma|xz|bz2|gz)$", re.IGNORECASE)
 
@@ -98,6 +98,8 @@ def configurations(given: Mapping[str, Any]) -> list[Configuration]:
     solvers = list(solvers_of(options.pop("solver", ())))
     if command not in ACCEPTED:
         raise UsageError(f"the command {command!r} is not one of {', '.join(ACCEPTED)}")
+    if unbatched := sorted(UNBATCHED & options.keys()):
+        raise UsageError(f"--{unbatched[0]} is an option of solve, and not of a batch")
     runs = combinations(command, options)
     if label is not None and len(runs) > 1:
         raise UsageError(f"the label {label!r} would name {len(runs)} configurations")

@@ -8,9 +8,9 @@ from xcspsolve.papers.search.order cimport VariableOrder
 @cython.final
 cdef class Activities(VariableOrder):
     cdef double* activity
-    cdef double* worth      # what a bump is multiplied by
+    cdef double* size_factor      # what a bump is multiplied by
     cdef double increment, growth
-    cdef int caution        # how much a large domain counts against a variable: 0, 1 or 2
+    cdef int size_penalty        # how much a large domain counts against a variable: 0, 1 or 2
     cdef int* wide          # the variables whose size is read at each choice
     cdef int scanned
     cdef int* heap          # from position 1
@@ -24,8 +24,8 @@ cdef class Activities(VariableOrder):
     cdef Literal* latest    # the literal by which it did
 
     cdef void bump(self, Dom* x, int op, i64 v) noexcept
-    cdef void weigh(self, int caution, bint afresh) noexcept
-    cdef double worth_of(self, i64 size) noexcept
+    cdef void weigh(self, int size_penalty, bint afresh) noexcept
+    cdef double size_factor_of(self, i64 size) noexcept
     cdef void age(self) noexcept
     cdef void restore(self, int x) noexcept
     cdef void rise(self, int x) noexcept

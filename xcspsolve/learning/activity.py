@@ -1,4 +1,10 @@
-"""The variable order of a learning search: the one that was in most of the recent conflicts."""
+"""The variable order of a learning search: the one that was in most of the recent conflicts.
+
+Each conflict raises the activity of its variables by an increment that grows, so that old conflicts fade. This is
+VSIDS (Moskewicz et al., 2001) in the exponential form of Eén and Sörensson (2003). A `size_penalty` of 1 or 2 divides
+an activity by the square root of the domain's size, or by the size. Every unfixed variable is in the heap; fixed ones
+leave it only when they come to the top.
+"""
 
 import cython
 from cython.cimports.libc.math import sqrt
@@ -26,7 +32,7 @@ class Activities(VariableOrder):
         VariableOrder.__init__(self, network, False)
         store = network.store
         self.activity = store.arena.doubles(store.n)
-        self.worth = store.arena.doubles(store.n)
+        self.size_factor = store.arena.doubles(store.n)
         self.heap = store.arena.ints(store.n + 1)
         self.position = store.arena.ints(store.n)
         self.bumped = store.arena.longs(store.n)
@@ -37,14 +43,14 @@ class Activities(VariableOrder):
         self.offered = store.n - spares
         self.wide = store.arena.int_array(wide)
         self.scanned = len(wide) if len(wide) <= SCANNED else 0
-        self.caution = 0
+        self.size_penalty = 0
         self.size = 0
         self.random = seed
         self.prior = store.arena.doubles(store.n)
         for x in range(store.n):
             degree: cython.int = network.membership_start[x + 1] - network.membership_start[x]
             self.prior[x] = 1e-9 * (degree + 0.01) / store.vars[x].size
-            self.worth[x] = 1
+            self.size_factor[x] = 1
         self.weigh(0, True)
 
     @cython.cfunc
@@ -71,30 +77,31 @@ class Activities(VariableOrder):
             return cython.NULL
         best: cython.int = heap[1]
         score: cython.double = activity[best]
-        for k in range(self.scanned if self.caution else 0):
-            x = self.wide[k]
-            if self.vars[x].size > 1 and activity[x] > score * self.worth[x]:
-                own: cython.double = activity[x] / self.worth[x] * self.worth_of(self.vars[x].size)
-                if own > score:
-                    best, score = x, own
+        if self.size_penalty:
+            for k in range(self.scanned):
+                x = self.wide[k]
+                if self.vars[x].size > 1 and activity[x] > score * self.size_factor[x]:
+                    own: cython.double = activity[x] / self.size_factor[x] * self.size_factor_of(self.vars[x].size)
+                    if own > score:
+                        best, score = x, own
         self.network.store.budget.credit -= self.scanned >> 3
         return self.vars[best]
 
     @cython.cfunc
-    def worth_of(self, size: i64) -> cython.double:
-        return 1 if not self.caution else 1 / sqrt(size) if self.caution == 1 else 1.0 / size
+    def size_factor_of(self, size: i64) -> cython.double:
+        return 1 if not self.size_penalty else 1 / sqrt(size) if self.size_penalty == 1 else 1.0 / size
 
     @cython.cfunc
-    def weigh(self, caution: cython.int, afresh: cython.bint) -> cython.void:
+    def weigh(self, size_penalty: cython.int, afresh: cython.bint) -> cython.void:
         """At the root. `afresh` forgets the conflicts, which may have led to a part that is needlessly hard."""
-        self.caution, self.size = caution, 0
+        self.size_penalty, self.size = size_penalty, 0
         self.network.store.budget.credit -= 2 * self.network.store.n
         for x in range(self.network.store.n):
-            self.activity[x] /= self.worth[x]
+            self.activity[x] /= self.size_factor[x]
             if afresh:
                 self.activity[x] = self.increment * self.prior[x] * (1 + next_random(cython.address(self.random)) / 4e9)
-            self.worth[x] = self.worth_of(self.vars[x].size)
-            self.activity[x] *= self.worth[x]
+            self.size_factor[x] = self.size_factor_of(self.vars[x].size)
+            self.activity[x] *= self.size_factor[x]
             self.position[x] = 0
             if x < self.offered and self.vars[x].size > 1:
                 self.restore(x)
@@ -104,7 +111,7 @@ class Activities(VariableOrder):
         self.latest[x.id].x, self.latest[x.id].op, self.latest[x.id].value = x, op, v
         if self.bumped[x.id] != self.conflicts:
             self.bumped[x.id] = self.conflicts
-            self.activity[x.id] += self.increment * self.worth[x.id]
+            self.activity[x.id] += self.increment * self.size_factor[x.id]
             if self.position[x.id]:
                 self.rise(x.id)
 

@@ -19,8 +19,8 @@ cdef class Analysis:
     cdef Stack* seen        # by level: the conflict that last had a literal there
     cdef i64* lows          # by variable: the bounds that the clause gives it
     cdef i64* highs
-    cdef i64 conflicts, patience
-    cdef int level, pending, backjump, distance
+    cdef i64 conflicts, causes_left
+    cdef int level, pending, backjump, lbd
 
     cdef void begin(self) noexcept
     cdef void finish(self) noexcept

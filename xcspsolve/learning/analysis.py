@@ -1,4 +1,10 @@
-"""From a conflict to a clause: resolution up to the first unique implication point, then minimisation."""
+"""From a conflict to a clause: resolution up to the first unique implication point, then minimisation.
+
+Of the literals that fail together, the latest on the trail is replaced by its reason, until only one is left on the
+conflict's level (Marques-Silva and Sakallah, 1999). Throughout, the marked literals are true and cannot all hold in a
+solution. A literal that the others imply is then dropped (Sörensson and Biere, 2009). The number of levels in the
+clause is its literal block distance, LBD (Audemard and Simon, 2009).
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import push
@@ -16,7 +22,7 @@ IMPLIED = cython.declare(cython.int, 2)
 NOT_IMPLIED = cython.declare(cython.int, 4)
 # Minimisation looks this far behind a literal, and at this many causes for each literal of the clause.
 DEPTH = cython.declare(cython.int, 20)
-PATIENCE = cython.declare(cython.int, 30)
+CAUSES_PER_LITERAL = cython.declare(cython.int, 30)
 
 
 @cython.cfunc
@@ -56,7 +62,7 @@ class Analysis:
         self.marked, self.members, self.seen = arena.stack(4), arena.stack(4), arena.stack(8)
         self.clause = arena.stack(cython.sizeof(Literal))
         self.lows, self.highs = arena.longs(self.trail.n), arena.longs(self.trail.n)
-        self.conflicts = self.patience = self.level = self.pending = self.backjump = self.distance = 0
+        self.conflicts = self.causes_left = self.level = self.pending = self.backjump = self.lbd = 0
 
     @cython.cfunc
     def begin(self) -> cython.void:
@@ -136,7 +142,7 @@ class Analysis:
         self.conflicts += 1
         for k in range(1, self.members.size):
             cython.cast(p_i64, self.seen.items)[entry_at(self.trail, members[k]).level] = self.conflicts
-        self.patience = PATIENCE * self.members.size
+        self.causes_left = CAUSES_PER_LITERAL * self.members.size
         kept: cython.int = 1
         for k in range(1, self.members.size):
             entry = entry_at(self.trail, members[k])
@@ -148,12 +154,12 @@ class Analysis:
     @cython.cfunc
     def is_implied(self, at: cython.int, op: cython.int, v: i64, depth: cython.int) -> cython.bint:
         trail, causes = self.trail, self.reasons.e.causes
-        if self.patience < 0 or depth > DEPTH or self.reasons.is_decision(at):
+        if self.causes_left < 0 or depth > DEPTH or self.reasons.is_decision(at):
             return False
         first: i64 = causes.size
         before: i64 = trail.arena.budget.credit
         self.reasons.of_entry(at, op, v)
-        self.patience -= (before - trail.arena.budget.credit) >> 1
+        self.causes_left -= (before - trail.arena.budget.credit) >> 1
         implied: cython.bint = True
         for k in range(first, causes.size):
             cause = cause_at(self.reasons, k)
@@ -204,7 +210,7 @@ class Analysis:
     @cython.cfunc
     def write(self) -> cython.void:
         self.conflicts += 1
-        self.clause.size = self.backjump = self.distance = 0
+        self.clause.size = self.backjump = self.lbd = 0
         seen = cython.cast(p_i64, self.seen.items)
         for k in range(self.members.size):
             entry = entry_at(self.trail, cython.cast(cython.p_int, self.members.items)[k])
@@ -212,7 +218,7 @@ class Analysis:
             literal.x, literal.op, literal.value = entry.x, entry.needed_op, entry.needed
             if entry.x.values:
                 literal.value = value_at(entry.x, floor_index(entry.x, literal.value))
-            self.distance += seen[entry.level] != self.conflicts
+            self.lbd += seen[entry.level] != self.conflicts
             seen[entry.level] = self.conflicts
             if k and entry.level > self.backjump:
                 self.backjump = entry.level

@@ -56,7 +56,7 @@ class Assumptions(Advisor):
         """
         search, store = self.search, self.search.store
         self.literals.size = self.true = 0
-        search.wish.x = cython.NULL
+        search.objective_probe.x = cython.NULL
         for x, op, value in assumed:
             literal = cython.cast(p_Literal, push(store.arena, self.literals))
             literal.x, literal.op, literal.value = store.find(x), op, value

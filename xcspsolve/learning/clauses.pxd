@@ -11,7 +11,7 @@ from xcspsolve.engine.propagator cimport Propagator
 cdef struct Header:
     # It takes the place of one literal, and the clause's literals follow it.
     int size
-    int distance    # literal block distance: how many levels its literals were on
+    int lbd    # literal block distance: how many levels its literals were on
     float activity
     int moved       # scratch of the deletion
 
@@ -27,7 +27,7 @@ cdef class Clauses(Propagator):
     cdef double increment
     cdef readonly i64 count
 
-    cdef int add(self, Literal* literals, int size, int distance) noexcept
+    cdef int add(self, Literal* literals, int size, int lbd) noexcept
     cdef void visit_range(self, Dom* x, int op, i64 low, i64 high) noexcept
     cdef void visit(self, Dom* x, int op, int slot) noexcept
     cdef void bump(self, i64 clause) noexcept

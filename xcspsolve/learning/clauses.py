@@ -1,4 +1,10 @@
-"""The learned clauses. Each is kept as a nogood: literals that cannot all be true."""
+"""The learned clauses. Each is kept as a nogood: literals that cannot all be true.
+
+A nogood can force nothing while two of its literals are not true, so only two are watched, and backtracking need not
+touch them (Moskewicz et al., 2001). When one becomes true, another takes its place; if there is none, the other
+watched literal is made false. Clauses are deleted by halves: those of low literal block distance are kept first
+(Audemard and Simon, 2009), then the most active. A clause that is the reason of a literal on the trail stays.
+"""
 
 import cython
 from cython.cimports.libc.stdlib import qsort
@@ -8,6 +14,7 @@ from cython.cimports.xcspsolve.engine.bits import ctz, i64, span_mask, u64
 from cython.cimports.xcspsolve.engine.domain import p_Dom, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.implications import FIXED, HOLE, ROOT, entry_at
+from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, entails, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.store import Store
@@ -24,7 +31,7 @@ DELETED = cython.declare(cython.int, -1)
 @cython.nogil
 def better_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
     first, second = cython.cast(cython.pointer[p_Header], a)[0], cython.cast(cython.pointer[p_Header], b)[0]
-    order: cython.int = min(first.distance, GLUE + 1) - min(second.distance, GLUE + 1)
+    order: cython.int = min(first.lbd, GLUE + 1) - min(second.lbd, GLUE + 1)
     return order or (first.activity < second.activity) - (first.activity > second.activity) or (first < second) * 2 - 1
 
 
@@ -53,7 +60,7 @@ class Clauses(Propagator):
         self.watches.clear()
 
     @cython.cfunc
-    def add(self, literals: p_Literal, size: cython.int, distance: cython.int) -> cython.int:
+    def add(self, literals: p_Literal, size: cython.int, lbd: cython.int) -> cython.int:
         """Returns the clause, or -1 for a single literal, which needs none."""
         self.increment *= GROWTH
         if size < 2 or not reserve(self.store.arena, self.cells, size + 1):
@@ -62,7 +69,7 @@ class Clauses(Propagator):
         self.cells.size += size + 1
         self.count += 1
         header = header_of(self, clause)
-        header.size, header.distance, header.activity, header.moved = size, distance, 0, 0
+        header.size, header.lbd, header.activity, header.moved = size, lbd, 0, 0
         memcpy(literals_of(self, clause), literals, size * cython.sizeof(Literal))
         self.watches.add(literals, literals + 1, clause)
         self.watches.add(literals + 1, literals, clause)
@@ -126,6 +133,10 @@ class Clauses(Propagator):
             literals = literals_of(self, watcher.clause)
             first: cython.bint = literals.x == x and literals.op == op
             first = first and (op >= LE or literals.value == value_at(x, slot))
+            invariant(0 <= watcher.clause < self.cells.size, b"a watcher names a clause that is kept")
+            invariant(
+                first or (literals[1].x == x and literals[1].op == op), b"only the first two literals are watched"
+            )
             work += 4
             # An interval's slot also holds bounds that have not been passed.
             if not x.words and not is_true(literals if first else literals + 1):
@@ -189,9 +200,10 @@ class Clauses(Propagator):
         """Drops the clauses whose `moved` says so, simplifies the others if this is the root, and watches them anew."""
         trail, me = self.trail, cython.cast(cython.p_void, self)
         at_root: cython.bint = not self.store.level
-        for at in range(0 if at_root else trail.entries.size):
-            if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
-                header_of(self, entry_at(trail, at).note).moved = 0
+        if not at_root:
+            for at in range(trail.entries.size):
+                if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
+                    header_of(self, entry_at(trail, at).note).moved = 0
         clause: i64 = 0
         end: i64 = 0
         while clause < self.cells.size and not at_root:
@@ -200,9 +212,10 @@ class Clauses(Propagator):
                 header.moved = end
                 end += header.size + 1
             clause += header.size + 1
-        for at in range(0 if at_root else trail.entries.size):
-            if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
-                entry_at(trail, at).note = header_of(self, entry_at(trail, at).note).moved
+        if not at_root:
+            for at in range(trail.entries.size):
+                if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
+                    entry_at(trail, at).note = header_of(self, entry_at(trail, at).note).moved
         self.watches.clear()
         clause = end = self.count = 0
         while clause < self.cells.size:

@@ -31,7 +31,7 @@ cdef class ConflictDriven:
     cdef i64* solution
     cdef bint saves_phases, by_literals
     cdef int longest        # unless -1, the phases are those of the longest trail that met no failure
-    cdef Literal wish       # decided first while it is open, unless its x is NULL
+    cdef Literal objective_probe       # decided first while it is open, unless its x is NULL
     cdef public Advisor advisor
     cdef int base           # 1 after `enter`: that level stands in for the root
     cdef int floor          # an enumeration jumps back no further than this level
@@ -40,7 +40,7 @@ cdef class ConflictDriven:
     cdef int audited
     cdef list short         # the short clauses not yet handed over
     cdef readonly i64 nodes, assignments, failures, solutions, learned
-    cdef double distances, depths   # of recent clauses: their levels, and those of their conflicts
+    cdef double recent_lbds, recent_depths   # of recent clauses: their levels, and those of their conflicts
     cdef readonly bint exhausted
 
     cdef void explore(self, i64 target, i64 cutoff, i64 work) noexcept

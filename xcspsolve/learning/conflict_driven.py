@@ -1,4 +1,10 @@
-"""Conflict-driven search: decide, propagate, and at each failure learn a clause and jump back."""
+"""Conflict-driven search: decide, propagate, and at each failure learn a clause and jump back.
+
+Propagators explain their inferences, so a failure can be traced back to a few literals that cannot hold together.
+That clause is kept, and the search returns to the earliest level on which it forces a literal. The store's level and
+the trail's are always equal, and every clause follows from the constraints and the root. This is lazy clause
+generation (Ohrimenko, Stuckey and Codish, 2009), with atomic constraints as literals in place of Boolean variables.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,16 +26,16 @@ from cython.cimports.xcspsolve.papers.search.values import ValueOrder
 from cython.cimports.xcspsolve.runtime.budget import work_done
 from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
-# Half the clauses go when there are CAPACITY, which then grows by a STEP, or when they have ROOM literals in all.
-CAPACITY = 4000
+from xcspsolve.tuning import Learning
+
+# The number of clauses at which half are deleted grows by this much each time, up to the most.
 STEP = cython.declare(i64, 300)
 MOST = cython.declare(i64, 100_000)
-ROOM = 2_000_000
 # The longest clause that is shared, and how many are: other searches may keep them for good.
 SHORT = cython.declare(cython.int, 2)
 SHARED = 50_000
 # The sums over recent clauses fade by this much at each new one.
-MEMORY = cython.declare(cython.double, 0.9998)
+DECAY = cython.declare(cython.double, 0.9998)
 
 
 @cython.final
@@ -40,7 +46,9 @@ class ConflictDriven:
     It negates the last open decision instead, and keeps the levels down to that one as its `floor`.
     """
 
-    def __init__(self, control: Control, order: VariableOrder, value_order: ValueOrder, audit: Any = None) -> None:
+    def __init__(
+        self, control: Control, order: VariableOrder, value_order: ValueOrder, tuning: Learning, audit: Any = None
+    ) -> None:
         self.control, self.order, self.value_order = control, order, value_order
         self.scheme = control.scheme
         self.store = self.scheme.store
@@ -52,18 +60,18 @@ class ConflictDriven:
         self.analysis = Analysis(self.reasons, self.clauses, self.activities)
         self.solution = self.store.arena.longs(self.store.n)
         self.phases = self.store.arena.long_array([HUGE] * self.store.n)
-        self.wish: Literal = Literal(cython.NULL, 0, EQ)
+        self.objective_probe: Literal = Literal(cython.NULL, 0, EQ)
         if self.activities is not None:
             value_order.guide = self.phases
         self.saves_phases, self.by_literals = True, False
         self.longest = -1
-        self.capacity, self.room, self.shareable = CAPACITY, ROOM, SHARED
+        self.capacity, self.room, self.shareable = tuning.clauses, tuning.literals, SHARED
         self.short: list = []
         self.exhausted = self.at_solution = self.at_dead_end = False
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
         self.floor = self.base = self.audited = 0
         self.advisor = Advisor()
-        self.distances = self.depths = 0.0
+        self.recent_lbds = self.recent_depths = 0.0
 
     def resume(self) -> None:
         self.store.start_learning()
@@ -109,8 +117,9 @@ class ConflictDriven:
     @cython.cfunc
     def choose(self, literal: p_Literal) -> cython.bint:
         x = self.scheme.next_unpropagated(self.scheme.network.declared if self.order.explicit else 0)
-        if not x and self.wish.x and not is_true(cython.address(self.wish)) and not is_false(cython.address(self.wish)):
-            literal[0] = self.wish
+        probe: p_Literal = cython.address(self.objective_probe)
+        if not x and probe.x and not is_true(probe) and not is_false(probe):
+            literal[0] = self.objective_probe
         elif x or not self.advisor.propose(literal):
             x = x if x or self.advisor.halted else self.order.select()
             if not x:
@@ -198,7 +207,7 @@ class ConflictDriven:
         self.note_clause()
         literals = cython.cast(p_Literal, analysis.clause.items)
         store.reason = cython.cast(cython.p_void, self.clauses)
-        store.note = self.clauses.add(literals, analysis.clause.size, analysis.distance)
+        store.note = self.clauses.add(literals, analysis.clause.size, analysis.lbd)
         if store.observer is not None:
             store.tell("refuting", literals.x.id, literals.op ^ 1, literals.value)
         store.make(literals, False)
@@ -219,8 +228,8 @@ class ConflictDriven:
     def note_clause(self) -> cython.void:
         clause = self.analysis.clause
         self.learned += 1
-        self.distances = self.distances * MEMORY + self.analysis.distance
-        self.depths = self.depths * MEMORY + self.analysis.level
+        self.recent_lbds = self.recent_lbds * DECAY + self.analysis.lbd
+        self.recent_depths = self.recent_depths * DECAY + self.analysis.level
         if self.activities is not None:
             self.activities.age()
         shared: cython.bint = clause.size <= SHORT and self.shareable > 0 and not self.base
@@ -258,12 +267,13 @@ class ConflictDriven:
             return
         start: cython.int = choice_at(self.reasons, level + 1).start
         store.budget.credit -= 2 * (trail.entries.size - start)
-        for at in range(start, trail.entries.size if self.activities is not None else 0):
-            entry = entry_at(trail, at)
-            if entry.low == entry.high:
-                self.activities.restore(entry.x.id)
-                if self.saves_phases:
-                    self.phases[entry.x.id] = entry.low
+        if self.activities is not None:
+            for at in range(start, trail.entries.size):
+                entry = entry_at(trail, at)
+                if entry.low == entry.high:
+                    self.activities.restore(entry.x.id)
+                    if self.saves_phases:
+                        self.phases[entry.x.id] = entry.low
         trail.undo(start)
         while store.level > level:
             choice = choice_at(self.reasons, store.level)
@@ -344,7 +354,7 @@ class ConflictDriven:
         self.exhausted = not self.control.after_removals(False) and not store.budget.stopped
         store.start_learning()
         if self.activities is not None:
-            self.activities.weigh(self.activities.caution, False)
+            self.activities.weigh(self.activities.size_penalty, False)
 
     def release(self) -> None:
         """Leaves the store at the root, for another search. What was learned since `enter` is forgotten."""

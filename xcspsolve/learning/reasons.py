@@ -1,4 +1,9 @@
-"""Asks why a literal on the trail is true, only when an analysis wants to know."""
+"""Asks why a literal on the trail is true, only when an analysis wants to know.
+
+Most inferences never take part in a conflict, so the trail records only which propagator made each, and the
+explanation is computed on demand (Gent, Miguel and Moore, 2010). Every cause in an explanation was true before the
+literal that it explains.
+"""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""The clauses that wait for each literal to become true."""
+"""The clauses that wait for each literal to become true.
+
+A variable has a slot for each value, and a slot has a list for each of the four operators. An interval's values share
+slots, so there a watcher may be woken before its literal is true. Each watcher carries a blocker, another literal of
+its clause: while that is false the clause need not be read (Chu, Harwood and Stuckey, 2009).
+"""
 
 import cython
 from cython.cimports.libc.string import memcpy, memset

@@ -16,7 +16,7 @@ from cython.cimports.xcspsolve.local_search.cell import (
     MUL,
     TALLY,
     VARIABLE,
-    Wish,
+    Target,
     below,
     nearest,
     operand,
@@ -34,8 +34,8 @@ def draw(state: State, count: i64) -> i64:
 
 
 @cython.cfunc
-def anything(state: State, cell: p_Cell) -> Wish:
-    return Wish(cell, other_value(cython.address(state.seed), cell))
+def anything(state: State, cell: p_Cell) -> Target:
+    return Target(cell, other_value(cython.address(state.seed), cell))
 
 
 @cython.cfunc
@@ -77,7 +77,7 @@ def helper(state: State, cell: p_Cell, target: i64) -> i64:
 
 
 @cython.cfunc
-def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
+def through_sum(state: State, cell: p_Cell, target: i64) -> Target:
     total = cell.total
     change: i64 = target - total
     # Any other value leaves a single one, and a neighbour is no better than the rest.
@@ -93,7 +93,7 @@ def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
             change = down if up > HUGE >> 8 or (-down < HUGE >> 8 and draw(state, 2)) else up
     i = helper(state, cell, change) if change else -1
     if i < 0:
-        return Wish(cython.NULL, 0)
+        return Target(cython.NULL, 0)
     child, a = cell.children[i].cell, cell.children[i].coefficient
     rising: cython.bint = (a > 0) == (change > 0)
     room: i64 = child.high - child.value if rising else child.value - child.low
@@ -101,11 +101,11 @@ def through_sum(state: State, cell: p_Cell, target: i64) -> Wish:
     if room > 1:
         exact: cython.bint = not anywhere and draw(state, 4)
         step = min(room, (abs(change) - 1) // abs(a) + 1) if exact else 1 + draw(state, room)
-    return Wish(child, child.value + step if rising else child.value - step)
+    return Target(child, child.value + step if rising else child.value - step)
 
 
 @cython.cfunc
-def through_choice(state: State, cell: p_Cell, key: p_Cell, stride: i64, target: i64) -> Wish:
+def through_choice(state: State, cell: p_Cell, key: p_Cell, stride: i64, target: i64) -> Target:
     """A value of the key under which a lookup or an element is near the target: the best of a random sample."""
     count: i64 = key.high - key.low + 1
     at: i64 = key.low + draw(state, count)
@@ -120,11 +120,11 @@ def through_choice(state: State, cell: p_Cell, key: p_Cell, stride: i64, target:
             if not least:
                 break
         at = at + 1 if at < key.high else key.low
-    return Wish(key, found)
+    return Target(key, found)
 
 
 @cython.cfunc
-def one_down(state: State, cell: p_Cell, target: i64) -> Wish:
+def one_down(state: State, cell: p_Cell, target: i64) -> Target:
     if cell.kind in (LINEAR, INSIDE, GAP, CLAMP):
         return through_sum(state, cell, target)
     if cell.kind >= LEX:
@@ -134,33 +134,33 @@ def one_down(state: State, cell: p_Cell, target: i64) -> Wish:
         stuck: cython.bint = chosen.value == nearest(target, chosen.low, chosen.high) or changed(state, chosen)
         if stuck or (not changed(state, position) and draw(state, 2)):
             return through_choice(state, cell, position, 1, target)
-        return Wish(chosen, target)
+        return Target(chosen, target)
     if cell.kind == BUCKET:
         tally = cell.children[0].cell
         tally.total = target > cell.value
         i = helper(state, tally, cell.first)
         if i < 0:
-            return Wish(cython.NULL, 0)
+            return Target(cython.NULL, 0)
         item = tally.children[i].cell
-        return anything(state, item) if item.value == cell.first else Wish(item, cell.first)
+        return anything(state, item) if item.value == cell.first else Target(item, cell.first)
     i = helper(state, cell, target)
     if i < 0:
-        return Wish(cython.NULL, 0)
+        return Target(cython.NULL, 0)
     child = cell.children[i].cell
     if cell.kind == LOOKUP:
         return through_choice(state, cell, child, cell.children[i].coefficient, target)
     if cell.kind in (MIN, MAX):
-        return Wish(child, target)
+        return Target(child, target)
     if cell.kind == MUL and operand(cell, 1 - i) and cell.children[0].cell != cell.children[1].cell:
         value: i64 = target // operand(cell, 1 - i)
         if value == child.value:
             value += 1 if (target > cell.value) == (operand(cell, 1 - i) > 0) else -1
-        return Wish(child, value)
-    return anything(state, child) if draw(state, 2) else Wish(child, child.value + 2 * draw(state, 2) - 1)
+        return Target(child, value)
+    return anything(state, child) if draw(state, 2) else Target(child, child.value + 2 * draw(state, 2) - 1)
 
 
 @cython.cfunc
-def aim(state: State, cell: p_Cell, target: i64) -> Wish:
+def aim(state: State, cell: p_Cell, target: i64) -> Target:
     """The value is in the decision's domain and not its present one. The cell is null if the path leads nowhere."""
     while cell:
         target = nearest(target, cell.low, cell.high)
@@ -171,7 +171,7 @@ def aim(state: State, cell: p_Cell, target: i64) -> Wish:
             at = range_from(cell, target)
             if target < cell.data[at]:
                 target = cell.data[at] if target > cell.value else cell.data[at - 1]
-            return Wish(cell, target)
-        wish = one_down(state, cell, target)
-        cell, target = wish.cell, wish.value
-    return Wish(cython.NULL, 0)
+            return Target(cell, target)
+        aimed_at = one_down(state, cell, target)
+        cell, target = aimed_at.cell, aimed_at.value
+    return Target(cython.NULL, 0)

@@ -42,8 +42,8 @@ cdef struct Cell:
     int place, number
     Link* users
     i64 first, last
-    # The need. Its violation is the distance plus a toll, up to a cap, and each unit of that costs the weight.
-    i64 least, most, toll, cap
+    # The need. Its violation is the distance plus a fixed penalty, up to a cap, and each unit of that costs the weight.
+    i64 least, most, fixed_penalty, cap
     double weight, base_weight
     i64 low, high, offset
     Link* children
@@ -53,11 +53,11 @@ ctypedef Cell* p_Cell
 ctypedef Cell** pp_Cell
 ctypedef Link* p_Link
 
-cdef struct Wish:
+cdef struct Target:
     Cell* cell
     i64 value
 
-ctypedef Wish* p_Wish
+ctypedef Target* p_Target
 
 cdef inline i64 distance(i64 value, i64 least, i64 most) noexcept:
     return least - value if value < least else value - most if value > most else 0
@@ -67,7 +67,7 @@ cdef inline i64 nearest(i64 value, i64 least, i64 most) noexcept:
 
 cdef inline i64 violation(Cell* cell, i64 value) noexcept:
     cdef i64 gap = distance(value, cell.least, cell.most)
-    return min(gap + cell.toll, cell.cap) if gap else 0
+    return min(gap + cell.fixed_penalty, cell.cap) if gap else 0
 
 cdef inline i64 operand(Cell* cell, i64 i) noexcept:
     return cell.children[i].cell.value

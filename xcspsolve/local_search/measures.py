@@ -9,7 +9,7 @@ from cython.cimports.xcspsolve.local_search.cell import (
     LEX,
     OVERLOAD,
     TABLE,
-    Wish,
+    Target,
     below,
     operand,
     other_value,
@@ -215,7 +215,7 @@ def measure(cell: p_Cell, scratch: p_i64, work: p_i64) -> i64:
 
 
 @cython.cfunc
-def blame(cell: p_Cell, target: i64, move: i64, scratch: p_i64, seed: p_u64, work: p_i64) -> Wish:
+def blame(cell: p_Cell, target: i64, move: i64, scratch: p_i64, seed: p_u64, work: p_i64) -> Target:
     """A child, and a value for it that may bring the cell nearer to the target."""
     i: i64 = below(seed, cell.arity)
     value: i64 = HUGE
@@ -254,4 +254,4 @@ def blame(cell: p_Cell, target: i64, move: i64, scratch: p_i64, seed: p_u64, wor
         elif below(seed, 4):
             value = scratch[1] if below(seed, 2) else scratch[0] - operand(cell, n + i)
     child = cell.children[i].cell
-    return Wish(child, other_value(seed, child) if value == HUGE else value)
+    return Target(child, other_value(seed, child) if value == HUGE else value)

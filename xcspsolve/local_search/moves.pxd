@@ -1,6 +1,6 @@
 cimport cython
 
-from xcspsolve.local_search.cell cimport Cell, Wish
+from xcspsolve.local_search.cell cimport Cell, Target
 from xcspsolve.local_search.state cimport State
 from xcspsolve.engine.bits cimport i64
 
@@ -46,7 +46,7 @@ cdef class Moves:
     cdef Seat* seats
     cdef int* first_seat
     # The assignments of the step being made.
-    cdef Wish* step
+    cdef Target* step
     cdef int size
     cdef bint possible
     cdef i64* tour

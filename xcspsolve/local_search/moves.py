@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64
-from cython.cimports.xcspsolve.local_search.cell import VARIABLE, Wish, allows, below, p_Cell, p_Wish
+from cython.cimports.xcspsolve.local_search.cell import VARIABLE, Target, allows, below, p_Cell, p_Target
 from cython.cimports.xcspsolve.local_search.moves import (
     BLOCK,
     CHANGE,
@@ -73,7 +73,7 @@ class Moves:
             )
             order.value, order.other_value = values or (0, 0)
             longest = max(longest, order.first.size)
-        self.step = cython.cast(p_Wish, arena.allocate(2 * longest + 4, cython.sizeof(Wish)))
+        self.step = cython.cast(p_Target, arena.allocate(2 * longest + 4, cython.sizeof(Target)))
         self.tour = arena.longs(longest + 1)
 
     @cython.cfunc
@@ -91,7 +91,7 @@ class Moves:
     def put(self, x: p_Cell, value: i64) -> cython.void:
         if value != x.value:
             self.possible = self.possible and can_take(x, value) and not changed(self.state, x)
-            self.step[self.size] = Wish(x, value)
+            self.step[self.size] = Target(x, value)
             self.size += 1
 
     @cython.cfunc

@@ -175,7 +175,7 @@ class Plan:
         lines: dict[tuple, list[Node]] = {}
         for declared, x in zip(instance.variables, variables):
             if x.kind == "variable":
-                array, *place = declared.name.split("[")
+                array, place = instance.cell_of(declared)
                 for axis in range(len(place)):
                     lines.setdefault((axis, array, *place[:axis], *place[axis + 1 :]), []).append(x)
                 if len(place) != 1:

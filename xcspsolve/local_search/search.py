@@ -7,7 +7,7 @@ from cython.cimports.libc.math import log, pow
 from cython.cimports.xcspsolve.engine.arena import Arena
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.local_search.aiming import aim
-from cython.cimports.xcspsolve.local_search.cell import Wish, below, nearest, other_value, p_Cell
+from cython.cimports.xcspsolve.local_search.cell import Target, below, nearest, other_value, p_Cell
 from cython.cimports.xcspsolve.local_search.moves import CHANGE, SHAPES, SWAP, Moves
 from cython.cimports.xcspsolve.local_search.state import State
 from cython.cimports.xcspsolve.runtime.budget import Budget, spend
@@ -32,7 +32,7 @@ WORK_PER_EDGE = 300
 LEAST_SHARE = cython.declare(cython.double, 0.01)
 SIDEWAYS_GAIN = cython.declare(cython.double, 0.02)
 # What any violation pays on top of its distance, in usual steps of its node.
-TOLL = cython.declare(cython.double, 0.3)
+FIXED_PENALTY = cython.declare(cython.double, 0.3)
 # After this many increments, weights lose a part of what they have gained.
 MEMORY = cython.declare(i64, 50)
 FORGOTTEN = cython.declare(cython.double, 0.2)
@@ -40,7 +40,7 @@ FORGOTTEN = cython.declare(cython.double, 0.2)
 MENDING_PERCENT = cython.declare(cython.int, 75)
 PULL_GROWTH = cython.declare(cython.double, 0.01)
 # Growth is faster by this much for each time in a row that it has gone the same way.
-HASTE = cython.declare(cython.double, 0.02)
+ACCELERATION = cython.declare(cython.double, 0.02)
 # The least part of its base that a weight is scaled down to.
 LIGHTEST = cython.declare(cython.double, 0.01)
 
@@ -66,7 +66,7 @@ class LocalSearch:
     lenient: cython.bint
     heat: cython.double
     cooling: cython.double
-    patience: i64
+    idle_limit: i64
     increment: cython.double
     # What a unit of the cost counts beside a unit of weighted violation, and a usual and a small change of the cost.
     pull: cython.double
@@ -160,7 +160,7 @@ class LocalSearch:
         solved: cython.bint = self.best_cost < HUGE
         style, self.length, lenient = self.episodes.next(solved)
         self.anneals, self.heat, self.cooling = style.anneals, style.heat, style.cooling
-        self.patience, self.increment = style.patience, style.increment
+        self.idle_limit, self.increment = style.idle_limit, style.increment
         self.elapsed = self.next_round = 0
         self.heaviest = 1
         if solved and style.from_best:
@@ -168,7 +168,7 @@ class LocalSearch:
             state.commit()
         for i in range(state.need_count):
             state.needs[i].weight = state.needs[i].base_weight
-            state.needs[i].toll = cython.cast(i64, TOLL / state.needs[i].base_weight)
+            state.needs[i].fixed_penalty = cython.cast(i64, FIXED_PENALTY / state.needs[i].base_weight)
         self.lenient = lenient and self.moves.order_count > 0
         self.moves.impose_orders(not self.lenient)
         self.pull = 0.3 / self.cost_step if self.anneals else 0
@@ -210,7 +210,7 @@ class LocalSearch:
             self.wheel[i] = arm
 
     @cython.cfunc
-    def first_wish(self, aimed: cython.bint) -> Wish:
+    def first_target(self, aimed: cython.bint) -> Target:
         state = self.state
         cell: p_Cell = state.decisions[self.draw(state.decision_count)]
         if aimed and state.violated_count and (not self.anneals or self.draw(100) < MENDING_PERCENT):
@@ -246,9 +246,9 @@ class LocalSearch:
                     state.broken[i], cell = state.broken[state.broken_count], cython.NULL
             if change <= threshold or not cell:
                 return
-            wish = aim(state, cell, nearest(cell.value, cell.least, cell.most))
+            aimed_at = aim(state, cell, nearest(cell.value, cell.least, cell.most))
             known = state.broken_count
-            if wish.cell and self.moves.make(CHANGE if self.draw(4) else SWAP, wish.cell, wish.value):
+            if aimed_at.cell and self.moves.make(CHANGE if self.draw(4) else SWAP, aimed_at.cell, aimed_at.value):
                 if greedy and self.change() > change + TINY:
                     self.moves.exchange()
                     state.broken_count = known
@@ -260,10 +260,10 @@ class LocalSearch:
         shape: cython.int = arm >> 1
         known = state.work
         state.begin()
-        wish = self.first_wish(arm & 1)
+        aimed_at = self.first_target(arm & 1)
         self.idle += 1
-        if wish.cell and self.moves.make(
-            shape if shape < CHAIN else CHANGE if self.draw(4) else SWAP, wish.cell, wish.value
+        if aimed_at.cell and self.moves.make(
+            shape if shape < CHAIN else CHANGE if self.draw(4) else SWAP, aimed_at.cell, aimed_at.value
         ):
             threshold: cython.double = TINY + self.temperature * self.exponentials[self.draw(4096)] * (
                 self.pull if self.anneals else 1
@@ -284,7 +284,7 @@ class LocalSearch:
                 self.record()
             else:
                 state.undo()
-        if self.idle >= self.patience:
+        if self.idle >= self.idle_limit:
             self.reweigh()
         state.work += 4
         self.tries[arm] += 1
@@ -320,17 +320,17 @@ class LocalSearch:
         """The violated needs gain weight. In annealing, the cost does when there are none."""
         state = self.state
         self.idle = 0
-        haste: cython.double = 1
+        acceleration: cython.double = 1
         if self.anneals:
             self.streak = max(self.streak, 0) + 1 if state.violated_count else min(self.streak, 0) - 1
-            haste = min(1 + abs(self.streak) * HASTE, 10.0)
+            acceleration = min(1 + abs(self.streak) * ACCELERATION, 10.0)
             if not state.violated_count:
-                self.pull *= 1 + PULL_GROWTH * haste
+                self.pull *= 1 + PULL_GROWTH * acceleration
             self.pull = min(max(self.pull, 1e-12 / self.cost_step), 1e3 / self.cost_step)
-        count: cython.int = min(state.violated_count, 4 * self.patience)
+        count: cython.int = min(state.violated_count, 4 * self.idle_limit)
         for i in range(count):
             cell = state.violated[i if count == state.violated_count else self.draw(state.violated_count)]
-            cell.weight += haste * self.increment * (cell.weight if self.anneals else cell.base_weight)
+            cell.weight += acceleration * self.increment * (cell.weight if self.anneals else cell.base_weight)
             self.heaviest = max(self.heaviest, cell.weight / cell.base_weight)
         state.work += count >> 1
         if not self.anneals:
@@ -342,7 +342,7 @@ class LocalSearch:
     def fade(self) -> cython.void:
         state = self.state
         self.added += 1
-        if self.added > MEMORY and self.added * self.patience > state.need_count >> 4:
+        if self.added > MEMORY and self.added * self.idle_limit > state.need_count >> 4:
             self.added = 0
             for i in range(state.need_count):
                 cell = state.needs[i]

@@ -10,13 +10,13 @@ class Style(NamedTuple):
     """An episode that `anneals` weighs the cost against the violations. Any other needs a cost below the best.
 
     The temperature falls from `heat` to `heat * cooling`; in annealing, from `heat` usual changes of the cost to
-    `cooling` small ones. After `patience` idle moves, each violated need gains `increment` of weight.
+    `cooling` small ones. After `idle_limit` idle moves, each violated need gains `increment` of weight.
     """
 
     anneals: bool
     heat: float
     cooling: float
-    patience: int
+    idle_limit: int
     increment: float
     from_best: bool = False
 

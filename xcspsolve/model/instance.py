@@ -54,6 +54,13 @@ class Instance(NamedTuple):
             raise UsageError(f"{'--max-csp' if max_csp else '.wcsp'} is for instances with no objective or costs")
         return self._replace(weights=Weights(len(self.constraints) + 1 if max_csp else 1, 0, 1))
 
+    def cell_of(self, x: Variable) -> tuple[str, tuple[int, ...]]:
+        """The declared array that x is in, and its coordinates there. Both are empty for a variable of no array."""
+        array, bracket, place = x.name.partition("[")
+        if not bracket or array not in self.arrays:
+            return "", ()
+        return array, tuple(map(int, place[:-1].split("][")))
+
     def named(self, values: Sequence[int]) -> dict[str, int | str]:
         """An assignment by variable name, with symbols in place of their numbers."""
         if self.symbols or self.value_names:

@@ -1,6 +1,6 @@
 cimport cython
 
-from xcspsolve.engine.bits cimport i64
+ctypedef long long i64
 
 @cython.final
 cdef class Budget:

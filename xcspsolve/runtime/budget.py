@@ -77,6 +77,10 @@ class Budget:
             self.reason = reason
         self.credit = -1
 
+    def resume(self) -> None:
+        """Goes on after a stop. Whatever was searching or propagating when it came must be thrown away."""
+        self.stopped, self.reason = False, None
+
     def work(self) -> int:
         return self.granted - self.credit
 

@@ -7,7 +7,7 @@ from xcspsolve.engine.network import Network
 from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.errors import LimitError
 from xcspsolve.model.instance import Instance
-from xcspsolve.runtime.budget import Budget
+from xcspsolve.runtime.budget import Budget, resident_bytes
 from xcspsolve.solver.algorithms import fvc_class
 from xcspsolve.solver.options import Options
 from xcspsolve.translate.build import Translation
@@ -38,10 +38,11 @@ class Constraints:
         encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), self.wants_one)
         encoding = encoding._replace(learns=options.learn in ("auto", "on"))
         self._encoding = encoding
+        before = resident_bytes()
         self.translation = self._translated(encoding)
         self.store = self.translation.network.store
         self.scheme = self._scheme(self.translation.network)
-        self._building_work = self.budget.work()
+        self._building_work, self.copy_bytes = self.budget.work(), max(resident_bytes() - before, 0)
         if self.trace:
             self.trace.attach(self)
         if options.fvc and options.fv_limit and options.fv_conflicts:
@@ -54,12 +55,12 @@ class Constraints:
     def copy(self, spares: int, spare_span: int) -> tuple[Translation, Scheme]:
         translation = self._translated(self._encoding._replace(spares=spares, spare_span=spare_span))
         scheme = self._scheme(translation.network)
-        self.budget.charge(self.copy_price() - self._building_work)
+        self.budget.charge(self.copy_work() - self._building_work)
         scheme.preprocess()
         self.budget.check()
         return translation, scheme
 
-    def copy_price(self) -> int:
+    def copy_work(self) -> int:
         network = self.translation.network
         cells = sum([len(p.scope()) for p in network.propagators])
         return self._building_work + WORK_PER_CELL * (network.store.n + network.constraints + cells)

@@ -7,7 +7,7 @@ from xcspsolve.choice import Choice
 from xcspsolve.errors import UsageError
 from xcspsolve.papers.residues.registry import AC, TABLE
 from xcspsolve.solver.algorithms import CONSISTENCY, FVC, PICK, QUEUE, RESTARTS, SAC, SCOPES, SEARCH, VAL, VAR
-from xcspsolve.solver.option import COMMANDS, Earlier, Option, count_or_all, integer, seconds, switch
+from xcspsolve.solver.option import COMMANDS, Earlier, Option, count_or_all, integer, seconds, switch, tuning_changes
 
 # As with a dataclass's `field`, a type checker is to see the value's type and not the declaration's.
 _option: Callable[..., Any] = Option
@@ -202,6 +202,18 @@ class Declared:
         **_EVERYWHERE,
     )
     max_csp: bool | None = _option("Charge 1 per violated constraint.", switch, place=20, **_WEIGHTED)
+    stats: bool | None = _option(
+        "Print what each subsolver did, to standard error. A JSON record has it too.", switch, place=None, weighted=None
+    )
+    # As `a.b=1 a.c=2`. A record holds it in its `label`.
+    tune: str | None = _option(
+        "Set a parameter of the default solver. May be repeated. `xcspsolve tuning` lists the keys.",
+        tuning_changes,
+        place=None,
+        metavar="KEY=VALUE",
+        repeats=True,
+        weighted=None,
+    )
 
 
 _ALL: list[Option] = [vars(Declared)[field] for field in Declared.__annotations__]

@@ -37,6 +37,7 @@ class Filtering:
         self.removed: int | None = None
         # The solutions that it yielded, which came from greedy branches.
         self.found = 0
+        self._fixed = 0
 
     def solutions(self, each: bool) -> Iterator[Solution]:
         self.enforce()
@@ -60,6 +61,14 @@ class Filtering:
         # After a wipe-out the closure is empty, whichever values an algorithm happened to reach first.
         left = network.translation.network.values_left() if self.consistent else 0
         self.removed = sum([x.domain.size for x in self.instance.variables]) - left
+        if options.stats and self.consistent:
+            self._fixed = sum([network.store.size(x.index) == 1 < x.domain.size for x in self.instance.variables])
+
+    def removals(self) -> dict[str, int]:
+        """What was gone before the search, for --stats."""
+        if self.removed is None:
+            return {}
+        return {"values": self.removed, "fixed_variables": self._fixed}
 
     def needs_search(self) -> bool:
         return self.consistent and not self.network.budget.stopped and not (self.found and self.network.wants_one)

@@ -3,7 +3,7 @@
 A name is any `str`, since it ignores case and accepts the papers' spellings. None leaves an option out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypedDict
 
 
@@ -52,3 +52,5 @@ class SolveKeywords(_SearchKeywords, BoundKeywords, total=False):
     val: str | Callable[[Any, str], int | str] | None
     jobs: int | None
     solutions: int | Literal["all"] | None
+    stats: bool | None
+    tune: str | Mapping[str, float] | None

@@ -24,6 +24,7 @@ class Option:
     `name` is the keyword, where that differs from the `field` that holds the value.
     `place` is its position among a record's columns, or None if it is not recorded.
     `weighted` is the kind of instance that it is for, or None for both.
+    `lists` is whether it takes several values, each for a run. `repeats` is whether they are all for one run.
     `default` is a value, or a function of the earlier options.
     `needs` is when it applies: in words, and as a test of the earlier options.
     `adjust` gives the value that applies, given the earlier options, or refuses it.
@@ -41,6 +42,7 @@ class Option:
         name: str = "",
         metavar: str | None = None,
         lists: bool = False,
+        repeats: bool = False,
         default: Any = None,
         needs: tuple[str, Callable[[Earlier], bool]] | None = None,
         adjust: Callable[[Any, Earlier], Any] | None = None,
@@ -55,6 +57,7 @@ class Option:
         self.name = name
         self.metavar = "NAME,..." if self.choices else metavar
         self.lists = lists or bool(self.choices)
+        self.repeats = repeats
         self.default = default or next(iter(self.choices), default)
         self.needs = needs
         self._adjust = adjust
@@ -116,3 +119,10 @@ def count_or_all(option: Option, value: Any) -> int | str:
 def switch(option: Option, value: Any) -> bool | None:
     """Of a flag that takes no value, and so has no `metavar`."""
     return str(value).lower() not in ("false", "0") or None
+
+
+def tuning_changes(option: Option, value: Any) -> str | None:
+    """In one spelling and order, however they were given."""
+    from xcspsolve.tuning import changes_in
+
+    return " ".join([f"{key}={setting}" for key, setting in sorted(changes_in(value).items())]) or None

@@ -12,7 +12,9 @@ from xcspsolve.solver.record import Record
 
 CHOICES = {name: tuple(option.choices) for name, option in OPTIONS.items() if option.choices}
 ACCEPTED = {command: {name for name in OPTIONS if command in OPTIONS[name].commands} for command in COMMANDS}
-CORE_OPTIONS = {name for name in ACCEPTED["solve"] if not OPTIONS[name].weighted} - {"solutions", "jobs"}
+# Options that a results file has no column for, so that a batch could not tell their runs apart when it resumes.
+UNBATCHED = {"stats", "tune"}
+CORE_OPTIONS = {name for name in ACCEPTED["solve"] if not OPTIONS[name].weighted} - {"solutions", "jobs", *UNBATCHED}
 # The options that a record holds.
 SETTINGS = ("command", *PLACES)
 
@@ -74,11 +76,13 @@ def combinations(command: str, given: Mapping[str, Any]) -> list[Options]:
     """One run per combination of the comma-separated values. None stands for an option that was not given."""
     lists = {}
     for name, value in given.items():
-        if value is None or (name == "max_csp" and value is False):
+        if value is None or (name in ("max_csp", "stats") and value is False) or (name == "tune" and not value):
             continue
         if name not in ACCEPTED[command]:
             raise UsageError(f"{flag(name)} is not an option of {command}")
         words = value if isinstance(value, list | tuple) else str(value).split(",")
+        if OPTIONS[name].repeats:
+            words = [value]
         if len(words) != 1 and not (OPTIONS[name].lists and words):
             raise UsageError(f"{flag(name)} takes one value")
         lists[name] = list(map(OPTIONS[name].parse, words))

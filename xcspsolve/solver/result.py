@@ -71,7 +71,7 @@ def _columns() -> tuple[str, ...]:
 # Of the CSV output.
 COLUMNS = _columns()
 _WIDTH_1 = COLUMNS.index("format_version") + 1
-_FIELDS = (*COLUMNS[:_WIDTH_1], *_NOT_COLUMNS, *COLUMNS[_WIDTH_1:])
+_FIELDS = (*COLUMNS[:_WIDTH_1], *_NOT_COLUMNS, *COLUMNS[_WIDTH_1:], "stats")
 _DEFAULTS = dict.fromkeys(_FIELDS[_FIELDS.index("command") + 1 :]) | BLANK
 _DEFAULTS |= {"solver": OUR_NAME}
 _DEFAULTS |= {"version": VERSION, "status": UNKNOWN, "complete": False, "format_version": FORMAT_VERSION}
@@ -112,6 +112,8 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
     values: Mapping[str, int | str] | None
     domains: Mapping[str, Domain] | None
     lengths: Mapping[bool, Mapping[int, int]] | None
+    # Where the options hold whether it is wanted, a result holds the statistics themselves.
+    stats: Mapping[str, Any] | None  # type: ignore[assignment]
 
     @property
     def options(self) -> Options:
@@ -129,7 +131,7 @@ class Result(Record, Declared, Counts, fields=_FIELDS, defaults=_DEFAULTS):
 
     def record(self) -> dict[str, Any]:
         """The fields of the JSON output."""
-        return self.row() | {"values": self.values}
+        return self.row() | {"values": self.values} | ({"stats": self.stats} if self.stats else {})
 
 
 def sense_of(instance: Instance) -> str | None:

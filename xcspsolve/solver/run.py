@@ -31,6 +31,9 @@ def result_of(path: str, options: Options, spent: Clock, **fields: Any) -> Resul
     """`spent` is the whole run; what is not the `cpu` of filtering and search is loading."""
     cpu = fields.pop("cpu", 0.0)
     fields = {**names_of(path), **{name: getattr(options, name) for name in SETTINGS}, **fields}
+    if options.tune:
+        # With no `=`, which `check` would take for part of a solution.
+        fields["label"] = "tuned " + ", ".join([change.replace("=", " ") for change in options.tune.split()])
     return Result(
         **fields,
         cpu=round(cpu, 4),

@@ -1,22 +1,30 @@
-"""The parts of a run on a weighted instance: its cost network, a lower bound, and branch and bound."""
+"""The stages of a run on a weighted instance: its cost network, a lower bound, and branch and bound."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from fractions import Fraction
 from math import ceil, inf, nextafter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xcspsolve.costs.cost_network import CostNetwork
 from xcspsolve.costs.edac import LEVELS
 from xcspsolve.model.instance import Instance
+from xcspsolve.portfolio.board import Board, Bound
+from xcspsolve.portfolio.scheduler import Scheduler
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver import soft_bounds
 from xcspsolve.solver.options import Options, one_run
 from xcspsolve.solver.result import OPTIMUM, SATISFIABLE, UNKNOWN, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
 from xcspsolve.subsolvers.weighted.assembly import Assembly, Ordinary, Settings
-from xcspsolve.subsolvers.weighted.board import Board
 from xcspsolve.translate.costs import network_of
+from xcspsolve.tuning import tuned
+
+if TYPE_CHECKING:
+    from xcspsolve.engine.queues.scheme import Scheme
+    from xcspsolve.portfolio.race import Race
+    from xcspsolve.solver.constraints import Constraints
+    from xcspsolve.subsolvers.assembly import Assembly as OrdinaryAssembly
 
 
 class Costs:
@@ -81,7 +89,7 @@ class WeightedSolving:
     def __init__(self, costs: Costs, verifier: Verifier, on_bound: Callable[[int], None] | None) -> None:
         self.costs, self.verifier, self._on_bound = costs, verifier, on_bound
         self.board: Board | None = None
-        self.search: Any = None
+        self.search: Scheduler | Race | None = None
         self.improvements = 0
 
     def solutions(self, each: bool) -> Iterator[Solution]:
@@ -90,19 +98,20 @@ class WeightedSolving:
         if costs.refuted:
             return
         maintained = options.consistency if options.consistency in LEVELS else "edac"
-        settings = Settings(maintained, options.var, bool(options.rewriting), options.seed, bool(options.max_csp))
-        assembly = Assembly(
-            costs.instance, costs.network, settings, Ordinary(self._scheme, self._schedule), costs.budget
-        )
+        tuning, default = tuned(options.tune), bool(options.rewriting)
+        settings = Settings(maintained, options.var, default, options.seed, bool(options.max_csp), tuning)
+        ordinary = Ordinary(self._scheme, self._assembly)
+        assembly = Assembly(costs.instance, costs.network, settings, ordinary, costs.budget)
         assembly.trace = costs.trace
-        board = self.board = assembly.board(self._raise_bound)
+        board = self.board = assembly.board
+        board.on_bound = self._raise_bound
         board.prove(costs.bound or 0)
-        if (options.jobs or 1) > 1:
-            from xcspsolve.subsolvers.weighted.portfolio import Portfolio
+        if (jobs := options.jobs or 1) > 1:
+            from xcspsolve.portfolio.race import Race
 
-            self.search = Portfolio(assembly, board, options.jobs or 1)
+            self.search = Race(board, jobs, assembly.scheduler, tuning.weighted_scheduler)
         else:
-            self.search = assembly.schedule(board)
+            self.search = assembly.scheduler()
         with closing(self.search.improvements()) as improvements:
             for _ in improvements:
                 self.improvements += 1
@@ -112,10 +121,13 @@ class WeightedSolving:
                     return
         costs.refuted = board.finished and board.assignment is None
 
-    def _constraints(self, instance: Instance, **given: Any) -> Any:
+    def _constraints(self, instance: Instance, **given: Any) -> "Constraints":
         from xcspsolve.solver.constraints import Constraints
 
-        network = Constraints(instance, one_run("solve", {"seed": self.costs.options.seed, **given}), self.costs.budget)
+        options = self.costs.options
+        network = Constraints(
+            instance, one_run("solve", {"seed": options.seed, "tune": options.tune, **given}), self.costs.budget
+        )
         network.build()
         assert network.scheme is not None
         if not network.scheme.preprocess():
@@ -123,18 +135,20 @@ class WeightedSolving:
         self.costs.budget.check()
         return network
 
-    def _scheme(self, instance: Instance) -> Any:
-        return self._constraints(instance, solutions="all", learn="off").scheme
+    def _scheme(self, instance: Instance) -> "Scheme":
+        scheme = self._constraints(instance, solutions="all", learn="off").scheme
+        assert scheme is not None
+        return scheme
 
-    def _schedule(self, instance: Instance, emphasis: Mapping[str, float]) -> Any:
+    def _assembly(self, instance: Instance) -> "OrdinaryAssembly | None":
         from xcspsolve.solver.solving import searches_of
-        from xcspsolve.subsolvers.assembly import whole_search
+        from xcspsolve.subsolvers.assembly import Assembly
 
         network = self._constraints(instance)
-        return None if network.store.failed else whole_search(searches_of(network), emphasis=emphasis)
+        return None if network.store.failed else Assembly(searches_of(network))
 
-    def _raise_bound(self, bound: Fraction) -> None:
-        before, self.costs.bound = self.costs.bound, bound
+    def _raise_bound(self, proven: Bound) -> None:
+        before, self.costs.bound = self.costs.bound, (bound := Fraction(proven))
         if self._on_bound and self.board and not self.board.finished and ceil(before or -1) < ceil(bound):
             self._on_bound(self.costs.weights.stated(ceil(bound)))
 
@@ -152,8 +166,10 @@ class WeightedSolving:
         board, best = self.board, self.verifier.best
         finished = board is not None and board.finished
         if board is not None:
-            self.costs.bound = Fraction(board.cost) if finished else board.bound
+            self.costs.bound = Fraction(board.cost if finished else board.bound)
         status = UNKNOWN if best is None else OPTIMUM if finished else SATISFIABLE
         fields = {"status": status, "solutions": self.improvements, "nodes": 0} | self.costs.statistics(finished)
         counts = {"failures": 0, "ccks": 0, **self.search.counts()} if self.search else {}
+        if self.costs.options.stats:
+            fields["stats"] = {"subsolvers": self.search.statistics() if self.search else [], "presolve": {}}
         return fields | counts | {"scale": None}

@@ -29,9 +29,9 @@ def on_constraints(
     preprocessor = Filtering(network, verifier)
     search: Stage | None = None
     if options.command == "solve":
-        from xcspsolve.solver.solving import ParallelSolving, Solving
+        from xcspsolve.solver.solving import solving_class
 
-        search = (Solving if options.jobs == 1 else ParallelSolving)(network, preprocessor, verifier, on_bound)
+        search = solving_class(network)(network, preprocessor, verifier, on_bound)
     return Run(network, preprocessor, search, verifier, reading)
 
 

@@ -1,18 +1,21 @@
-"""The search of a whole run: which parts it has, and which of them each job of a portfolio favours."""
+"""The subsolvers of a run on a constraint network, and which of them each job favours."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from typing import TYPE_CHECKING
 
 from xcspsolve.model.domain import Domain
-from xcspsolve.subsolvers.board import Board
-from xcspsolve.subsolvers.parts import Learning, Part, Plain
+from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.emphasis import emphasis_of
+from xcspsolve.portfolio.scheduler import FOREVER, Scheduler
+from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.subsolvers.restarting import Restarting
-from xcspsolve.subsolvers.schedule import Schedule
-from xcspsolve.subsolvers.searches import Search, Searches
+from xcspsolve.subsolvers.searches import Searches
+from xcspsolve.subsolvers.tree_search import First, Learning
 
-Emphasis = Mapping[str, float]
+if TYPE_CHECKING:
+    from xcspsolve.subsolvers.learner import Learner
 
-# The first job is the schedule of a run with one job, so that more jobs only add to it. The others take these in turn.
+# For the jobs after the first.
 OPTIMISING = (
     {"neighbourhoods": 2, "local": 2, "relaxation": 3, "cores": 3, "plain": 0.1},
     {"learning": 20},
@@ -22,61 +25,85 @@ OPTIMISING = (
 SATISFYING = ({"learning": 12, "local": 4}, {"plain": 1}, {"local": 30})
 
 
-def whole_search(searches: Searches, best: int | None = None, job: int = 0, emphasis: Emphasis | None = None) -> Search:
-    """A search of the whole space, for a better objective than `best`.
-
-    A portfolio's jobs differ in seed, and every other one has Luby restarts and falling values.
-    """
-    settings = searches.settings
-    searches = searches._replace(settings=settings._replace(seed=settings.seed + 1009 * job))
+def _first_search(
+    searches: Searches, best: int | None, job: int
+) -> "tuple[Restarting | Learner, Callable[[], Learner]]":
+    """And a way to make a learning search beside it. Every other job has Luby restarts and falling values."""
     advisor, incumbent = searches.relax(), searches.incumbent()
     if incumbent and best is not None:
-        incumbent.hear(best)
-    if settings.learn == "on":
+        incumbent.tighten(best)
+
+    def new_learner() -> "Learner":
         return searches.learner(incumbent, advisor)
+
+    if searches.settings.learn == "on":
+        return new_learner(), new_learner
     plain = searches.plain(incumbent, job % 2 == 1)
     plain.advise(advisor)
-    if settings.restarts == "none" or (settings.learn == "off" and not searches.source):
-        return plain
-    return _schedule(
-        searches,
-        plain,
-        partial(searches.learner, incumbent, advisor),
-        emphasis or _emphasis(job, incumbent is not None),
-    )
+    return plain, new_learner
 
 
-def _emphasis(job: int, optimises: bool) -> Emphasis:
-    emphases = OPTIMISING if optimises else SATISFYING
-    return emphases[(job - 1) % len(emphases)] if job else {}
+def whole_search(searches: Searches, best: int | None = None) -> "Restarting | Learner":
+    """One search of the whole space, with no scheduler, for a better objective than `best`."""
+    goal = searches.goal
+    return _first_search(searches, goal.cost_of(best) if goal and best is not None else None, 0)[0]
 
 
-def _schedule(searches: Searches, plain: Restarting, new_learner: Callable, emphasis: Emphasis) -> Schedule:
-    source, learns = searches.source, searches.settings.learn == "auto"
-    incumbent, network = plain.incumbent, plain.search.scheme.network
-    board = Board(network.store, incumbent)
-    first = Plain(board, plain)
+class Assembly:
+    """Looks for a better objective than `best`. The board's costs are those of the `Goal`."""
 
-    def domains() -> list[Domain]:
-        return [network.store.domain(x) for x in range(network.declared)]
+    def __init__(self, searches: Searches, best: int | None = None) -> None:
+        self.searches, self.network = searches, searches.scheme.network
+        self.board = Board(self.network.store.budget)
+        if goal := searches.goal:
+            least, most = sorted([goal.sign * value for value in self.network.store.bounds(goal.variable)])
+            self.board = Board(self.network.store.budget, most + 1, least)
+            self.board.cost = most + 1 if best is None else goal.cost_of(best)
 
-    # An optimisation soon narrows the root to what beats its best solution, where a local search is cramped.
-    unbounded = domains() if incumbent and source else None
+    def best_values(self) -> list[int]:
+        """Those of the instance's variables, in the board's solution."""
+        assert self.board.assignment is not None
+        return list(self.board.assignment[: self.network.declared])
 
-    def others() -> Iterator[Part]:
-        if learns:
-            yield Learning(board, new_learner, first)
-        if source and (incumbent or source.wants_one):
-            from xcspsolve.subsolvers.local import Local
+    def scheduler(self, job: int = 0, emphasis: Mapping[str, float] | None = None) -> Scheduler:
+        """Called once in each process. Sets `first`."""
+        searches, board = self.searches.for_job(job), self.board
+        tuning = searches.settings.tuning
+        search, new_learner = _first_search(searches, board.cost if board.cost < board.forbidden else None, job)
+        if incumbent := search.incumbent:
+            incumbent.on_bound = board.prove
+            board.prove(incumbent.proven)
+        board.begin()
+        self.first = First(board, self.network.store.n, search)
+        if not searches.settings.shares_work(searches.source is not None):
+            return Scheduler(self.first, (), {}, tuning.scheduler, FOREVER)
+        # An optimisation soon narrows the root to what beats its best solution, where a local search is cramped.
+        unbounded = self._domains() if incumbent and searches.source else None
+        others = self._others(searches, new_learner, lambda: unbounded or self._domains())
+        emphasis = emphasis_of(job, OPTIMISING if incumbent else SATISFYING, tuning.weights, emphasis)
+        return Scheduler(self.first, others, emphasis, tuning.scheduler, 0 if emphasis else tuning.scheduler.head_start)
 
-            price = source.copy_price()
-            yield Local(board, searches, price, plain, lambda: unbounded or domains())
-            if incumbent:
-                from xcspsolve.subsolvers.bounding import Cores, Relaxed
-                from xcspsolve.subsolvers.lns import LargeNeighbourhoods
+    def _domains(self) -> list[Domain]:
+        return [self.network.store.domain(x) for x in range(self.network.declared)]
 
-                yield LargeNeighbourhoods(board, searches, price)
-                yield from [Relaxed(board, searches, price)] if searches.settings.lp == "auto" else []
-                yield from [Cores(board, searches, price)] if learns else []
+    def _others(
+        self, searches: Searches, new_learner: "Callable[[], Learner]", domains: Callable[[], list[Domain]]
+    ) -> Iterator[Subsolver]:
+        settings, source = searches.settings, searches.source
+        if settings.learn == "auto":
+            yield Learning(self.first, new_learner, settings.tuning.learning)
+        if source is None or not (searches.goal or source.wants_one):
+            return
+        from xcspsolve.subsolvers.local import Local
 
-    return Schedule(board, first, others(), emphasis)
+        yield Local(self.first, searches, domains)
+        if searches.goal is None:
+            return
+        from xcspsolve.subsolvers.bounding import Cores, Relaxed
+        from xcspsolve.subsolvers.lns import LargeNeighbourhoods
+
+        yield LargeNeighbourhoods(self.board, searches)
+        if settings.lp == "auto":
+            yield Relaxed(self.board, searches)
+        if settings.learn == "auto":
+            yield Cores(self.board, searches)

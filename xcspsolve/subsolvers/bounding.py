@@ -1,60 +1,57 @@
-"""The parts of a schedule that raise the bound. Each has a copy of the network, and trades root domains."""
+"""The subsolvers that raise the bound: branch and cut, and the core-guided search.
 
-from collections.abc import Callable
-from typing import Any
+Each has a copy of the network. At the start of a turn it takes the values that the run's root has lost, and at the
+end it gives back those that its own has. A value is lost only if it is in no solution that beats the best.
+"""
 
-from xcspsolve.subsolvers.board import Board
-from xcspsolve.subsolvers.parts import Part
+from xcspsolve.portfolio.board import Board
 from xcspsolve.subsolvers.roots import narrow
 from xcspsolve.subsolvers.searches import Searches
+from xcspsolve.subsolvers.tree_search import TreeSearch
 
-# Importing HiGHS and NumPy, as work.
-IMPORT_WORK = 12_000_000
-# The weight of a part that has yet to show its bound, and the least and the most once it has.
-TRIAL, LEAST, MOST = 0.3, 0.02, 1.2
-# Core-guided search gets up to this many variables for its sums, and takes no objective that spans more values.
-SPARES, SPAN = 4000, 1 << 40
+# Of importing HiGHS and NumPy.
+IMPORT_WORK, IMPORT_BYTES = 12_000_000, 40 << 20
+# The core-guided search takes an objective that spans more values as one term.
+WIDEST_SUM = 1 << 40
 
 
-class Bounding(Part):
+class Bounding(TreeSearch):
     """The closer its own bound has come to the best solution, the more work it deserves."""
 
-    def __init__(self, board: Board, searches: Searches, price: int) -> None:
-        Part.__init__(self, board)
-        self.searches, self.price = searches, price
-        self.store: Any = None
-        # In the incumbent's costs.
+    isolated = True
+
+    def __init__(self, board: Board, searches: Searches) -> None:
+        assert searches.source is not None
+        self.searches, self.shared_store = searches, searches.scheme.network.store
+        TreeSearch.__init__(self, board, self.shared_store.n)
+        self.tuning = searches.settings.tuning.bounding
+        # The learning search on the copy takes as much again.
+        self.start_work, self.start_bytes = searches.source.copy_work(), 2 * searches.source.copy_bytes
         self.bound: int | None = None
 
-    def start(self) -> None:
-        raise NotImplementedError
-
     def weight(self) -> float:
-        return TRIAL if self.bound is None else LEAST + (MOST - LEAST) * self.board.closeness(self.bound) ** 4
+        least, most = self.tuning.least_weight, self.tuning.most_weight
+        if self.bound is None:
+            return self.tuning.trial_weight
+        return least + (most - least) * self.board.closeness(self.bound) ** 4
 
     def copy(self, *spares: int) -> Searches:
         copy = self.searches.copy(*spares)
         self.store = copy.scheme.network.store
-        narrow(self.store, self.board.store)
+        narrow(self.store, self.shared_store)
         copy.scheme.propagate()
         return copy
 
     def resume(self) -> None:
-        if self.store is None:
-            self.start()
         self.search.release()
-        narrow(self.store, self.board.store)
-        assert self.board.incumbent is not None
-        if (best := self.board.incumbent.value()) is not None:
-            self.search.incumbent.hear(best)
-        Part.resume(self)
+        narrow(self.store, self.shared_store)
+        TreeSearch.resume(self)
 
     def pause(self) -> None:
-        assert self.board.incumbent is not None
-        self.board.incumbent.prove(self.search.incumbent.proven)
+        self.board.prove(self.search.incumbent.proven)
         if not self.board.budget.stopped:
             self.search.release()
-            narrow(self.board.store, self.store)
+            narrow(self.shared_store, self.store)
 
 
 class Relaxed(Bounding):
@@ -62,8 +59,10 @@ class Relaxed(Bounding):
 
     name = "relaxation"
 
-    def __init__(self, board: Board, searches: Searches, price: int) -> None:
-        Bounding.__init__(self, board, searches, price + IMPORT_WORK)
+    def __init__(self, board: Board, searches: Searches) -> None:
+        Bounding.__init__(self, board, searches)
+        self.start_work += IMPORT_WORK
+        self.start_bytes = 2 * self.start_bytes + IMPORT_BYTES
 
     def start(self) -> None:
         self.board.budget.charge(IMPORT_WORK)
@@ -72,24 +71,22 @@ class Relaxed(Bounding):
         self.root = copy.relaxation()
         self.search.advise(self.root.advisor)
 
-    def advance(self, work: int) -> bool:
-        root, budget = self.root, self.board.budget
-        while not root.finished and not budget.stopped:
-            if budget.work() >= work:
-                return False
-            root.step()
-            root.finished |= not self.search.settle_root()
-            self.bound = root.bound()
-        return Part.advance(self, work)
-
     def resume(self) -> None:
-        if self.store is not None and self.root.finished:
+        if self.worked and self.root.finished:
             self.root.relaxation.rows.retire_idle(100)
             self.root.relaxation.wake_up()
         Bounding.resume(self)
 
-    def review(self) -> None:
-        self.board.relaxation_pays = self.bound is not None and self.board.closeness(self.bound) > 0.6
+    def advance(self, until: int) -> bool:
+        """The rounds of cuts at the root come first."""
+        root, budget = self.root, self.board.budget
+        while not root.finished and not budget.stopped:
+            if budget.work() >= until:
+                return False
+            root.step()
+            root.finished |= not self.search.settle_root()
+            self.bound = self.board.relaxed_bound = root.bound()
+        return TreeSearch.advance(self, until)
 
 
 class Cores(Bounding):
@@ -98,21 +95,18 @@ class Cores(Bounding):
     def start(self) -> None:
         from xcspsolve.subsolvers.cores import CoreGuided, objective_terms
 
-        goal = self.searches.goal
+        goal, bounds = self.searches.goal, self.shared_store.bounds
         assert goal is not None
         terms, constant = objective_terms(self.searches.scheme.network, goal)
-        bounds: Callable[[int], tuple[int, int]] = self.board.store.bounds
-        if sum([abs(a) * 2 * max(map(abs, bounds(x))) for x, a in terms.items()]) > SPAN:
-            terms, constant = {goal.variable: 1 if goal.minimise else -1}, 0
+        if sum([abs(a) * 2 * max(map(abs, bounds(x))) for x, a in terms.items()]) > WIDEST_SUM:
+            terms, constant = {goal.variable: goal.sign}, 0
         span = sum([bounds(x)[1] - bounds(x)[0] for x in terms])
-        copy = self.copy(min(SPARES, 20 * len(terms)) * (len(terms) > 1), span)
+        copy = self.copy(min(self.tuning.core_variables, 20 * len(terms)) if len(terms) > 1 else 0, span)
         self.search = copy.alone()
         assert copy.goal is not None
-        self.cores = CoreGuided(self.search, copy.scheme, copy.goal, terms, constant)
+        self.cores = CoreGuided(self.search, copy.scheme, copy.goal, terms, constant, self.tuning)
 
-    def advance(self, work: int) -> bool:
-        found = self.cores.advance(work)
-        if found:
-            self.publish()
+    def advance(self, until: int) -> bool:
+        found = self.cores.advance(until)
         self.bound = self.cores.bound
         return found

@@ -1,4 +1,10 @@
-"""The variable order behind `--var auto`."""
+"""The variable order behind `--var auto`: the last conflict's variable, or the best score over domain size.
+
+Four scores are kept all the time, and take turns, a run each. Two are constraint weights (dom/wdeg, Boussemart,
+Hemery, Lecoutre and Saïs, 2004), one weighs the variables that propagation picked on its way to a failure, and one
+is the failure rate of a variable's decisions. Later failures count more. Last-conflict is that of Lecoutre, Saïs,
+Tabary and Vidal (2006).
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push
@@ -17,15 +23,11 @@ PICKS = cython.declare(cython.int, 2)
 RATE = cython.declare(cython.int, 3)
 # Each failure counts this much more than the one before.
 GROWTH = cython.declare(cython.double, 1.002)
-# With more variables than this, the best is kept up to date instead of sought at each node.
-SCANNED = 2000
 
 
 @cython.final
 @cython.cclass
 class ConflictScores(VariableOrder):
-    """The last conflict's variable, or the best score over domain size. The scores take turns, a run each."""
-
     scheme: Scheme
     scores: cython.p_double[4]
     tries: cython.p_double
@@ -35,14 +37,17 @@ class ConflictScores(VariableOrder):
     last_conflict: p_Dom
     turn: cython.int
     increment: cython.double
-    by_stake: cython.p_int
-    staked: cython.int
+    # The objective's variables, from the one that can change it most; and how many there are.
+    by_span: cython.p_int
+    priced: cython.int
     settled: cython.int  # how many of those are fixed
     tournament: Tournament
     stale: cython.bint
     changed: p_Stack
 
-    def __init__(self, scheme: Scheme, seed: int, branch_on_auxiliaries: bool, stakes: dict[int, int]) -> None:
+    def __init__(
+        self, scheme: Scheme, seed: int, branch_on_auxiliaries: bool, spans: dict[int, int], most_scanned: int
+    ) -> None:
         network = scheme.network
         VariableOrder.__init__(self, network, False)
         self.scheme = scheme
@@ -50,10 +55,10 @@ class ConflictScores(VariableOrder):
         self.count = store.n if branch_on_auxiliaries else network.declared
         self.candidates = store.arena.int_array(range(store.n))
         self.increment = 1
-        ranked = [x for x in sorted(stakes, key=stakes.__getitem__, reverse=True) if x < self.count]
-        self.by_stake = store.arena.int_array(ranked)
-        self.staked = len(ranked)
-        self.tournament = Tournament(store.arena, self.count) if self.count > SCANNED else None
+        ranked = [x for x in sorted(spans, key=spans.__getitem__, reverse=True) if x < self.count]
+        self.by_span = store.arena.int_array(ranked)
+        self.priced = len(ranked)
+        self.tournament = Tournament(store.arena, self.count) if self.count > most_scanned else None
         self.changed = store.arena.stack(4)
         self.stale = True
         self.tries = store.arena.doubles(store.n)
@@ -61,9 +66,10 @@ class ConflictScores(VariableOrder):
         random: u64 = seed
         for kind in range(4):
             score = self.scores[kind] = store.arena.doubles(store.n)
-            for c in range(network.constraints if kind != RATE else 0):
-                for k in range(network.scope_start[c], network.scope_start[c + 1]):
-                    score[network.scopes[k]] += network.weights[c] - 0.99
+            if kind != RATE:
+                for c in range(network.constraints):
+                    for k in range(network.scope_start[c], network.scope_start[c + 1]):
+                        score[network.scopes[k]] += network.weights[c] - 0.99
             for x in range(store.n):
                 score[x] += 0.5 if kind == RATE else 0.01
                 if seed:
@@ -73,9 +79,9 @@ class ConflictScores(VariableOrder):
     def select(self) -> p_Dom:
         if self.last_conflict and self.last_conflict.size > 1:
             return self.last_conflict
-        while self.greedy and self.settled < self.staked:
-            if self.vars[self.by_stake[self.settled]].size > 1:
-                return self.vars[self.by_stake[self.settled]]
+        while self.greedy and self.settled < self.priced:
+            if self.vars[self.by_span[self.settled]].size > 1:
+                return self.vars[self.by_span[self.settled]]
             set_int(self.network.store, cython.address(self.settled), self.settled + 1)
         if self.tournament is not None:
             return self.select_incrementally()
@@ -181,7 +187,9 @@ class ConflictScores(VariableOrder):
         length: i64 = min(self.scheme.length, 256)
         for k in range(length):
             total += picks[k].changes
-        for k in range(length if total else 0):
+        if not total:
+            return
+        for k in range(length):
             self.scores[PICKS][picks[k].x] += 2 * self.increment * picks[k].changes / total
 
     @cython.cfunc

@@ -1,4 +1,12 @@
-"""Core-guided search: OLL on integer terms, with stratification, and with cores gathered before they are summed."""
+"""Core-guided search, which raises the bound of a sum from below.
+
+Each term of the objective is assumed to be at its best. A set of these assumptions that cannot all hold is a core.
+It raises the bound, and its terms give up weight to a new variable for their sum. The cost always equals, or is at
+least, the reweighted sum, so its least value is a bound.
+
+This is OLL (Andres, Kaufmann, Matheis and Schaub, 2012) on integer terms, as Gange, Berg, Demirović and Stuckey
+(2020) use it: the heaviest terms come first, and disjoint cores are gathered before their sums are posted.
+"""
 
 from collections.abc import Generator, Iterator
 from typing import TypeAlias
@@ -11,11 +19,8 @@ from xcspsolve.runtime.budget import Budget
 from xcspsolve.subsolvers.learner import Learner
 from xcspsolve.translate.literal import GT, LE
 from xcspsolve.translate.objective import Goal
+from xcspsolve.tuning import Bounding
 
-# The failures that a test may take: of whether a member is needed in its core, and of whether a term can rise more.
-SHRINKING_FAILURES, RAISING_FAILURES = 50, 300
-# A larger core is taken as it comes.
-SHRUNK = 24
 FOREVER = 1 << 60
 
 # Yields True at a solution, and False when the turn is over. Returns an outcome and a core.
@@ -24,7 +29,7 @@ Steps: TypeAlias = Generator[bool, None, tuple[int, list[int]]]
 
 def objective_terms(network: Network, goal: Goal) -> tuple[dict[int, int], int]:
     """The cost as weights by variable and a constant, from the longest equation that defines it, if any."""
-    z, sign = goal.variable, 1 if goal.minimise else -1
+    z, sign = goal.variable, goal.sign
     sums = [p.linear_cases() for p in network.propagators if type(p) is Linear and z in p.scope()]
     rows = [cases[0][0] for cases in sums if len(cases) == 1 and cases[0]]
     equations = [(terms, high) for low, terms, high in rows if low == high and terms.get(z) in (1, -1)]
@@ -41,7 +46,10 @@ class CoreGuided:
     which starts one above its best. The learner must have a network to itself, with `goal.spares` for those sums.
     """
 
-    def __init__(self, learner: Learner, scheme: Scheme, goal: Goal, terms: dict[int, int], constant: int) -> None:
+    def __init__(
+        self, learner: Learner, scheme: Scheme, goal: Goal, terms: dict[int, int], constant: int, tuning: Bounding
+    ) -> None:
+        self.tuning = tuning
         self.learner, self.scheme, self.goal = learner, scheme, goal
         self.store = scheme.network.store
         self.budget: Budget = self.store.budget
@@ -50,7 +58,7 @@ class CoreGuided:
         self._assumptions = Assumptions(learner.search)
         self._spares = list(goal.spares)
         self._until = 0
-        self._patience: dict[int, int] = {}
+        self._allowances: dict[int, int] = {}
         self._steps = self._search()
 
     def advance(self, work: int) -> bool:
@@ -96,15 +104,19 @@ class CoreGuided:
 
     def _test(self, assumed: list[tuple[int, int, int]], most: int) -> Steps:
         """A short search. After each that decides nothing, the next of its kind gets half the failures."""
-        failures = self._patience.get(most, most)
+        failures = self._allowances.get(most, most)
         outcome, core = yield from self._solve(assumed, failures)
-        self._patience[most] = max(failures // 2, most // 16) if outcome == UNDECIDED else most
+        self._allowances[most] = max(failures // 2, most // 16) if outcome == UNDECIDED else most
         return outcome, core
 
     def _shrunk(self, core: list[int], assumed: dict[int, tuple[int, int, int]]) -> Generator[bool, None, list[int]]:
-        for x in sorted(core, key=lambda x: abs(self.weights[x])) if len(core) <= SHRUNK else ():
+        if len(core) > self.tuning.shrunk_core:
+            return core
+        for x in sorted(core, key=lambda x: abs(self.weights[x])):
             if x in core and len(core) > 1:
-                outcome, smaller = yield from self._test([assumed[y] for y in core if y != x], SHRINKING_FAILURES)
+                outcome, smaller = yield from self._test(
+                    [assumed[y] for y in core if y != x], self.tuning.shrinking_failures
+                )
                 core = smaller if outcome == REFUTED else core
         return core
 
@@ -113,7 +125,7 @@ class CoreGuided:
         distance = 0
         while self.store.size(x) > 1:
             assumption = self._within(x, min(distance, self.store.size(x) - 1))
-            outcome, _ = yield from self._test([assumption], RAISING_FAILURES)
+            outcome, _ = yield from self._test([assumption], self.tuning.raising_failures)
             if outcome == REFUTED:
                 self._deny(assumption)
                 distance = 2 * distance + 1
@@ -146,7 +158,9 @@ class CoreGuided:
             free = [x for x in self.weights if self.store.size(x) > 1 and x not in waiting]
             assumed = {x: self._within(x) for x in free if abs(self.weights[x]) >= stratum}
             if assumed or not (waiting or free):
-                outcome, core = yield from self._solve(list(assumed.values()), RAISING_FAILURES if waiting else FOREVER)
+                outcome, core = yield from self._solve(
+                    list(assumed.values()), self.tuning.raising_failures if waiting else FOREVER
+                )
             else:
                 outcome, core = SOLVED, []
             # A large core may only be the best solution's bound at work, which the waiting sums would say better.

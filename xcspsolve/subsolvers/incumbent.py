@@ -25,8 +25,9 @@ class Incumbent:
     def __init__(self, store: Store, goal: Any, ambitious: bool) -> None:
         self.store = store
         self.x = store.find(goal.variable)
-        self.sign = 1 if goal.minimise else -1
+        self.sign = goal.sign
         self.unit, self.offset = goal.unit, goal.offset
+        # Called with each better proven cost.
         self.on_bound: Callable[[int], None] | None = None
         self.ambitious = ambitious
         self.best = HUGE
@@ -41,18 +42,12 @@ class Incumbent:
         """No solution is better than this."""
         return self.stated(min(self.proven, self.best))
 
-    def objective_of(self, assignment: Any) -> int:
-        return self.stated(self.sign * assignment[self.x.id])
+    def cost_of(self, assignment: Any) -> int:
+        return self.sign * assignment[self.x.id]
 
     def stated(self, cost: int) -> int:
         """The objective, as the file has it."""
         return self.unit * self.sign * cost + self.offset
-
-    def is_optimal(self) -> bool:
-        return self.proven >= self.best
-
-    def is_matched_by(self, objective: int) -> bool:
-        return self.best == HUGE or self.sign * (objective - self.stated(self.best)) <= 0
 
     def most(self) -> int:
         """The greatest cost that is still wanted."""
@@ -81,11 +76,10 @@ class Incumbent:
         self.best = cost
         self.probe_due = self.ambitious and self.streak >= 3
 
-    def hear(self, objective: int) -> None:
-        """Someone else has found a solution."""
-        value: i64 = (objective - self.offset) // self.unit
-        if self.sign * value < self.best:
-            self.improve(value, EASY_FAILURES)
+    def tighten(self, cost: i64) -> None:
+        """Someone else has found a solution of this cost."""
+        if cost < self.best:
+            self.improve(self.sign * cost, EASY_FAILURES)
 
     @cython.cfunc
     def least(self) -> i64:
@@ -117,7 +111,7 @@ class Incumbent:
             self.proven = min(cost, self.best)
             try:
                 if self.on_bound is not None:
-                    self.on_bound(self.bound())
+                    self.on_bound(self.proven)
             except BaseException as error:
                 interrupt(self.store.budget, error)
 

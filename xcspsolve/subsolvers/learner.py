@@ -1,4 +1,9 @@
-"""The learning search: conflict-driven runs, with restarts and an objective."""
+"""The learning search: conflict-driven runs, with restarts and an objective.
+
+Restarts follow Luby's series, and keep the clauses. Several styles of branching take turns, since none is best on
+every problem. With an objective, the search starts again after each solution, so that the new bound is a fact of the
+root and every clause stays true from then on.
+"""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -18,7 +23,7 @@ class Style(NamedTuple):
     """A way to branch."""
 
     # How much a domain's size counts against its variable: see `Activities.weigh`.
-    caution: int
+    size_penalty: int
     by_literals: bool = False
     # Whether the last values taken come first. Otherwise the best solution's do, or with none the longest trail's.
     saves_phases: bool = False
@@ -35,14 +40,12 @@ STYLES = (
     Style(0, saves_phases=True),
     Style(1, afresh=True),
 )
-# A turn lasts this many failures, and a twentieth of those so far.
-SPELL = 1000
 
 
 @cython.final
 @cython.cclass
 class Learner:
-    """A `Search`. An optimisation starts again after each solution, so that the new bound is a fact of the root."""
+    """A `Search`."""
 
     search = cython.declare(ConflictDriven, visibility="readonly")
     incumbent = cython.declare(Incumbent, visibility="readonly")
@@ -52,13 +55,18 @@ class Learner:
     limit: i64
     restarts: i64
     style: Any
-    turns: i64
-    turn_end: i64
+    styles_tried: i64
+    style_end: i64
+    # A style lasts this many failures, and a twentieth of those so far.
+    style_failures: i64
     best: p_i64
     guided: cython.bint
     failures_at_solution: i64
 
-    def __init__(self, search: ConflictDriven, cutoffs: Iterator[int] | None, incumbent: Incumbent | None) -> None:
+    def __init__(
+        self, search: ConflictDriven, cutoffs: Iterator[int] | None, incumbent: Incumbent | None, style_failures: int
+    ) -> None:
+        self.style_failures = style_failures
         self.search, self.cutoffs, self.incumbent = search, cutoffs, incumbent
         self.exchange = None
         self.cutoff = HUGE if cutoffs is None else next(cutoffs)
@@ -85,12 +93,12 @@ class Learner:
     def lengths(self) -> dict[bool, dict[int, int]]:
         return self.search.control.histograms()
 
-    def reach(self) -> float:
-        """The share of the decisions above a conflict that its clause involves, on recent average."""
-        return self.search.distances / self.search.depths if self.search.depths else 0.0
+    def relative_lbd(self) -> float:
+        """A clause's LBD over its conflict's depth, on recent average: the share of the decisions that it involves."""
+        return self.search.recent_lbds / self.search.recent_depths if self.search.recent_depths else 0.0
 
     def advance(self, wanted: i64, work: i64 = HUGE) -> bool:
-        """Also returns once the run has done this much `work` in all."""
+        """Also restyles_tried once the run has done this much `work` in all."""
         search, budget = self.search, self.search.store.budget
         target: i64 = search.solutions + wanted
         while search.solutions < target and not search.exhausted and not budget.stopped:
@@ -132,15 +140,16 @@ class Learner:
         search = self.search
         search.saves_phases = self.style.saves_phases
         search.longest = -1 if search.saves_phases or self.guided else 0
-        for x in range(search.store.n if self.guided and search.activities is not None else 0):
-            search.phases[x] = self.best[x]
+        if self.guided and search.activities is not None:
+            for x in range(search.store.n):
+                search.phases[x] = self.best[x]
 
     def change_style(self) -> None:
         search = self.search
-        self.style = STYLES[self.turns % len(STYLES)]
-        self.turns += 1
-        self.turn_end = search.failures + SPELL + search.failures // 20
-        search.activities.weigh(self.style.caution, self.style.afresh)
+        self.style = STYLES[self.styles_tried % len(STYLES)]
+        self.styles_tried += 1
+        self.style_end = search.failures + self.style_failures + search.failures // 20
+        search.activities.weigh(self.style.size_penalty, self.style.afresh)
         search.by_literals = self.style.by_literals
         self.set_phases()
 
@@ -164,16 +173,11 @@ class Learner:
             return
         if self.exchange is not None and not search.base:
             short, search.short = search.short, []
-            self.receive(*self.exchange(short))
+            for nogood in self.exchange(short):
+                search.add_nogood(nogood)
         if self.restarts >= 8 and not self.restarts & (self.restarts - 1):
             search.scheme.cycles.examine_intervals(search.failures)
         self.settle()
-
-    def receive(self, best: int | None, nogoods: list) -> None:
-        if best is not None:
-            self.incumbent.hear(best)
-        for nogood in nogoods:
-            self.search.add_nogood(nogood)
 
     def settle_root(self) -> bool:
         """False if it fails."""
@@ -191,14 +195,14 @@ class Learner:
         search, incumbent = self.search, self.incumbent
         literal = cython.declare(Literal)
         self.settle_root()
-        if search.activities is not None and search.failures >= self.turn_end:
+        if search.activities is not None and search.failures >= self.style_end:
             self.change_style()
-        search.wish.x = cython.NULL
+        search.objective_probe.x = cython.NULL
         if incumbent is not None and not search.at_dead_end and not search.store.budget.stopped:
             if incumbent.probe(cython.address(literal)):
-                search.wish = literal
+                search.objective_probe = literal
             elif self.style.halves and incumbent.halve(cython.address(literal)):
-                search.wish = literal
+                search.objective_probe = literal
 
     def confine(self, cube: tuple) -> None:
         self.search.confine(cube)
@@ -207,5 +211,5 @@ class Learner:
         """As `Restarting.enter`."""
         search = self.search
         search.enter([*facts, *([self.incumbent.wanted()] if self.incumbent is not None else [])])
-        search.wish.x = cython.NULL
+        search.objective_probe.x = cython.NULL
         self.limit = min(search.failures + failures, HUGE)

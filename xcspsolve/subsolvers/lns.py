@@ -1,24 +1,21 @@
-"""Large-neighbourhood search: short searches that keep a part of a solution, on a copy of the network."""
+"""Large-neighbourhood search: short searches that keep a part of a solution, on a copy of the network.
+
+Two bandits choose the neighbourhood and the search for it, by their recent gains for their work. The copy is never
+told the best cost, so when nothing improves it can also move to solutions that are no better. It proves nothing.
+The idea is Shaw's (1998).
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
+from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.subsolvers.bandit import Bandit
-from xcspsolve.subsolvers.board import Board
 from xcspsolve.subsolvers.neighbourhoods import Fact, Neighbourhood, Structure
-from xcspsolve.subsolvers.parts import Part
 from xcspsolve.subsolvers.searches import Searches
 from xcspsolve.translate.literal import GT, LE, NE
-
-# The failures that a neighbourhood gets, without and with the relaxation.
-FAILURES, RELAXED_FAILURES = 100, 20
-# After this many neighbourhoods with no gain, every other one is asked for a different solution instead of a better.
-STUCK = 20
-# After twice as many, that solution may be worse, with these odds.
-UPHILL = 0.1
-LEAST_WEIGHT, MOST_WEIGHT = 0.2, 1.5
 
 
 class Engine:
@@ -28,44 +25,38 @@ class Engine:
         self.search, self.failures, self.relaxation = search, failures, relaxation
 
 
-class LargeNeighbourhoods(Part):
-    """Its copy is never told the best cost, so it can also move to solutions that are no better."""
-
+class LargeNeighbourhoods(Subsolver):
     name = "neighbourhoods"
+    isolated = True
 
-    def __init__(self, board: Board, searches: Searches, price: int) -> None:
-        Part.__init__(self, board)
-        self.searches, self.price = searches, price
+    def __init__(self, board: Board, searches: Searches) -> None:
+        Subsolver.__init__(self, board)
+        assert searches.source is not None and searches.goal is not None
+        self.searches, self.goal, self.instance = searches, searches.goal, searches.source.instance
+        self.tuning = searches.settings.tuning.neighbourhoods
+        self.start_work, self.start_bytes = searches.source.copy_work(), 2 * searches.source.copy_bytes
         self.random = Random(searches.settings.seed)
-        self.copy: Searches | None = None
         self.engines: Bandit[Engine] = Bandit([], self.random)
         self.relaxation: Any = None
+        # The solution that it works on, and the last of the board's that it took.
         self.current: Sequence[int] = ()
-        self.stuck = 0
-        # About the median of its gains.
-        self.gain = 0.0
+        self._followed: Sequence[int] | None = None
+        # The neighbourhoods since its last gain, and about the median of its gains.
+        self.stuck, self.gain = 0, 0.0
 
     def weight(self) -> float:
-        if self.board.assignment is None:
-            return 0
-        return LEAST_WEIGHT + (MOST_WEIGHT - LEAST_WEIGHT) * self.board.freshness()
+        least, most = self.tuning.least_weight, self.tuning.most_weight
+        return 0 if self.board.assignment is None else least + (most - least) * self.board.freshness()
 
-    def resume(self) -> None:
-        board, searches = self.board, self.searches
-        assert board.assignment is not None and searches.goal is not None and searches.source is not None
-        if self.copy is None:
-            copy = self.copy = searches.copy()
-            self.store = copy.scheme.network.store
-            self.structure = Structure(searches.source.instance, copy.scheme, self.random)
-            found = self.structure.neighbourhoods(board.assignment, searches.goal.stakes)
-            self.neighbourhoods = Bandit(found, self.random)
-            for learns in (False, True)[: 1 + (searches.settings.learn != "off")]:
-                self.engines.add(Engine(copy.confinable(learns), FAILURES))
-        if board.relaxation_pays and self.relaxation is None:
-            self._relax(self.copy)
-        if board.assignment is not self._followed:
-            self.current = self._followed = board.assignment
-            self.stuck = 0
+    def start(self) -> None:
+        assert self.board.assignment is not None
+        copy = self.copy = self.searches.copy()
+        self.store = copy.scheme.network.store
+        self.structure = Structure(self.instance, copy.scheme, self.random)
+        self.neighbourhoods = Bandit(self.structure.neighbourhoods(self.board.assignment, self.goal.spans), self.random)
+        self.engines.add(Engine(copy.confinable(learns=False), self.tuning.failures))
+        if self.searches.settings.learn != "off":
+            self.engines.add(Engine(copy.confinable(learns=True), self.tuning.failures))
 
     def _relax(self, copy: Searches) -> None:
         root = copy.relaxation()
@@ -73,41 +64,44 @@ class LargeNeighbourhoods(Part):
         self.relaxation = root.relaxation
         search = copy.confinable(self.searches.settings.learn != "off")
         search.advise(root.advisor)
-        self.engines.add(Engine(search, RELAXED_FAILURES, root.relaxation))
+        self.engines.add(Engine(search, self.tuning.relaxed_failures, root.relaxation))
         for family in dict.fromkeys([option.family for option in self.neighbourhoods.options]):
             self.neighbourhoods.add(self.structure.differing(family, root.relaxation.values()))
 
     def _cost(self, assignment: Sequence[int]) -> int:
-        assert self.searches.goal is not None and self.board.incumbent is not None
-        return self.board.incumbent.sign * assignment[self.searches.goal.variable]
+        return self.goal.sign * assignment[self.goal.variable]
 
-    def advance(self, work: int) -> bool:
-        budget, incumbent = self.board.budget, self.board.incumbent
-        assert incumbent is not None
-        while budget.work() < work and not budget.stopped:
-            start, cost = budget.work(), self._cost(self.current)
-            if not self.neighbourhoods.options:
-                budget.charge(work - start)
-                break
-            neighbourhood, engine = self.neighbourhoods.choose(), self.engines.choose()
-            walks = self.stuck >= STUCK and self.stuck % 2 == 0
-            before = self.current
-            self._visit(neighbourhood, engine, self._tolerated(incumbent.best) + 1 if walks else cost, walks)
-            gain = cost - self._cost(self.current)
-            for bandit in (self.neighbourhoods, self.engines):
-                bandit.reward((gain > 0) + 0.02 * (self.current is not before), budget.work() - start)
-            self.stuck += 1
-            if gain > 0:
-                self.gain = 0.8 * self.gain + 0.2 * min(gain, 2 * self.gain) or gain
-            if self._cost(self.current) < incumbent.best:
+    def turn(self, until: int) -> Iterator[None]:
+        board, budget = self.board, self.board.budget
+        if self.relaxation is None and board.relaxed_bound is not None:
+            if board.closeness(board.relaxed_bound) > self.tuning.relaxation_closeness:
+                self._relax(self.copy)
+        if board.assignment is not self._followed and board.assignment is not None:
+            self.current = self._followed = board.assignment
+            self.stuck = 0
+        if not self.neighbourhoods.options:
+            budget.charge(max(until - budget.work(), 0))
+        while budget.work() < until and not budget.stopped:
+            self._try_one()
+            if board.publish(self.current, self._cost(self.current)):
                 self._followed, self.stuck = self.current, 0
-                self.board.publish(self.current, incumbent.stated(self._cost(self.current)))
-                return True
-        return False
+                yield
+
+    def _try_one(self) -> None:
+        before, cost, start = self.current, self._cost(self.current), self.board.budget.work()
+        neighbourhood, engine = self.neighbourhoods.choose(), self.engines.choose()
+        walks = self.stuck >= self.tuning.stuck and self.stuck % 2 == 0
+        self._visit(neighbourhood, engine, self._tolerated(self.board.cost) + 1 if walks else cost, walks)
+        gain = cost - self._cost(self.current)
+        for bandit in (self.neighbourhoods, self.engines):
+            bandit.reward((gain > 0) + 0.02 * (self.current is not before), self.board.budget.work() - start)
+        self.stuck += 1
+        if gain > 0:
+            self.gain = 0.8 * self.gain + 0.2 * min(gain, 2 * self.gain) or gain
 
     def _tolerated(self, best: int) -> int:
         """The cost that a different solution may have: more than the best by a few recent gains, now and then."""
-        if self.stuck < 2 * STUCK or self.random.random() > UPHILL:
+        if self.stuck < 2 * self.tuning.stuck or self.random.random() > self.tuning.uphill:
             return self._cost(self.current)
         return best + round(self.gain * self.random.expovariate(1))
 
@@ -135,9 +129,6 @@ class LargeNeighbourhoods(Part):
         if self.store.is_enumerated(x):
             return x, NE, solution[x]
         return self.random.choice([(x, LE, solution[x] - 1), (x, GT, solution[x])])
-
-    def pause(self) -> None:
-        """Each neighbourhood ends at the root."""
 
     def counts(self) -> Counter[str]:
         counts: Counter[str] = Counter()

@@ -1,65 +1,60 @@
-"""The part of a schedule that runs the local search, and has propagation check what it proposes."""
+"""The subsolver that runs the local search, and has propagation check what it proposes."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from xcspsolve.model.domain import Domain
-from xcspsolve.subsolvers.board import Board
-from xcspsolve.subsolvers.parts import Part
-from xcspsolve.subsolvers.restarting import Restarting
+from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.subsolvers.searches import Searches
+from xcspsolve.subsolvers.tree_search import First
 
-# Its weight while nobody has a solution, and the least and the most afterwards.
-SEEKING, LEAST, MOST = 0.15, 0.04, 0.5
-# Importing it, as work.
-IMPORT_WORK = 1_000_000
+# Of importing it.
+IMPORT_WORK, IMPORT_BYTES = 1_000_000, 2 << 20
 
 
-class Local(Part):
+class Local(Subsolver):
     name = "local"
+    isolated = True
 
-    def __init__(
-        self, board: Board, searches: Searches, price: int, plain: Restarting, domains: Callable[[], list[Domain]]
-    ) -> None:
-        Part.__init__(self, board)
-        assert searches.source is not None
-        self.price = IMPORT_WORK + 2 * price
-        self.instance, self.goal, self.seed = searches.source.instance, searches.goal, searches.settings.seed
-        self.plain, self.domains = plain, domains
-        self.local: Any = None
-        self.found_at = 0
+    def __init__(self, plain: First, searches: Searches, domains: Callable[[], list[Domain]]) -> None:
+        Subsolver.__init__(self, plain.board)
+        source = searches.source
+        assert source is not None
+        self.start_work, self.start_bytes = IMPORT_WORK + 2 * source.copy_work(), IMPORT_BYTES + 3 * source.copy_bytes
+        self._instance, self._settings, self._plain, self._domains = source.instance, searches.settings, plain, domains
+        self._search: Any = None
+        self._followed: Sequence[int] | None = None
+        # Its own work until the turn in which it last found a solution.
+        self._found_at = 0
 
     def weight(self) -> float:
-        if self.local is not None and not self.local.usable:
+        tuning = self._settings.tuning.local
+        if self._search is not None and not self._search.usable:
             return 0
         if self.board.assignment is None:
-            return SEEKING * (2 if self.goal else 1)
-        return LEAST + (MOST - LEAST) * (self.found_at + 1) / (self.worked + 1)
+            return tuning.seeking_weight * (2 if self._instance.objective else 1)
+        recency = (self._found_at + 1) / (self.worked + 1)
+        return tuning.least_weight + (tuning.most_weight - tuning.least_weight) * recency
 
-    def resume(self) -> None:
+    def start(self) -> None:
         from xcspsolve.local_search.search import LocalSearch
 
-        board = self.board
-        if self.local is None:
-            domains = [domain & x.domain for domain, x in zip(self.domains(), self.instance.variables)]
-            self.local = LocalSearch(self.instance, domains, board.budget, self.seed)
-        if board.assignment is not self._followed and board.assignment is not None and self.local.usable:
+        domains = [domain & x.domain for domain, x in zip(self._domains(), self._instance.variables)]
+        self._search = LocalSearch(self._instance, domains, self.board.budget, self._settings.seed)
+
+    def turn(self, until: int) -> Iterator[None]:
+        board, search, worked = self.board, self._search, self.worked
+        if board.assignment is not self._followed and board.assignment is not None and search.usable:
             self._followed = board.assignment
-            self.local.adopt(board.assignment[: len(self.instance.variables)])
+            search.adopt(board.assignment[: len(self._instance.variables)])
+        while search.usable and board.budget.work() < until and not board.budget.stopped:
+            values = search.run(until - board.budget.work())
+            if values is not None and not board.budget.stopped and self._publish(values):
+                self._followed, self._found_at = board.assignment, worked
+                yield
 
-    def advance(self, work: int) -> bool:
-        board = self.board
-        while self.local.usable and board.budget.work() < work and not board.budget.stopped:
-            values = self.local.run(work - board.budget.work())
-            if values is not None and self.plain.resume() and (assignment := self.plain.extended(values)):
-                goal, self._followed, self.found_at = self.goal, assignment, self.worked
-                board.publish(assignment, goal and goal.stated(assignment[goal.variable]))
-                return True
-        return False
-
-    def pause(self) -> None:
-        """It leaves the network alone."""
-
-    def counts(self) -> Counter[str]:
-        return Counter()
+    def _publish(self, values: Sequence[int]) -> bool:
+        published = self._plain.adopt(values)
+        # A stop in the middle of that leaves the run's own network unfit to go on.
+        self.isolated = not self.board.budget.stopped
+        return published

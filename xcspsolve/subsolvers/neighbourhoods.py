@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.model.instance import Instance
+from xcspsolve.subsolvers.adaptive_size import AdaptiveSize
 from xcspsolve.translate.literal import EQ
 
 # Of the arrays that decide a solution, this many are also tried alone.
@@ -64,20 +65,17 @@ class Precedences(Family):
 
 
 class Neighbourhood:
-    """`shares` has, for each search, how much of the family it can free and still finish about every other time."""
+    """`shares` has, for each search, how much of the family it frees."""
 
     def __init__(self, family: Family, name: str, order: Order) -> None:
         self.family, self.name, self.order = family, name, order
-        self.shares: dict[object, float] = defaultdict(lambda: 0.15)
-        self._tries: dict[object, int] = defaultdict(int)
+        self.shares: dict[object, AdaptiveSize] = defaultdict(lambda: AdaptiveSize(0.15, 1e-4, 0.95))
 
     def freed(self, solution: Solution, search: object) -> list[int]:
-        return list(islice(self.order(solution), 2 + int(self.shares[search] * len(self.family.variables))))
+        return list(islice(self.order(solution), 2 + int(self.shares[search].value * len(self.family.variables))))
 
     def adapt(self, search: object, finished: bool) -> None:
-        self._tries[search] += 1
-        step = 1.05 + 0.7 / self._tries[search]
-        self.shares[search] = min(max(self.shares[search] * (step if finished else 1 / step), 1e-4), 0.95)
+        self.shares[search].adapt(finished)
 
 
 class Structure:
@@ -107,7 +105,7 @@ class Structure:
         """The arrays, or what is left of them, that those declared earlier do not fix."""
         store, arrays = self.store, []
         store.push_level()
-        for name, cells in groupby(self.instance.variables, lambda x: x.name.partition("[")[0] * ("[" in x.name)):
+        for name, cells in groupby(self.instance.variables, lambda x: self.instance.cell_of(x)[0]):
             if free := [x.index for x in cells if store.size(x.index) > 1]:
                 arrays.append((name, free))
                 for x in free:
@@ -147,14 +145,15 @@ class Structure:
         if sizes[len(xs) // 2] > 2:
             yield "window", lambda solution: self._from_anywhere(sorted(self._shuffled(xs), key=solution.__getitem__))
             yield "values", lambda solution: self._by_groups(_grouped(xs, solution.__getitem__))
-        names = [self.instance.variables[x].name for x in xs if x < len(self.instance.variables)]
-        cells = {x: name[:-1].partition("[")[2].split("][") for x, name in zip(xs, names) if "[" in name}
-        depth = min(map(len, cells.values())) if len(cells) == len(xs) else 0
-        for axis in range(depth if depth > 1 else 0):
-            slices = _grouped(xs, partial(lambda axis, x: int(cells[x][axis]), axis))
-            yield f"slices {axis}", partial(lambda slices, _: self._by_groups(slices), slices)
-            if axis:
-                yield f"band {axis}", partial(lambda xs, _: self._from_anywhere(xs), list(chain(*slices)))
+        declared = self.instance.variables
+        cells = {x: self.instance.cell_of(declared[x])[1] if x < len(declared) else () for x in xs}
+        depth = min(map(len, cells.values()))
+        if depth > 1:
+            for axis in range(depth):
+                slices = _grouped(xs, partial(lambda axis, x: cells[x][axis], axis))
+                yield f"slices {axis}", partial(lambda slices, _: self._by_groups(slices), slices)
+                if axis:
+                    yield f"band {axis}", partial(lambda xs, _: self._from_anywhere(xs), list(chain(*slices)))
 
     def differing(self, family: Family, point: dict[int, float]) -> Neighbourhood:
         """Frees first the variables that are not where the relaxation has them."""

@@ -1,4 +1,9 @@
-"""The plain search: runs of backtracking, as `Runs` deals them, with nogoods between them."""
+"""The plain search: runs of backtracking, as `Runs` deals them, with nogoods between them.
+
+A restart loses nothing that was proved. Each refuted decision of the last branch, with the open decisions above it,
+is kept as a nogood: these are the reduced nld-nogoods of Lecoutre, Saïs, Tabary and Vidal (2007). So no part of the
+space is searched twice, and the search stays complete.
+"""
 
 from array import array
 from collections.abc import Sequence
@@ -98,8 +103,9 @@ class Restarting:
         """At the root, which another search may have narrowed. False if it fails."""
         search, store = self.search, self.search.store
         search.scheme.nogoods = self.nogoods
-        for x in range(store.n if self.nogoods is not None else 0):
-            self.nogoods.wake(store.vars[x])
+        if self.nogoods is not None:
+            for x in range(store.n):
+                self.nogoods.wake(store.vars[x])
         search.order.restarted(True)
         return self.settle_root()
 
@@ -154,7 +160,7 @@ class Restarting:
         search.undo_branch()
         short = self.record_nogoods()
         if self.exchange is not None:
-            self.receive(*self.exchange(short))
+            self.receive(self.exchange(short))
         search.branch.size = 0
         search.scheme.nogoods = self.nogoods
         self.restarts += 1
@@ -186,10 +192,8 @@ class Restarting:
                     short.append(cube)
         return short
 
-    def receive(self, best: int | None, nogoods: list) -> None:
+    def receive(self, nogoods: list) -> None:
         literal = cython.declare(Literal)
-        if best is not None:
-            self.incumbent.hear(best)
         for nogood in nogoods:
             self.nogoods.begin_branch()
             for k in range(len(nogood)):

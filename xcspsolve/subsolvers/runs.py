@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 
-# A run goes on past its cutoff while each period explores this share of what was left.
-PATIENCE = 0.005
 # A greedy run starts with the objective's variables, and a reversed one goes down the values. Neither follows the
 # best solution. Five styles and four scores meet in every combination.
 STYLES = ("guided", "greedy", "guided", "reversed", "guided")
 
 
 class Runs:
-    """Unless `adaptive`, it restarts at every cutoff and changes nothing else."""
+    """If `adaptive`, a run goes on past its cutoff while each period explores the share `progress` of what was left."""
 
-    def __init__(self, cutoffs: Iterator[int], adaptive: bool, optimises: bool) -> None:
+    def __init__(self, cutoffs: Iterator[int], adaptive: bool, optimises: bool, progress: float) -> None:
+        self.progress = progress
         self.cutoffs = cutoffs
         self.adaptive = adaptive
         self.varies = adaptive and optimises
@@ -25,7 +24,7 @@ class Runs:
         """Ends a period, and sets the `cutoff` and `style` of the next."""
         self.cutoff = self.cutoff if cut_short else min(next(self.cutoffs), 1 << 60)
         before, self._explored = self._explored, explored
-        if self.adaptive and not cut_short and explored - before > PATIENCE * (1 - before):
+        if self.adaptive and not cut_short and explored - before > self.progress * (1 - before):
             return False
         self._turn += self.varies and not fruitful
         self._explored = 0.0

@@ -11,9 +11,11 @@ from xcspsolve.papers.search.backtracking import Backtracking
 from xcspsolve.papers.search.order import DomOverDegree, VariableOrder
 from xcspsolve.papers.search.restarts import cutoffs, luby
 from xcspsolve.papers.search.values import ValueOrder
+from xcspsolve.portfolio.emphasis import seed_of
 from xcspsolve.subsolvers.incumbent import Incumbent
 from xcspsolve.subsolvers.restarting import Restarting
 from xcspsolve.subsolvers.runs import Runs
+from xcspsolve.tuning import Tuning
 
 if TYPE_CHECKING:
     from xcspsolve.learning.audit import Audit
@@ -25,14 +27,12 @@ if TYPE_CHECKING:
 
 # A conjunction of (variable, op, value).
 Cube: TypeAlias = tuple[tuple[int, int, int], ...]
-# Takes a search's short nogoods at a restart, and returns the other searches' best objective and nogoods.
-Exchange: TypeAlias = Callable[[list[Cube]], tuple[int | None, list[Cube]]]
+# Takes a search's short nogoods at a restart, and returns those of the other searches.
+Exchange: TypeAlias = Callable[[list[Cube]], list[Cube]]
 
 # More parts balance better, but each starts its search afresh.
 PARTS_PER_JOB = 32
 WARM_UP_NODES = 10_000
-# Of the Luby restarts of a learning search, which loses nothing by them.
-LEARNING_UNIT = 20
 
 
 class Search(Protocol):
@@ -83,6 +83,11 @@ class Settings(NamedTuple):
     learn: str = "off"
     lp: str = "off"
     val: str = "auto"
+    tuning: Tuning = Tuning()
+
+    def shares_work(self, has_source: bool) -> bool:
+        """Whether there is more than one subsolver."""
+        return self.restarts != "none" and (self.learn == "auto" or (self.learn == "off" and has_source))
 
 
 class Source(Protocol):
@@ -90,11 +95,13 @@ class Source(Protocol):
 
     instance: Instance
     wants_one: bool
+    # About the memory that a copy takes.
+    copy_bytes: int
 
     def copy(self, spares: int, spare_span: int) -> "tuple[Translation, Scheme]":
         """The same variables and constraints again, as `Encoding` describes."""
 
-    def copy_price(self) -> int:
+    def copy_work(self) -> int:
         """The work that a copy takes."""
 
 
@@ -114,6 +121,9 @@ class Searches(NamedTuple):
     @property
     def goal(self) -> "Goal | None":
         return self.translation.goal if self.translation else None
+
+    def for_job(self, job: int) -> "Searches":
+        return self._replace(settings=self.settings._replace(seed=seed_of(job, self.settings.seed)))
 
     def in_parts(self, jobs: int) -> tuple[PartSearch, list[Cube]]:
         """A search with no restarts, and disjoint parts of the space for it. The largest part comes last."""
@@ -150,16 +160,19 @@ class Searches(NamedTuple):
 
         settings, spares = self.settings, len(self.goal.spares) if self.goal else 0
         order = Activities(self.scheme.network, settings.seed, spares) if settings.var == "auto" else self._order()
-        search = ConflictDriven(self._control(), order, self._values(), self.audit)
-        series = luby(LEARNING_UNIT) if settings.restarts == "auto" else cutoffs(settings.restarts)
-        learner = Learner(search, series, incumbent)
+        tuning = settings.tuning
+        search = ConflictDriven(self._control(), order, self._values(), tuning.learning, self.audit)
+        is_named = settings.restarts != "auto"
+        series = cutoffs(settings.restarts, tuning.restarts) if is_named else luby(tuning.learning.luby_unit)
+        learner = Learner(search, series, incumbent, tuning.learning.style_failures)
         learner.advise(advisor)
         return learner
 
     def plain(self, incumbent: Incumbent | None, odd: bool = False) -> Restarting:
         settings = self.settings
-        series = cutoffs("luby" if odd and settings.restarts == "auto" else settings.restarts)
-        runs = series and Runs(series, (settings.var, settings.restarts) == ("auto", "auto"), incumbent is not None)
+        series = cutoffs("luby" if odd and settings.restarts == "auto" else settings.restarts, settings.tuning.restarts)
+        adaptive = settings.var == settings.restarts == "auto"
+        runs = series and Runs(series, adaptive, incumbent is not None, settings.tuning.plain.progress)
         search = Restarting(self._backtracking(falling=odd and not incumbent), runs)
         if incumbent:
             search.optimise(incumbent)
@@ -206,5 +219,6 @@ class Searches(NamedTuple):
         from xcspsolve.subsolvers.conflict_scores import ConflictScores
 
         # A decision on an auxiliary variable would be a constraint that the failed values do not know.
-        stakes = self.goal.stakes if self.goal else {}
-        return ConflictScores(self.scheme, self.settings.seed, self.failed_values is None, stakes)
+        spans = self.goal.spans if self.goal else {}
+        most_scanned = self.settings.tuning.plain.scanned_variables
+        return ConflictScores(self.scheme, self.settings.seed, self.failed_values is None, spans, most_scanned)

@@ -17,29 +17,40 @@ class Goal(NamedTuple):
 
     `rising` lists the variables whose greater values are known to be better.
 
-    `stakes` has, for each variable of a sum, how much it can change the objective.
+    `spans` has, for each variable of a sum, how much it can change the objective.
     """
 
     variable: int
     minimise: bool
     rising: list[int]
-    stakes: dict[int, int]
+    spans: dict[int, int]
     unit: int = 1
     offset: int = 0
     spares: range = range(0)
 
+    @property
+    def sign(self) -> int:
+        """A cost is the variable's value times this, so that less is always better."""
+        return 1 if self.minimise else -1
+
     def stated(self, value: int) -> int:
         return self.unit * value + self.offset
+
+    def objective_of(self, cost: int) -> int:
+        return self.stated(self.sign * cost)
+
+    def cost_of(self, objective: int) -> int:
+        return self.sign * ((objective - self.offset) // self.unit)
 
 
 def post_objective(f: Flattener, objective: Objective) -> Goal:
     parts = tuple(term if a == 1 else Call("mul", a, term) for a, term in zip(objective.coefficients, objective.terms))
-    rising, stakes, unit, offset = [], {}, 1, 0
+    rising, spans, unit, offset = [], {}, 1, 0
     if objective.kind == "sum":
         total = weighted_sum(objective.terms, objective.coefficients)
         form = f.form(total)
         terms = form.terms
-        stakes = {x.index: abs(a) * (f.b.bounds(x)[1] - f.b.bounds(x)[0]) for x, a in terms.items()}
+        spans = {x.index: abs(a) * (f.b.bounds(x)[1] - f.b.bounds(x)[0]) for x, a in terms.items()}
         rising = [x.index for x, a in terms.items() if (a < 0) == objective.minimise]
         if f.b.encoding.reformulate and gcd(*terms.values()) > 1:
             # A better solution is then better by a whole unit, and every bound rounds up to one.
@@ -56,4 +67,4 @@ def post_objective(f: Flattener, objective: Objective) -> Goal:
     for _ in range(f.b.encoding.spares):
         f.b.new(Domain.between(0, f.b.encoding.spare_span), 0)
     rising = rising if objective.minimise else [*rising, x.index]
-    return Goal(x.index, objective.minimise, rising, stakes, unit, offset, range(first, len(f.b.variables)))
+    return Goal(x.index, objective.minimise, rising, spans, unit, offset, range(first, len(f.b.variables)))

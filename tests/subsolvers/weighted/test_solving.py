@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import networks
 import pytest
-from costs import PARTS, check_any, check_solving, favouring, least, unsigned, weighted
+from costs import SUBSOLVERS, check_any, check_solving, favouring, least, unsigned, weighted
 from documents import INSTANCES
 from hypothesis import given, settings
 from oracle import seeds
@@ -46,7 +46,7 @@ def test_the_parts_agree_on_larger_networks(seed):
     optimum = xcspsolve.solve(instance, consistency="ac").objective
     for consistency in ("fdac", "edac", "vac"):
         check_solving(instance, optimum, consistency=consistency)
-    for part in ("decomposition", Random(seed).choice(PARTS)):
+    for part in ("decomposition", Random(seed).choice(SUBSOLVERS)):
         with favouring(part):
             check_solving(instance, optimum)
 
@@ -75,7 +75,7 @@ def test_max_csp_violates_the_fewest_constraints(make, seed):
     fewest = min(len(list(evaluator.violated(instance, values))) for values in assignments)
     cells = Random(seed).choice([4, 4096])
     with patch.multiple("xcspsolve.translate.costs", DENSE_CELLS=cells, EVALUATED_CELLS=cells):
-        with favouring(Random(seed).choice(PARTS), seed % 3):
+        with favouring(Random(seed).choice(SUBSOLVERS), (1, 0.1, 0.001)[seed % 3]):
             check_solving(instance, fewest, max_csp=True)
 
 

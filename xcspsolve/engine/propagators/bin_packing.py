@@ -81,14 +81,15 @@ class BinPacking(Propagator):
             possible += self.sizes[i] * e.has(self.vars[i], place)
         over: cython.bint = packed > e.high(load)
         slack: i64 = packed - e.high(load) - 1 if over else e.low(load) - possible - 1
-        for i in range(self.n if slack >= 0 else 0):
-            x = self.vars[i]
-            if not e.equals(x, place) if over else e.has(x, place) or index_of(x, place) < 0:
-                continue
-            if self.sizes[i] <= slack and x != e.subject:
-                slack -= self.sizes[i]
-            else:
-                e.because(x, EQ if over else NE, place)
+        if slack >= 0:
+            for i in range(self.n):
+                x = self.vars[i]
+                if not e.equals(x, place) if over else e.has(x, place) or index_of(x, place) < 0:
+                    continue
+                if self.sizes[i] <= slack and x != e.subject:
+                    slack -= self.sizes[i]
+                else:
+                    e.because(x, EQ if over else NE, place)
         if slack >= 0:
             e.because(load, LE if over else GT, e.high(load) + slack if over else e.low(load) - slack - 1)
         return slack >= 0

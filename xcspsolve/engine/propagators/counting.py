@@ -45,8 +45,9 @@ def explain_count(
             x, mask = xs[i], common if common else masks[i]
             flip: u64 = ONES if side == 1 else 0
             other: u64 = 0
-            for w in range(x.words if not turn and x != e.subject else 0):
-                other |= e.at_root(x)[w] & (mask[w] ^ flip)
+            if not turn and x != e.subject:
+                for w in range(x.words):
+                    other |= e.at_root(x)[w] & (mask[w] ^ flip)
             if not other:
                 e.lacks(x, mask, flip)
                 sides[i], wanted = 0, wanted - 1
@@ -156,8 +157,9 @@ class NValues(ValueSets):
             fresh[w] = 0
         for i in range(self.count):
             self.load(i)
-            for w in range(self.words if self.vars[i].size == 1 else 0):
-                taken[w] |= values_of(self, i)[w]
+            if self.vars[i].size == 1:
+                for w in range(self.words):
+                    taken[w] |= values_of(self, i)[w]
         certain: cython.int = 0
         for w in range(self.words):
             certain += popcount(taken[w] & ~self.excepted[w])
@@ -271,13 +273,14 @@ class Occurrences(Propagator):
             if self.certain[a] < self.possible[a]:
                 full |= bit(a) if total.max == self.certain[a] else 0
                 needed |= bit(a) if total.min == self.possible[a] else 0
-        for i in range(self.n if full | needed else 0):
-            word: u64 = self.seen[i]
-            if popcount(word & needed) > 1:
-                store.fail()
-            elif word & (word - 1):
-                kept: u64 = (word & needed if word & needed else word) & ~full
-                store.keep(self.vars[i], cython.address(kept))
+        if full | needed:
+            for i in range(self.n):
+                word: u64 = self.seen[i]
+                if popcount(word & needed) > 1:
+                    store.fail()
+                elif word & (word - 1):
+                    kept: u64 = (word & needed if word & needed else word) & ~full
+                    store.keep(self.vars[i], cython.address(kept))
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

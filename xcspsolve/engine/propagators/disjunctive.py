@@ -114,9 +114,10 @@ class Boxes(Propagator):
 
     @cython.cfunc
     def is_solid(self, i: cython.int) -> cython.bint:
-        for d in range(self.dimensions if self.zero_ignored else 0):
-            if contains(self.vars[(self.n + i) * self.dimensions + d], 0):
-                return False
+        if self.zero_ignored:
+            for d in range(self.dimensions):
+                if contains(self.vars[(self.n + i) * self.dimensions + d], 0):
+                    return False
         return True
 
     @cython.cfunc
@@ -126,27 +127,28 @@ class Boxes(Propagator):
         for i in range(self.n):
             if self.store.failed or spend(self.store.budget, i):
                 return
-            for j in range(i if self.is_solid(i) else 0):
-                ways: cython.int = 0
-                before: cython.int = 0
-                after: cython.int = 0
-                for d in range(k):
-                    a, b = i * k + d, j * k + d
-                    if origins[a].min + lengths[a].min <= origins[b].max:
-                        ways += 1
-                        before, after = a, b
-                    if origins[b].min + lengths[b].min <= origins[a].max:
-                        ways += 1
-                        before, after = b, a
-                if ways > 1 or not self.is_solid(j):
-                    continue
-                self.store.note = cython.cast(i64, i) * self.n + j
-                if not ways:
-                    self.store.fail()
-                    return
-                self.store.set_min(origins[after], origins[before].min + lengths[before].min)
-                self.store.set_max(origins[before], origins[after].max - lengths[before].min)
-                self.store.set_max(lengths[before], origins[after].max - origins[before].min)
+            if self.is_solid(i):
+                for j in range(i):
+                    ways: cython.int = 0
+                    before: cython.int = 0
+                    after: cython.int = 0
+                    for d in range(k):
+                        a, b = i * k + d, j * k + d
+                        if origins[a].min + lengths[a].min <= origins[b].max:
+                            ways += 1
+                            before, after = a, b
+                        if origins[b].min + lengths[b].min <= origins[a].max:
+                            ways += 1
+                            before, after = b, a
+                    if ways > 1 or not self.is_solid(j):
+                        continue
+                    self.store.note = cython.cast(i64, i) * self.n + j
+                    if not ways:
+                        self.store.fail()
+                        return
+                    self.store.set_min(origins[after], origins[before].min + lengths[before].min)
+                    self.store.set_max(origins[before], origins[after].max - lengths[before].min)
+                    self.store.set_max(lengths[before], origins[after].max - origins[before].min)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

@@ -208,13 +208,14 @@ class Linear(Propagator):
         for i in range(self.unfixed):
             least += terms[i].a * (terms[i].x.min if terms[i].a > 0 else terms[i].x.max)
             most += terms[i].a * (terms[i].x.max if terms[i].a > 0 else terms[i].x.min)
-        for i in range(self.unfixed if self.unfixed <= 8 else 0):
-            for j in range(self.unfixed):
-                a, x, y = terms[i].a, terms[i].x, terms[j].x
-                if a > 0 and terms[j].a == -a and high != HUGE:
-                    self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
-                if a > 0 and terms[j].a == -a and low != -HUGE:
-                    self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
+        if self.unfixed <= 8:
+            for i in range(self.unfixed):
+                for j in range(self.unfixed):
+                    a, x, y = terms[i].a, terms[i].x, terms[j].x
+                    if a > 0 and terms[j].a == -a and high != HUGE:
+                        self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
+                    if a > 0 and terms[j].a == -a and low != -HUGE:
+                        self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
 
     def linearise(self, rows: Any) -> None:
         terms = [(self.terms[i].a, self.terms[i].x.id) for i in range(self.count)]

@@ -101,19 +101,20 @@ class NValuesOnBounds(Propagator):
         store.set_bounds(total, max(least, count), count + unfixed)
         closed: cython.bint = total.max == count
         full: cython.bint = total.min == count + unfixed
-        for i in range(self.arity - 1 if closed or full else 0):
-            x = self.order[i]
-            if x.size == 1:
-                continue
-            above, below = first_from(taken, count, x.min), first_from(taken, count, x.max + 1) - 1
-            low: i64 = taken[above] if above < count else HUGE
-            high: i64 = taken[below] if below >= 0 else -HUGE
-            if closed:
-                k = first_from(self.lows, self.ranges, x.max + 1) - 1
-                high = max(high, min(self.highs[k], x.max)) if k >= 0 else high
-                store.set_bounds(x, min(low, self.excepted_from(x.min)), high)
-            else:
-                store.set_bounds(x, x.min + (low == x.min), x.max - (high == x.max))
+        if closed or full:
+            for i in range(self.arity - 1):
+                x = self.order[i]
+                if x.size == 1:
+                    continue
+                above, below = first_from(taken, count, x.min), first_from(taken, count, x.max + 1) - 1
+                low: i64 = taken[above] if above < count else HUGE
+                high: i64 = taken[below] if below >= 0 else -HUGE
+                if closed:
+                    k = first_from(self.lows, self.ranges, x.max + 1) - 1
+                    high = max(high, min(self.highs[k], x.max)) if k >= 0 else high
+                    store.set_bounds(x, min(low, self.excepted_from(x.min)), high)
+                else:
+                    store.set_bounds(x, x.min + (low == x.min), x.max - (high == x.max))
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

@@ -57,9 +57,10 @@ class Inverse(Propagator):
         """Passes the `holes` of vars[k], and its `value` once fixed, on to the other list."""
         x = self.vars[k]
         self.store.budget.credit -= count >> 1
-        for j in range(count if holes else 0):
-            if not contains(x, start + j):
-                self.store.remove(others[j], name)
+        if holes:
+            for j in range(count):
+                if not contains(x, start + j):
+                    self.store.remove(others[j], name)
         if value and x.size == 1:
             self.store.assign(others[x.min - start], name)
 

@@ -103,18 +103,20 @@ class ValueSets(Patient):
     def load_view(self, e: Explanation, i: cython.int) -> cython.void:
         x, places, domain = self.vars[i], self.places[i], values_of(self, i)
         e.values(x, e.mask if places else domain)
-        for w in range(self.words if places else 0):
-            domain[w] = 0
-        for a in range(x.count if places else 0):
-            if test_bit(e.mask, a):
-                set_bit(domain, places[a])
+        if places:
+            for w in range(self.words):
+                domain[w] = 0
+            for a in range(x.count):
+                if test_bit(e.mask, a):
+                    set_bit(domain, places[a])
 
     @cython.cfunc
     def cite_within(self, e: Explanation, i: cython.int, values: p_u64) -> cython.void:
         x, places = self.vars[i], self.places[i]
         for w in range(x.words):
             e.mask[w] = 0 if places else values[w]
-        for a in range(x.count if places else 0):
-            if test_bit(values, places[a]):
-                set_bit(e.mask, a)
+        if places:
+            for a in range(x.count):
+                if test_bit(values, places[a]):
+                    set_bit(e.mask, a)
         e.lacks(x, e.mask, ONES)

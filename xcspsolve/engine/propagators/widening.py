@@ -59,14 +59,15 @@ def explain_by_widening(e: Explanation, p: Propagator, relation: Relation, cost:
     for i in range(p.arity):
         x = p.vars[i]
         tuples /= max(size_of(side, x.words), 1)
-        for w in range(x.words if x != e.assumed else 0):
-            absent: u64 = e.at_root(x)[w] & ~side[w]
-            while absent and tuples * cost <= effort:
-                t[i] = (w << 6) + ctz(absent)
-                absent &= absent - 1
-                effort -= tuples * cost
-                if not allows_any(p, relation, box, t, i, 0):
-                    set_bit(side, t[i])
+        if x != e.assumed:
+            for w in range(x.words):
+                absent: u64 = e.at_root(x)[w] & ~side[w]
+                while absent and tuples * cost <= effort:
+                    t[i] = (w << 6) + ctz(absent)
+                    absent &= absent - 1
+                    effort -= tuples * cost
+                    if not allows_any(p, relation, box, t, i, 0):
+                        set_bit(side, t[i])
         tuples *= size_of(side, x.words)
         e.lacks(x, side, ONES)
         side += x.words

@@ -78,9 +78,10 @@ class Compatibility:
                 if not self.allows(self.links + low):
                     return False
                 low += 1
-        for k in range(self.start[x], self.first_binary[x] if self.size > 2 else 0):
-            if self.links[k].arity <= self.size and not self.allows(self.links + k):
-                return False
+        if self.size > 2:
+            for k in range(self.start[x], self.first_binary[x]):
+                if self.links[k].arity <= self.size and not self.allows(self.links + k):
+                    return False
         return True
 
     @cython.cfunc

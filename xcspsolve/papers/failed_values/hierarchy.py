@@ -35,16 +35,17 @@ class Pifvc(Afvc):
     @cython.cfunc
     def filter(self) -> cython.void:
         self.establish()
-        for i in range(self.declared if self.count > 1 else 0):
-            x = self.store.vars[i]
-            a: cython.int = x.first if x.words else -1
-            while a >= 0 and not self.store.failed and not self.store.budget.stopped:
-                self.compatibility.add(i, a)
-                consistent = self.is_consistent()
-                self.compatibility.shrink(0)
-                if not consistent:
-                    self.remove(x, a)
-                a = next_index(x, a)
+        if self.count > 1:
+            for i in range(self.declared):
+                x = self.store.vars[i]
+                a: cython.int = x.first if x.words else -1
+                while a >= 0 and not self.store.failed and not self.store.budget.stopped:
+                    self.compatibility.add(i, a)
+                    consistent = self.is_consistent()
+                    self.compatibility.shrink(0)
+                    if not consistent:
+                        self.remove(x, a)
+                    a = next_index(x, a)
 
     @cython.cfunc
     def is_consistent(self) -> cython.bint:

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from itertools import count
 
-LUBY_UNIT = 100
-GEOMETRIC_BASE = 10
-GEOMETRIC_FACTOR = 1.1
+from xcspsolve.tuning import Restarts
 
 
-def luby(largest_unit: int = 1 << 60) -> Iterator[int]:
+def luby(unit: int) -> Iterator[int]:
     run, term = 1, 1
     while True:
-        yield min(LUBY_UNIT, largest_unit) * term
+        yield unit * term
         run, term = (run + 1, 1) if run & -run == term else (run, 2 * term)
 
 
-def geometric() -> Iterator[int]:
-    return (int(GEOMETRIC_BASE * GEOMETRIC_FACTOR**run) for run in count())
+def geometric(base: int, factor: float) -> Iterator[int]:
+    return (int(base * factor**run) for run in count())
 
 
-def cutoffs(policy: str) -> Iterator[int] | None:
-    return {"none": None, "luby": luby(), "geometric": geometric(), "auto": geometric()}[policy]
+def cutoffs(policy: str, tuning: Restarts) -> Iterator[int] | None:
+    if policy == "none":
+        return None
+    return luby(tuning.luby_unit) if policy == "luby" else geometric(tuning.geometric_base, tuning.geometric_factor)

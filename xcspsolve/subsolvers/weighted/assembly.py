@@ -1,8 +1,7 @@
-"""The search of a weighted run: what is done to its network first, and which parts it has."""
+"""The subsolvers of a weighted run, and what is done to its network before them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xcspsolve.costs.cost_network import CostNetwork
 from xcspsolve.costs.edac import SoftAc
@@ -11,17 +10,26 @@ from xcspsolve.errors import LimitError, UnsupportedError
 from xcspsolve.model.constraints import scope_of
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.instance import Instance
+from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.emphasis import emphasis_of, seed_of
+from xcspsolve.portfolio.scheduler import Scheduler
+from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.runtime.budget import Budget
-from xcspsolve.subsolvers.weighted.board import Board, Part
 from xcspsolve.subsolvers.weighted.elimination import Elimination
 from xcspsolve.subsolvers.weighted.hbfs import Hbfs
 from xcspsolve.subsolvers.weighted.hidden_variable_encoding import hide_wide_functions
-from xcspsolve.subsolvers.weighted.parts import BestFirst, Neighbourhoods
-from xcspsolve.subsolvers.weighted.schedule import Schedule
+from xcspsolve.subsolvers.weighted.networks import Networks
+from xcspsolve.subsolvers.weighted.tree_search import BestFirst, Neighbourhoods
 from xcspsolve.translate.costs import DENSE_CELLS
+from xcspsolve.tuning import Tuning
 
-PATIENCE = 5
-# The first job is the schedule of a run with one job, so that more jobs only add to it. The others take these in turn.
+if TYPE_CHECKING:
+    from xcspsolve.engine.queues.scheme import Scheme
+    from xcspsolve.subsolvers.weighted.ordinary import Assembler
+
+# For each variable: how many times one propagation of the default solver may go round before it gives up.
+ROUNDS_PER_VARIABLE = 5
+# For the jobs after the first.
 EMPHASES = (
     {"neighbourhoods": 6, "restated": 3, "decomposition": 3},
     {"restated": 20},
@@ -38,13 +46,14 @@ class Settings(NamedTuple):
     default: bool
     seed: int = 0
     max_csp: bool = False
+    tuning: Tuning = Tuning()
 
 
 class Ordinary(NamedTuple):
-    """What the solver of constraints makes of an instance: its propagated scheme, and its default schedule."""
+    """What is made of an instance that has only constraints: its propagated scheme, and its own subsolvers."""
 
-    scheme: Callable[[Instance], Any]
-    schedule: Callable[..., Any]
+    scheme: "Callable[[Instance], Scheme]"
+    assembler: "Assembler"
 
 
 class Assembly:
@@ -56,11 +65,15 @@ class Assembly:
         self._domains = [list(x.domain) for x in instance.variables]
         hide_wide_functions(network, DENSE_CELLS)
         self._hides = len(network.sizes) > len(self._domains)
-        self.network, self.hard, self._scheme = network, None, None
+        self.network, self.hard = network, None
+        self._scheme: Scheme | None = None
         if any(f.constraint is not None for f in network.wide):
             self._take_globals()
         self._elimination = Elimination(self.network, budget, self.hard.values if self.hard else ())
         self._elimination.substitute_functional()
+        self.board = Board(budget, -(-self.network.k // self.network.scale))
+        # A hidden variable may stand for any tuple, at the default cost, when the tuple has a lower one.
+        self.board.reprice = self._cost_of if self._hides else None
 
     def _take_globals(self) -> None:
         from xcspsolve.subsolvers.weighted.global_constraints import take_globals
@@ -79,12 +92,6 @@ class Assembly:
         ranks = list(assignment)
         self._elimination.recover(ranks)
         return [domain[a] for domain, a in zip(self._domains, ranks)]
-
-    def board(self, on_bound: Callable[[Fraction], None]) -> Board:
-        board = Board(self.network, self.budget, on_bound)
-        # A hidden variable may stand for any tuple, at the default cost, when the tuple has a lower one.
-        board.reprice = self._cost_of if self._hides else None
-        return board
 
     def _cost_of(self, assignment: Sequence[int]) -> int:
         weights: Any = self.instance.weights
@@ -110,30 +117,37 @@ class Assembly:
             consistency.channel = Channel(soft, scheme, hard.values, hard.allows)
         if settings.default:
             # Costs of mixed sizes can go round for very long, a little at a time.
-            consistency.dominance, consistency.patience = True, 100 + PATIENCE * len(network.sizes)
+            consistency.dominance = True
+            consistency.directional_limit = 100 + ROUNDS_PER_VARIABLE * len(network.sizes)
         return Hbfs(consistency, network.scale, settings.var)
 
-    def schedule(self, board: Board, job: int = 0) -> Schedule:
-        tree, emphasis = BestFirst(board, self._search), EMPHASES[(job - 1) % len(EMPHASES)] if job else {}
-        return Schedule(board, tree, self._others(board, tree, job), emphasis)
+    def scheduler(self, job: int = 0) -> Scheduler:
+        """Called once in each process."""
+        tuning = self.settings.tuning
+        self.board.begin()
+        self.board.first_bound = self.network.bound
+        tree = BestFirst(self.board, Networks(self.network), self._search)
+        emphasis, scheduling = emphasis_of(job, EMPHASES, tuning.weights), tuning.weighted_scheduler
+        return Scheduler(tree, self._others(tree, job), emphasis, scheduling, scheduling.head_start)
 
-    def _others(self, board: Board, tree: BestFirst, job: int) -> Iterator[Part]:
-        settings, hard, seed = self.settings, self.hard, self.settings.seed + 1009 * job
+    def _others(self, tree: BestFirst, job: int) -> Iterator[Subsolver]:
+        settings, hard, board, networks = self.settings, self.hard, self.board, tree.networks
+        seed, tuning = seed_of(job, settings.seed), settings.tuning.weighted
         if settings.default or job:
             groups: list[list[int]] = (
                 [[x.index for x in scope_of(k)] for k in hard.instance.constraints] if hard else []
             )
-            yield Neighbourhoods(board, tree, groups, seed)
+            yield Neighbourhoods(tree, groups, seed, tuning)
         if not settings.default:
             return
         from xcspsolve.subsolvers.weighted.bounding import Decomposed, Transfers
         from xcspsolve.subsolvers.weighted.ordinary import Restated, Satisfying
         from xcspsolve.subsolvers.weighted.zero_one import size_of
 
-        yield Transfers(board)
+        yield Transfers(board, networks, tuning)
         if not hard and not self.network.wide:
-            yield Decomposed(board, seed)
-        if (size := size_of(self.network, hard is not None)) is not None:
-            yield Restated(board, hard, size, self.ordinary.schedule)
+            yield Decomposed(board, networks, seed, tuning)
+        if (size := size_of(self.network, hard is not None, tuning.restated_tuples)) is not None:
+            yield Restated(board, networks, hard, size, self.ordinary.assembler)
         if settings.max_csp and (hard or self.network.wide):
-            yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.schedule, self._ranks_of)
+            yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.assembler, self._ranks_of)

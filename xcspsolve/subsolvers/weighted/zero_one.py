@@ -15,8 +15,6 @@ from xcspsolve.runtime.budget import Budget
 from xcspsolve.subsolvers.weighted.global_constraints import Globals
 
 MOST_VARIABLES, MOST_CELLS = 20_000, 1_000_000
-# Restating pays where the costs lie on values, with at most this many tuples that have a finite one.
-TUPLES_PER_VALUE = 1
 _BOOLEAN = Domain.between(0, 1)
 _TAKES = Call("eq", Parameter(0), Call("eq", Parameter(1), Parameter(2)))
 
@@ -24,8 +22,11 @@ _TAKES = Call("eq", Parameter(0), Call("eq", Parameter(1), Parameter(2)))
 Literal = tuple[Variable, int]
 
 
-def size_of(network: CostNetwork, has_globals: bool) -> int | None:
-    """About the number of terms. None if that is too many, or if the network is better left to the other parts."""
+def size_of(network: CostNetwork, has_globals: bool, tuples_per_value: int) -> int | None:
+    """About the number of terms. None if that is too many, or if the network is better left to other subsolvers.
+
+    Restating pays where the costs lie on values, with few tuples that have a finite one.
+    """
     if network.wide or sum(map(len, network.functions.values())) > MOST_CELLS or network.tight_k() > 1 << 50:
         return None
     values, tuples, priced, forbidden = sum(network.sizes), 0, 0, 0
@@ -34,7 +35,7 @@ def size_of(network: CostNetwork, has_globals: bool) -> int | None:
             free, never = table.count(0), table.count(network.k)
             tuples += len(table) - never if free + never < len(table) else 0
             priced, forbidden = priced + len(table) - free - never, forbidden + never
-    suits = values + tuples <= MOST_VARIABLES and (has_globals or priced <= TUPLES_PER_VALUE * values)
+    suits = values + tuples <= MOST_VARIABLES and (has_globals or priced <= tuples_per_value * values)
     return 3 * values + 10 * tuples + forbidden if suits else None
 
 

@@ -1,6 +1,5 @@
-"""Each part of the schedule keeps the optimum, and does the work that it is there for."""
+"""Each subsolver keeps the optimum, and does the work that it is there for."""
 
-from contextlib import closing
 from itertools import combinations
 from random import Random
 from unittest.mock import patch
@@ -9,20 +8,35 @@ import networks
 import pytest
 from documents import INSTANCES, array, records, run, xcsp3
 from hypothesis import given, settings
-from oracle import PARTS, SCALES, check_optimisation, favouring, optimum, restless, seeds, treated_as
+from oracle import (
+    SCALES,
+    SUBSOLVERS,
+    Probe,
+    check_optimisation,
+    favouring,
+    only,
+    optimum,
+    restless,
+    seeds,
+    subsolvers_of,
+    treated_as,
+)
 
 import xcspsolve
 from xcspsolve.model import constraints as c
-from xcspsolve.model.expression import Call
+from xcspsolve.model.expression import Call, Variable
+from xcspsolve.model.instance import rebound
 from xcspsolve.report.progress import gap
+from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.bandit import Bandit
 from xcspsolve.subsolvers.neighbourhoods import Family, Neighbourhood
+from xcspsolve.subsolvers.searches import Searches, Settings
 
 
-@pytest.mark.parametrize("part", PARTS)
+@pytest.mark.parametrize("part", SUBSOLVERS)
 @settings(max_examples=settings().max_examples // 2)
 @given(seeds)
-def test_each_part_keeps_the_optimum(part, seed):
+def test_each_subsolver_keeps_the_optimum(part, seed):
     draw = Random(seed)
     for instance in (networks.integer_program(seed), networks.mixed(seed, optimise=True)):
         with treated_as(draw.choice(list(SCALES))), restless(), favouring(part):
@@ -44,21 +58,42 @@ def cheapest(costs, n):
     return least[(1 << n) - 1]
 
 
-@pytest.mark.parametrize("part", ["cores", "relaxation"])
-def test_a_bounding_part_proves_what_branch_and_bound_cannot(part):
-    instance = triangles(40) if part == "cores" else networks.assignment(1, 16)
-    best = 80 if part == "cores" else cheapest(instance.objective.coefficients, 16)
-    with favouring(part) as schedules:
-        result = xcspsolve.solve(instance, timeout=60)
-    assert (result.status, result.objective) == ("OPTIMUM FOUND", best)
-    assert {p.name: p for p in schedules[0].parts}[part].worked and result.failures < 20_000
+@pytest.mark.parametrize("name", ["cores", "relaxation"])
+def test_a_bounding_subsolver_alone_proves_what_branch_and_bound_cannot(name):
+    instance = triangles(40) if name == "cores" else networks.assignment(1, 16)
+    best = 80 if name == "cores" else cheapest(instance.objective.coefficients, 16)
+    result = xcspsolve.solve(instance, timeout=60, stats=True, tune=only(name))
+    assert (result.status, result.objective, list(subsolvers_of(result))) == ("OPTIMUM FOUND", best, [name])
+    plain = Probe(instance)
+    assert plain.scheme.preprocess()
+    search = whole_search(Searches(plain.scheme, Settings(learn="off", lp="off"), plain.translation))
+    while search.counts()["failures"] < 10 * result.failures + 1000:
+        search.advance(1, plain.store.budget.work() + 100_000)
+        assert not search.exhausted
 
 
-@pytest.mark.parametrize("part", ["neighbourhoods", "local"])
-def test_an_incomplete_part_improves_solutions(part):
-    instance = networks.assignment(*((4, 20) if part == "neighbourhoods" else (1, 24)))
-    with favouring(part) as schedules, closing(xcspsolve.solutions(instance, lp="off", timeout=20)) as found:
-        assert any(schedules[0]._current.name == part for _ in found)
+@pytest.mark.parametrize("name", ["plain", "learning"])
+def test_a_tree_search_alone_decides(name):
+    for instance, status in [(networks.queens(8), "SATISFIABLE"), (networks.pigeons(6), "UNSATISFIABLE")]:
+        result = xcspsolve.solve(instance, rewrite="off", stats=True, tune=only(name))
+        assert (result.status, list(subsolvers_of(result))) == (status, [name])
+    assert (result.learned > 0) == (name == "learning")
+
+
+def test_local_search_alone_finds_a_solution():
+    result = xcspsolve.solve(networks.queens(30), timeout=60, stats=True, tune=only("local"))
+    assert (result.status, list(subsolvers_of(result)), result.failures) == ("SATISFIABLE", ["local"], 0)
+
+
+def test_local_search_alone_improves_its_solution():
+    result = xcspsolve.solve(networks.assignment(4, 40), solutions=3, timeout=60, stats=True, tune=only("local"))
+    assert {name: row["solutions"] for name, row in subsolvers_of(result).items()} == {"local": 3}
+
+
+def test_neighbourhoods_improve_a_solution_that_they_are_given():
+    tune = only("neighbourhoods") | {"weights.plain": 0.001, "scheduler.shortest_turn": 1000}
+    result = xcspsolve.solve(networks.assignment(4, 20), solutions=12, timeout=60, stats=True, tune=tune)
+    assert result.solutions == 12 and subsolvers_of(result)["neighbourhoods"]["solutions"] >= 3
 
 
 def test_the_schedule_repeats_itself():
@@ -134,3 +169,17 @@ def test_only_a_closed_gap_shows_as_nothing():
         "50.0%",
         "200.0%",
     ]
+
+
+def test_a_run_depends_on_the_declared_arrays_and_not_on_names():
+    instance = networks.assignment(2, 9)
+
+    def effort(spelling, arrays):
+        xs = tuple(Variable(x.index, spelling.format(*divmod(x.index, 9)), x.domain) for x in instance.variables)
+        constraints, objective = rebound((instance.constraints, instance.objective), xs)
+        renamed = xcspsolve.Instance(xs, constraints, objective, arrays=arrays)
+        tune = only("plain", "local", "neighbourhoods") | {"scheduler.head_start": 100}
+        return [row["work"] for row in xcspsolve.solve(renamed, tune=tune, stats=True).stats["subsolvers"]]
+
+    assert effort("x[{}][{}]", {}) == effort("v{}_{}", {}) != effort("x[{}][{}]", {"x": (9, 9)})
+    assert effort("x[{}][{}]", {"x": (9, 9)}) == effort("other[{}][{}]", {"other": (9, 9)})

@@ -1,13 +1,12 @@
-"""Each part of the weighted search does the work that it is there for."""
+"""Each subsolver of cost networks does the work that it is there for."""
 
 from itertools import combinations, product
 from random import Random
-from unittest.mock import patch
 
 import pytest
 from costs import favouring, least, network_totals, unsigned, weighted
 from hypothesis import given
-from oracle import seeds
+from oracle import only, seeds, subsolvers_of
 
 import xcspsolve
 from xcspsolve.costs.diffusion import Diffusion, inclusions
@@ -21,9 +20,7 @@ from xcspsolve.model.expression import Variable
 from xcspsolve.papers.tuple_consistency.optimal import added_scopes
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.subsolvers.weighted.and_or import AndOr
-from xcspsolve.subsolvers.weighted.bounding import Decomposed, Transfers
 from xcspsolve.subsolvers.weighted.decomposition import MiniBuckets, min_fill
-from xcspsolve.subsolvers.weighted.ordinary import Restated
 from xcspsolve.translate.costs import network_of
 
 
@@ -86,10 +83,11 @@ def test_mini_buckets_bound_the_optimum_and_the_search_finds_it(seed):
     assert optimum == network.k or network.total(search.assignment(optimum)) == optimum
 
 
-def closed_by(instance, part):
-    with favouring(part, idle=1) as schedules:
-        result = xcspsolve.solve(instance, timeout=20)
-    assert result.complete and schedules[0].current.name == part
+def closed_by(instance, name, *inner):
+    """By that subsolver alone. `inner` are those that it may run within itself."""
+    tune = only(name, *inner) | {"weighted.restated_tuples": 1000}
+    result = xcspsolve.solve(instance, timeout=20, stats=True, tune=tune)
+    assert result.complete and list(subsolvers_of(result)) == [name]
     return result
 
 
@@ -100,8 +98,7 @@ def band(n):
 
 
 def test_a_narrow_network_is_solved_along_its_tree():
-    with patch.object(Transfers, "weight", lambda _: 0):
-        assert closed_by(band(150), "decomposition").nodes < 200_000
+    assert closed_by(band(150), "decomposition").nodes < 200_000
 
 
 def test_goods_and_larger_mini_buckets_both_save_nodes():
@@ -123,15 +120,15 @@ def test_the_relaxation_of_cliques_closes_an_auction():
         table([xs[i] for i in pair], lambda a, b: 10**6 * a * b) for lot in lots for pair in combinations(lot, 2)
     ]
     instance = instance_of(xs, [*clashes, *[table([x], lambda a, p=p: p * (1 - a)) for x, p in zip(xs, prices)]])
-    with patch.object(Decomposed, "weight", lambda _: 0), patch.object(Restated, "weight", lambda _: 1):
-        result = closed_by(instance, "restated")
+    result = closed_by(instance, "restated", "relaxation")
     assert result.objective == sum(prices) - sum(max(prices[i] for i in lot) for lot in lots)
 
 
 def test_neighbourhoods_improve_solutions():
-    with favouring(part := "neighbourhoods", idle=0) as schedules:
-        found = xcspsolve.solutions(FAMILIES["weighted"].generate([2, 60, 5, 500, 0.6, 10]), timeout=20)
-        assert any(schedules[0].current.name == part for _ in found)
+    instance = FAMILIES["weighted"].generate([2, 60, 5, 500, 0.6, 10])
+    with favouring("neighbourhoods"):
+        result = xcspsolve.solve(instance, solutions=10, timeout=20, stats=True)
+    assert subsolvers_of(result)["neighbourhoods"]["solutions"] >= 3
 
 
 def test_a_dominated_value_goes_only_under_dead_end_elimination():
@@ -159,10 +156,12 @@ def test_globals_are_propagated(options):
     assert all(result.nodes < 2000 for result in results)
 
 
-def test_a_named_consistency_has_no_other_part():
-    with favouring("decomposition", idle=0) as schedules:
-        xcspsolve.solve(FAMILIES["weighted"].generate([3, 12, 3, 40, 0.8, 10]), consistency="edac")
-    assert [part.name for part in schedules[0].parts] == ["best-first"] and schedules[0].current.worked
+def test_a_named_consistency_has_no_other_subsolver():
+    with favouring("decomposition"):
+        result = xcspsolve.solve(FAMILIES["weighted"].generate([3, 12, 3, 40, 0.8, 10]), consistency="edac", stats=True)
+    assert [(row["name"], row["counts"]["nodes"]) for row in result.stats["subsolvers"]] == [
+        ("best_first", result.nodes)
+    ]
 
 
 def test_a_seed_repeats_its_run_and_jobs_find_the_same_optimum():

@@ -1,0 +1,1 @@
+"""How subsolvers share one run: the protocol that they follow, their board, the scheduler, and the jobs."""
