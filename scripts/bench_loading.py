@@ -1,8 +1,12 @@
 """The record's `load_cpu` on long lists of constraints, beside a bare scan of the same file with lxml.
 
+A row also says how much longer the reading alone takes without the scanner of rows. The last shape, `weighted`,
+compares one cost network as .wcsp and as .cfn.
+
 Usage: bench_loading.py [CONSTRAINTS [SHAPE...]]
 """
 
+import gc
 import json
 import random
 import subprocess
@@ -10,11 +14,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from lxml import etree
 from peers import XCSPSOLVE
 
-ROUNDS = 5
+import xcspsolve
+
+ROUNDS = 3
 # The constraints are loose, so there is no search to speak of.
 PAIRS = [(a, b) for a in range(10) for b in range(10) if abs(a - b) < 7]
 TRIPLES = [(a, b, c) for a, b in PAIRS for c in range(10) if (a + b - 2 * c) % 5 == 0]
@@ -88,23 +95,56 @@ def scan(path):
     return time.process_time() - start
 
 
-def record(path):
-    command = [XCSPSOLVE, "solve", path, "--format", "json"]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+def record(path, command="solve", *flags):
+    line = [XCSPSOLVE, command, path, *flags, "--format", "json"]
+    return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+
+
+def reading(path):
+    start = time.process_time()
+    xcspsolve.load(path)
+    return time.process_time() - start
+
+
+def worth_of_scanner(path):
+    with patch("xcspsolve.formats.xml.stream.MANY_TAGS", sys.maxsize):
+        without = reading(path)
+    return without / min(reading(path), reading(path))
+
+
+def compare_weighted(count, folder):
+    """Binary functions on variables of four values, with every cost listed."""
+    draw, n = random.Random(0), count // 10
+    functions = [(scope, draw.choices(range(10), k=16)) for scope in scopes(count, 2)]
+    wcsp, cfn = Path(folder, "network.wcsp"), Path(folder, "network.cfn")
+    with wcsp.open("w") as file:
+        print("network", n, 4, count, 10 * count, "\n" + "4 " * n, file=file)
+        for scope, costs in functions:
+            print(2, *scope, 0, 16, *(f"\n{i // 4} {i % 4} {cost}" for i, cost in enumerate(costs)), file=file)
+    problem = {"name": "network", "mustbe": f"<{10 * count}"}
+    tables = {f"f{i}": {"scope": scope, "costs": costs} for i, (scope, costs) in enumerate(functions)}
+    cfn.write_text(json.dumps({"problem": problem, "variables": {f"x{x}": 4 for x in range(n)}, "functions": tables}))
+    rounds = [[record(path, "bound", "--consistency", "nc")["load_cpu"] for path in (wcsp, cfn)] for _ in range(ROUNDS)]
+    first, second = map(min, zip(*rounds))
+    print(f"\n.wcsp {first:.2f} s, .cfn {second:.2f} s, ratio {second / first:.2f}")
 
 
 def main(count=200_000, *shapes):
-    print("| Constraints | Size | Scan | `load_cpu` | Ratio | `cpu` | Peak |\n|---|--:|--:|--:|--:|--:|--:|")
+    gc.disable()
+    print("| Constraints | Size | Scan | `load_cpu` | Ratio | `cpu` | Peak | Without the scanner |\n|---|" + "--:|" * 7)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance.xml")
-        for shape in shapes or SHAPES:
+        for shape in shapes or [*SHAPES, "weighted"]:
+            if shape == "weighted":
+                compare_weighted(int(count), folder)
+                continue
             with path.open("w") as file:
                 file.writelines(SHAPES[shape](int(count)))
             scans, records = zip(*[(scan(str(path)), record(str(path))) for _ in range(ROUNDS)])
             bare, best = min(scans), min(records, key=lambda run: run["load_cpu"])
             cells = [shape, f"{path.stat().st_size / 1e6:.0f} MB", f"{bare:.2f} s", f"{best['load_cpu']:.2f} s"]
             cells += [f"{best['load_cpu'] / bare:.1f}", f"{best['cpu']:.2f} s", f"{best['memory_mib']:.0f} MiB"]
-            print(f"| {' | '.join(cells)} |", flush=True)
+            print(f"| {' | '.join(cells)} | {worth_of_scanner(path):.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,9 +18,9 @@ def _least(costs: Sequence[int], maximise: bool) -> int:
 
 
 def _shifted(table: CostTable, maximise: bool) -> tuple[CostTable, int]:
-    least = _least([table.default, *set(table.costs())], maximise)
-    if not least and not maximise:
+    if not maximise and table.default >= 0 and min(table.costs(), default=0) >= 0:
         return table, 0
+    least = _least([table.default, *set(table.costs())], maximise)
 
     def price(stated: int) -> int:
         if abs(stated) == INFINITE:

@@ -4,6 +4,7 @@ import re
 import warnings
 from array import array
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from math import prod
 
 from xcspsolve import limits
@@ -21,6 +22,9 @@ from xcspsolve.model.expression import Variable
 from xcspsolve.model.gains import as_costs
 from xcspsolve.model.instance import Instance
 
+# The tuples of a table that has no more are made once for all the tables of its shape.
+SMALL_TABLE = 1024
+
 
 class _Reader(Terms):
     """Reads one network. `depth` counts those that it is nested in."""
@@ -29,6 +33,7 @@ class _Reader(Terms):
         Terms.__init__(self, tokens, poll, doubts)
         limits.require(depth, limits.NETWORK_DEPTH, "the nesting of networks")
         self.depth = depth
+        self.domains: dict[int, Domain] = {}
         self.tables: dict[str, CostFunction] = {}
         # A function that names another's table: its position, its scope, that name, and its place in the text.
         self.sharing: list[tuple[int, Scope, str, int]] = []
@@ -43,6 +48,7 @@ class _Reader(Terms):
             tokens.open(f"the {tag}")
             while not tokens.closes():
                 member()
+                self.poll()
             if not self.variables:
                 raise InputError("the instance declares no variables")
         if self.depth:
@@ -109,7 +115,9 @@ class _Reader(Terms):
             # A negative size asks toulbar2 to keep only bounds.
             size = abs(self.integer(tokens.word("")))
             limits.require_magnitude(size)
-        self.variables.append(Variable(index, name, Domain.between(0, size - 1)))
+        if size not in self.domains:
+            self.domains[size] = Domain.between(0, size - 1)
+        self.variables.append(Variable(index, name, self.domains[size]))
         self.by_name[name] = self.variables[-1]
 
     def function(self) -> None:
@@ -121,7 +129,7 @@ class _Reader(Terms):
         tokens.open("a function")
         tokens.skip("scope")
         scope = tuple(self.listed("a scope", self.variable))
-        if tokens.peek() == "defaultcost" or tokens.peek() == "inf" or DECIMAL.fullmatch(tokens.peek() or ""):
+        if (word := tokens.peek()) != "costs" and (word in ("defaultcost", "inf") or DECIMAL.fullmatch(word or "")):
             self.add_table(name, self.sparse(scope, self.cost(self.field("defaultcost"))))
         elif tokens.skip("type"):
             self.keyword(name, scope, tokens.word("a type"))
@@ -152,7 +160,7 @@ class _Reader(Terms):
         return CostFunction(scope, CostTable(len(scope), array("q", cells).tobytes(), default))
 
     def dense(self, scope: Scope) -> CostFunction:
-        costs, sizes = self.listed("a list of costs", self.cost), [x.domain.size for x in scope]
+        costs, sizes = self.listed("a list of costs", self.cost), tuple([x.domain.size for x in scope])
         if len(costs) != prod(sizes):
             raise InputError(f"there are {len(costs)} costs, and the scope has {min(prod(sizes), INFINITE)} tuples")
         limits.require(len(costs) * (len(scope) + 1), limits.TABLE_CELLS, "the number of values in a table")
@@ -180,17 +188,25 @@ class _Reader(Terms):
             self.functions[position] = CostFunction(scope, table)
 
 
-def _rows(sizes: Sequence[int], costs: Sequence[int]) -> bytes:
+def _rows(sizes: tuple[int, ...], costs: Sequence[int]) -> bytes:
     """Each tuple in lexicographic order, and then its cost."""
-    width = len(sizes) + 1
-    cells = array("q", bytes(8 * width * len(costs)))
-    cells[len(sizes) :: width] = array("q", costs)
-    run = len(costs)
-    for i, size in enumerate(sizes if costs else ()):
-        run //= size
-        period = array("q", b"".join([array("q", [a]).tobytes() * run for a in range(size)]))
-        cells[i::width] = period * (len(costs) // len(period))
+    cells = array("q", _small_blank_rows(sizes) if len(costs) <= SMALL_TABLE else _blank_rows(sizes))
+    cells[len(sizes) :: len(sizes) + 1] = array("q", costs)
     return cells.tobytes()
+
+
+def _blank_rows(sizes: tuple[int, ...]) -> "array[int]":
+    width, count = len(sizes) + 1, prod(sizes)
+    cells, run = array("q", bytes(8 * width * count)), count
+    if count:
+        for i, size in enumerate(sizes):
+            run //= size
+            period = array("q", b"".join([array("q", [a]).tobytes() * run for a in range(size)]))
+            cells[i::width] = period * (count // len(period))
+    return cells
+
+
+_small_blank_rows = lru_cache(64)(_blank_rows)
 
 
 def read_cfn(text: bytes, poll: Callable[[], None], path: str = "") -> Instance:

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import cycle, islice
+from operator import call
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, XcspError, excerpt
@@ -12,6 +15,7 @@ from xcspsolve.model.expression import Variable
 
 DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]{0,400})(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,3}))?")
 INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
+_WORDS_BETWEEN_POLLS = 1 << 16
 
 
 class Terms:
@@ -23,6 +27,9 @@ class Terms:
         self.variables: list[Variable] = []
         self.by_name: dict[str, Variable] = {}
         self.value_names: dict[int, dict[str, int]] = {}
+        # Most files have few different costs, and name a variable several times in a row.
+        self.variable = lru_cache(1 << 10)(self._variable)
+        self.cost = lru_cache(1 << 16)(self._cost)
 
     def doubt(self, kind: str, message: str) -> None:
         if kind not in self.doubts:
@@ -41,7 +48,7 @@ class Terms:
             self.doubt("decimals", f"{excess}: the rest are cut off")
         return int(sign + "0" + digits[:point])
 
-    def cost(self, word: str) -> int:
+    def _cost(self, word: str) -> int:
         """As the file states it, so a gain if it maximises."""
         # Whatever the sense, toulbar2 writes `inf` for what is forbidden.
         if word == "inf" or (word == "-inf" and self.maximise):
@@ -60,11 +67,11 @@ class Terms:
             raise InputError(f"expected an integer, found {excerpt(word)}")
         return int(word)
 
-    def variable(self, word: str) -> Variable:
+    def _variable(self, word: str) -> Variable:
         if word in self.by_name:
             return self.by_name[word]
-        if INTEGER.fullmatch(word) and 0 <= int(word) < len(self.variables):
-            return self.variables[int(word)]
+        if INTEGER.fullmatch(word) and 0 <= (index := int(word)) < len(self.variables):
+            return self.variables[index]
         raise InputError(f"{excerpt(word)} is not a variable")
 
     def value_of(self, x: Variable) -> Callable[[str], int]:
@@ -83,12 +90,14 @@ class Terms:
 
     def listed(self, what: str, *columns: Callable) -> list:
         """A list whose words are read by each of the functions in turn."""
-        words, read = self.tokens.words(what), []
+        words = self.tokens.words(what)
+        values = map(columns[0], words) if len(columns) == 1 else map(call, cycle(columns), words)
+        read: list = []
         try:
-            for i, word in enumerate(words):
-                read.append(columns[i % len(columns)](word))
-                if not i & 0xFFFF:
-                    self.poll()
+            read.extend(islice(values, _WORDS_BETWEEN_POLLS) if len(words) > _WORDS_BETWEEN_POLLS else values)
+            while len(read) < len(words):
+                self.poll()
+                read.extend(islice(values, _WORDS_BETWEEN_POLLS))
         except XcspError:
             self.tokens.point_at(len(read))
             raise

@@ -6,59 +6,101 @@ A line that starts with `#` is a comment, and so is what follows `//` outside qu
 import json
 import re
 
+import cython
+
 from xcspsolve.errors import InputError, excerpt
 
-_TOKEN = re.compile(r'[\s,:]*+(?:([{\[])|([}\]])|("(?:[^"\\\n]|\\.)*+")|([^\s,:"{}\[\]]+)|("|\Z))')
-_FLAT = re.compile(r'[^"{}\[\]]*+(?=[}\]])')
 # A quoted string, which is kept, or a comment.
 _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*+")|//[^\r\n]*')
 _COLON = re.compile(r"\s*:")
-_OPEN, _CLOSE, _QUOTED, _BARE, _END = range(1, 6)
+# The kinds of token.
+OPEN = cython.declare(cython.int, 1)
+CLOSE = cython.declare(cython.int, 2)
+QUOTED = cython.declare(cython.int, 3)
+BARE = cython.declare(cython.int, 4)
+UNCLOSED = cython.declare(cython.int, 5)
+END = cython.declare(cython.int, 6)
 
 
+@cython.cfunc
+@cython.inline
+def is_separator(c: cython.Py_UCS4) -> cython.bint:
+    return c == "," or c == ":" or c.isspace()
+
+
+@cython.final
+@cython.cclass
 class Tokens:
+    """The next token is of this `kind`, and runs from `start` to `stop`."""
+
+    text: str
+    kind: cython.int
+    start: cython.Py_ssize_t
+    stop: cython.Py_ssize_t
+    # Where the last token that was taken ends, or where the one that is refused starts.
+    at = cython.declare(cython.Py_ssize_t, visibility="public")
+
     def __init__(self, text: str) -> None:
-        self.text = re.sub(r"(?m)^[ \t]*#.*", "", text)
+        self.text = re.sub(r"(?m)^[ \t]*#.*", "", text) if "#" in text else text
         if "//" in self.text:
             self.text = _COMMENT.sub(r"\1", self.text)
-        # Where the last token that was taken ends, or where the one that is refused starts.
-        self.at = 0
-        self._look(0)
+        self.look(0)
 
-    def _look(self, at: int) -> None:
-        match = _TOKEN.match(self.text, at)
-        assert match is not None and match.lastindex is not None
-        self._next, self._kind, self.at = match, match.lastindex, at
+    @cython.cfunc
+    def look(self, at: cython.Py_ssize_t) -> cython.void:
+        """Finds the token that comes after this place."""
+        text, size = self.text, len(self.text)
+        self.at = at
+        while at < size and is_separator(text[at]):
+            at += 1
+        self.start, self.stop = at, min(at + 1, size)
+        if at == size:
+            self.kind = END
+        elif text[at] in "{[":
+            self.kind = OPEN
+        elif text[at] in "}]":
+            self.kind = CLOSE
+        elif text[at] == '"':
+            at += 1
+            while at < size and text[at] not in '"\n':
+                at += 2 if text[at] == "\\" and at + 1 < size and text[at + 1] != "\n" else 1
+            self.kind, self.stop = (QUOTED, at + 1) if at < size and text[at] == '"' else (UNCLOSED, self.stop)
+        else:
+            while at < size and not is_separator(text[at]) and text[at] not in '"{}[]':
+                at += 1
+            self.kind, self.stop = BARE, at
 
     def place(self) -> tuple[int, int]:
         """The line and the column."""
         return 1 + self.text.count("\n", 0, self.at), self.at - self.text.rfind("\n", 0, self.at)
 
     def unexpected(self, what: str) -> InputError:
-        self.at = self._next.start(self._kind)
-        if self._kind != _END:
-            return InputError(f"expected {what}, found {excerpt(self._next[self._kind])}")
-        return InputError("a quote is not closed" if self._next[_END] else f"the file is cut off: it lacks {what}")
+        self.at = self.start
+        if self.kind == UNCLOSED:
+            return InputError("a quote is not closed")
+        if self.kind == END:
+            return InputError(f"the file is cut off: it lacks {what}")
+        return InputError(f"expected {what}, found {excerpt(self.text[self.start : self.stop])}")
 
     def peek(self) -> str | None:
         """The next word, if a word is next."""
-        word = self._next[self._kind]
-        if self._kind != _QUOTED:
-            return word if self._kind == _BARE else None
+        if self.kind != QUOTED:
+            return self.text[self.start : self.stop] if self.kind == BARE else None
+        word = self.text[self.start + 1 : self.stop - 1]
         try:
-            return json.loads(word, strict=False).encode(errors="replace").decode() if "\\" in word else word[1:-1]
+            return json.loads(f'"{word}"', strict=False).encode(errors="replace").decode() if "\\" in word else word
         except ValueError:
             raise self.unexpected("a string with valid escapes") from None
 
     def is_key(self) -> bool:
         """Whether a colon follows the next token."""
-        return bool(_COLON.match(self.text, self._next.end()))
+        return bool(_COLON.match(self.text, self.stop))
 
     def word(self, what: str) -> str:
         word = self.peek()
         if word is None:
             raise self.unexpected(what)
-        self._look(self._next.end())
+        self.look(self.stop)
         return word
 
     def skip(self, tag: str) -> bool:
@@ -66,19 +108,19 @@ class Tokens:
         return self.peek() == tag and bool(self.word(tag))
 
     def open(self, what: str) -> None:
-        if self._kind != _OPEN:
+        if self.kind != OPEN:
             raise self.unexpected(what)
-        self._look(self._next.end())
+        self.look(self.stop)
 
     def opens(self) -> bool:
         """Whether an opening bracket is next."""
-        return self._kind == _OPEN
+        return self.kind == OPEN
 
     def closes(self) -> bool:
         """Takes a closing bracket, if one is next."""
-        if self._kind != _CLOSE:
+        if self.kind != CLOSE:
             return False
-        self._look(self._next.end())
+        self.look(self.stop)
         return True
 
     def close(self, what: str) -> None:
@@ -89,21 +131,23 @@ class Tokens:
         """A list with no list inside. Afterwards the place is still its start."""
         self.open(what)
         start, words = self.at, []
-        if flat := _FLAT.match(self.text, start):
-            words = flat[0].replace(",", " ").replace(":", " ").split()
-            self._look(flat.end())
-        while not self.closes():
-            words.append(self.word(f"the end of {what}"))
+        while self.kind != CLOSE:
+            if self.kind == BARE:
+                words.append(self.text[self.start : self.stop])
+                self.look(self.stop)
+            else:
+                words.append(self.word(f"the end of {what}"))
+        self.look(self.stop)
         self.at = start
         return words
 
     def point_at(self, number: int) -> None:
         """Moves the place to that word of the list that was just taken, for an error."""
-        self._look(self.at)
+        self.look(self.at)
         for _ in range(number):
             self.word("")
-        self.at = self._next.start(self._kind)
+        self.at = self.start
 
     def end(self) -> None:
-        if self._kind != _END or self._next[_END]:
+        if self.kind != END:
             raise self.unexpected("the end of the file")
