@@ -1,4 +1,8 @@
-"""Takes variables out of the network during search: the fixed ones, and those with at most two neighbours."""
+"""Takes variables out of the network during search: the fixed ones, and those with at most two neighbours.
+
+Such a variable and its functions can be replaced by one function on its neighbours, which is at most binary, so the
+network grows no harder and its optimum stays (Larrosa, 2000).
+"""
 
 import cython
 from cython.cimports.xcspsolve.costs.reduction import Bucket, p_Bucket

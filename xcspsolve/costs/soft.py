@@ -1,4 +1,9 @@
-"""A cost network that backtracking restores. Tables never change: transfers are kept as one delta per value."""
+"""A cost network that backtracking restores. Tables never change: transfers are kept as one delta per value.
+
+The current cost of a tuple is its cost in the table less the deltas of its values. So a projection or an extension
+changes one number, and backtracking restores only those (Cooper and Schiex, 2004). No transfer changes the total cost
+of a complete assignment that could still be a solution.
+"""
 
 from array import array
 from typing import Any

@@ -1,4 +1,9 @@
-"""Searching under assumptions, and finding which of them are to blame when no solution is left."""
+"""Searching under assumptions, and finding which of them are to blame when no solution is left.
+
+The assumptions are decided before anything else. When one is found false, the implication trail is followed back from
+it to the assumptions that made it so, which are a core (Eén and Sörensson, 2003). Nothing that is learned depends on
+them, so one search serves call after call.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push

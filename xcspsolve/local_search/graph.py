@@ -1,4 +1,9 @@
-"""Integer functions of the variables, as a graph in which equal parts are shared."""
+"""Integer functions of the variables, as a graph in which equal parts are shared.
+
+A node is a function of other nodes, and a constraint becomes one or more needs: ranges in which nodes must lie. A move
+then recomputes only the nodes that it reaches. These are the invariants of constraint-based local search (Michel and
+Van Hentenryck, 2000). The graph has no cycle.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple

@@ -1,4 +1,9 @@
-"""Threshold acceptance of random moves, on violations whose weights grow while they last."""
+"""Threshold acceptance of random moves, on violations whose weights grow while they last.
+
+A move is kept if it worsens the weighted violation by less than a threshold (Dueck and Scheuer, 1990). A constraint
+that stays violated gains weight, which lifts the search out of a local minimum (Morris, 1993). An assignment is a
+solution exactly when nothing is violated, whatever the weights are.
+"""
 
 from collections.abc import Sequence
 

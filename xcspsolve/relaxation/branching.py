@@ -1,4 +1,8 @@
-"""Branching on the relaxation's fractional columns, by their pseudo-costs."""
+"""Branching on the relaxation's fractional columns, by their pseudo-costs.
+
+Past decisions on a column predict how much the next will raise the bound (Bénichou et al., 1971). This only orders the
+search, so its floats can make no answer wrong.
+"""
 
 import cython
 from cython.cimports.libc.math import floor, llround

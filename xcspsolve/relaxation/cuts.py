@@ -1,4 +1,9 @@
-"""Cuts by mixed-integer rounding, of single rows and of rows of the tableau. Floats only choose among true ones."""
+"""Cuts by mixed-integer rounding, of single rows and of rows of the tableau. Floats only choose among true ones.
+
+A cut is an inequality that every integer solution meets and the relaxation's present point does not. Each one here is
+derived in integers from rows that hold, under the bounds of the root, so it holds in the whole search. The rounding is
+that of Marchand and Wolsey (2001); on a row of the tableau it gives Gomory's mixed-integer cut.
+"""
 
 from collections.abc import Iterator
 from math import gcd, hypot

@@ -1,4 +1,10 @@
-"""The linear relaxation as a propagator. It enforces, in integers, the sum of rows that the simplex suggests."""
+"""The linear relaxation as a propagator. It enforces, in integers, the sum of rows that the simplex suggests.
+
+Any sum of rows with multipliers of the right signs is a valid inequality, however the multipliers were found. So the
+simplex may be as inexact as it likes: its duals are rounded to integers, and the sum is taken exactly. A poor answer
+only weakens the inference. This is the safe bounding of Neumaier and Shcherbina (2004), with integers in place of
+directed rounding.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Chooses among options by their recent success for their work."""
+"""Chooses among options by their recent success for their work.
+
+Each option gets work in proportion to its recent gain for its work, above a floor, so that one which has stopped
+paying is still tried now and then.
+"""
 
 from collections.abc import Sequence
 from random import Random

@@ -1,4 +1,9 @@
-"""The neighbourhoods of a solution: which of its values a short search keeps."""
+"""The neighbourhoods of a solution: which of its values a short search keeps.
+
+This is the half of large neighbourhood search (Shaw, 1998) that chooses what to free. A neighbourhood is a family of
+variables and an order on them, of which a first part is freed. The choice affects only which solutions are found, and
+nothing is proved from it.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence

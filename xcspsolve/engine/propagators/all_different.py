@@ -1,4 +1,9 @@
-"""allDifferent, over distinct variables, at three strengths."""
+"""allDifferent, over distinct variables, at three strengths.
+
+If some variables have only as many values among them as they are many, a Hall set, no other variable can take those
+values. `Elimination` finds the Hall sets of one variable, `HallIntervals` those whose values form an interval, and
+`Matching` all of them (Régin, 1994).
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,8 @@
-"""Arc consistency on binary constraints, a word of values at a time. One check is one word tested."""
+"""Arc consistency on binary constraints, a word of values at a time. One check is one word tested.
+
+The supports of a value are a bitset over the other variable's values, so one `and` with a word of that domain tests up
+to 64 pairs (Lecoutre and Vion, 2008).
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""Compact-Table. One check is one word tested."""
+"""Compact-Table. One check is one word tested.
+
+One bit for each tuple says whether it is still valid, and a value stays while some valid tuple has it. Only the words
+that are not zero are visited (Demeulenaere et al., 2016).
+"""
 
 from collections.abc import Sequence
 from typing import Any

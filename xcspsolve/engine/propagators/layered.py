@@ -1,4 +1,8 @@
-"""regular and mdd, as paths through a layered graph."""
+"""regular and mdd, as paths through a layered graph.
+
+The graph has a layer for each variable, and an arc for each transition. A value stays while one of its arcs is on a
+path from the start to a final node, which a pass in each direction finds (Pesant, 2004).
+"""
 
 from collections.abc import Sequence
 from typing import Any

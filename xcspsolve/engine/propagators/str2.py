@@ -1,4 +1,8 @@
-"""Simple tabular reduction: STR2 on supports, and its counting form on conflicts. One check is one tuple tested."""
+"""Simple tabular reduction: STR2 on supports, and its counting form on conflicts. One check is one tuple tested.
+
+Each call drops the tuples that are no longer valid, and keeps the values that a remaining tuple has. A dropped tuple
+is swapped past a limit, so backtracking restores only that limit (Ullmann, 2007; Lecoutre, 2011).
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""AND/OR branch and bound (Marinescu and Dechter, 2009): solves each branch of a tree decomposition on its own."""
+"""AND/OR branch and bound (Marinescu and Dechter, 2009): solves each branch of a tree decomposition on its own.
+
+Once the variables above a node are assigned, the subtrees below it share no function, so their least costs simply add
+up. A subtree's cost depends only on its context, the variables above that it touches, so it is cached by that. The
+mini-buckets give the bounds.
+"""
 
 from typing import Any
 

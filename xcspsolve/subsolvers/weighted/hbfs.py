@@ -1,4 +1,8 @@
-"""Hybrid best-first search (Allouche et al., 2015): short depth-first dives, each from the best open node."""
+"""Hybrid best-first search (Allouche et al., 2015): short depth-first dives, each from the best open node.
+
+What a dive leaves unexplored becomes open nodes, each with its bound. Every better solution lies under some open node,
+so the least of their bounds is a bound on the optimum at any time.
+"""
 
 from collections.abc import Sequence
 from heapq import heappop, heappush
