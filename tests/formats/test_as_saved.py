@@ -77,7 +77,7 @@ USES = "".join(
 )
 HARMFUL = {
     "variables": (xcsp3(array("[100000][100000]", "0 1")), "the number of variables"),
-    "nesting": (xcsp3(WIDE, "<block>" * 5000), "the nesting of elements"),
+    "nesting": (xcsp3(WIDE, "<block>" * 5000 + "</block>" * 5000), "the nesting of elements"),
     "expression": (
         xcsp3(WIDE, f"<intension>{'not(' * 50_000}x[0]{')' * 50_000}</intension>"),
         "nesting of an expression",

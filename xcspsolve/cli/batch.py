@@ -6,7 +6,7 @@ import sys
 import time
 import warnings
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
 
 import click
@@ -127,7 +127,8 @@ class _Execution:
             outcomes = run_locally(batch.tasks(), jobs or cores, self._idle, [batch.results.descriptor])
         previous = {n: signal.signal(n, self._on_signal) for n in SIGNALS}
         try:
-            with self.bar, closing(outcomes):
+            # An older rich writes an empty line as it stops, even if it is disabled.
+            with nullcontext() if self.bar.disable else self.bar, closing(outcomes):
                 for outcome in outcomes:
                     remarks = batch.record(outcome)
                     for text in outcome.warned:

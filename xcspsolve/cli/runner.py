@@ -145,7 +145,7 @@ class Runner:
             if result.stats:
                 from xcspsolve.report.subsolvers import statistics_lines
 
-                print(*statistics_lines(result.stats), sep="\n", file=sys.stderr)
+                print(*statistics_lines(result.stats), sep="\n", file=sys.stderr, flush=True)
             # Only the table of a file's several runs needs their values again.
             self._backstop.keep(tuple(result if len(self.runs) > 1 else result._replace(values=None)))
         self._ended.append(result)
