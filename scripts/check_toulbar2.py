@@ -208,6 +208,10 @@ def faults_of(seed, folder):
             instance = xcspsolve.load(path)
             ours = xcspsolve.solve(instance).objective
         except xcspsolve.XcspError as error:
+            # docs/formats.md lists what toulbar2 writes after propagation, and cannot read itself.
+            if type(error) is xcspsolve.UnsupportedError and model.propagates and "delta costs" in error.cause:
+                print(f"note: we refuse their .{extension}: {error.cause}")
+                continue
             instance, ours = None, f"a fault ({error.cause})"
         if ours != expected and (not model.may_be_lost() or agree(apart(their_optimum, path), expected)):
             yield f"we find {ours} in their .{extension}, not {expected}"

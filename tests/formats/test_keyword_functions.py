@@ -170,3 +170,11 @@ def test_a_bound_that_toulbar2_would_refuse_is_lowered(write, tmp_path):
 def test_a_bound_that_toulbar2_misreads_gets_a_warning(write, tmp_path):
     with pytest.warns(UserWarning, match="drops the sign"):
         save_weighted(xcspsolve.load(write(cfn("a 2", "[a] [0 1]", mustbe=">-0.5"))), str(tmp_path / "o"), "t", "cfn")
+
+
+def test_cfn_has_narrow_tables_then_keywords_then_wide_tables(write, tmp_path):
+    """In any other order, toulbar2 1.4 may crash as it reads."""
+    text = "w 4 2 3 9\n2 2 2 2\n4 0 1 2 3 1 0\n2 0 1 -1 salldiff var 1\n2 2 3 1 0\n"
+    run("convert", write(text, "in.wcsp"), "-o", tmp_path / "out.cfn")
+    functions = json.loads((tmp_path / "out.cfn").read_text())["functions"].values()
+    assert [f.get("type", len(f["scope"])) for f in functions] == [2, "salldiff", 4, 0]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from xcspsolve.formats.weighted.keyword_writer import Cost, Total, functions_of
+from xcspsolve.formats.weighted.wcsp import DENSE_ARITY
 from xcspsolve.model.instance import Instance
 
 # toulbar2 shares no other table.
@@ -64,17 +65,23 @@ def cfn_lines(instance: Instance, name: str) -> Iterator[str]:
     yield ' "functions": {'
     tables: Any
     tables, statements = functions_of(instance, value_names)
-    # toulbar2 propagates a keyword function as it reads it, and may crash if it has met a wide table by then.
-    for i, (keyword, scope, parameters) in enumerate(statements):
-        fields = ", ".join([f'"{tag}": {parameter(value)}' for tag, value in parameters.items()])
-        yield function(f"g{i}", scope, f'"type": "{keyword}", "params": {{{fields}}}')
     # A shared table stands with its last user, which is where toulbar2 looks for it.
     keys = [
         (f.table, *[x.domain for x in f.terms]) if len(f.terms) in SHARED_ARITIES else i for i, f in enumerate(tables)
     ]
     last = {key: i for i, key in enumerate(keys)}
-    for i, (f, key) in enumerate(zip(tables, keys)):
-        yield function(f"f{i}", f.terms, table(f) if last[key] == i else f'"costs": "f{last[key]}"')
+
+    def table_lines(wide: bool) -> Iterator[str]:
+        for i, (f, key) in enumerate(zip(tables, keys)):
+            if (len(f.terms) > DENSE_ARITY) == wide:
+                yield function(f"f{i}", f.terms, table(f) if last[key] == i else f'"costs": "f{last[key]}"')
+
+    # toulbar2 propagates as it reads. It may crash on a wide table before a keyword function, or a narrow one after.
+    yield from table_lines(wide=False)
+    for i, (keyword, scope, parameters) in enumerate(statements):
+        fields = ", ".join([f'"{tag}": {parameter(value)}' for tag, value in parameters.items()])
+        yield function(f"g{i}", scope, f'"type": "{keyword}", "params": {{{fields}}}')
+    yield from table_lines(wide=True)
     yield f'  "constant": {{"scope": [], "costs": [{weights.stated(min(weights.constant, k))}]}}'
     yield " }"
     yield "}"
