@@ -137,7 +137,8 @@ def test_a_result_reads_by_name_and_by_position():
 
 
 def test_records_keep_their_columns_in_place():
-    assert run("solve", QUEENS, "--format", "csv").stdout.splitlines()[0].startswith(",".join(COLUMNS + COLUMNS_2))
+    header = run("solve", QUEENS, "--format", "csv").stdout.splitlines()[0].split(",")
+    assert header[: len(COLUMNS + COLUMNS_2)] == COLUMNS + COLUMNS_2
     assert {*COLUMNS, *COLUMNS_2, "values"} <= set(records("solve", QUEENS)[0])
 
 

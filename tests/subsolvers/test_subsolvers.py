@@ -64,6 +64,7 @@ def test_a_bounding_subsolver_alone_proves_what_branch_and_bound_cannot(name):
     best = 80 if name == "cores" else cheapest(instance.objective.coefficients, 16)
     result = xcspsolve.solve(instance, timeout=60, stats=True, tune=only(name))
     assert (result.status, result.objective, list(subsolvers_of(result))) == ("OPTIMUM FOUND", best, [name])
+    assert result.failures < 20_000
     plain = Probe(instance)
     assert plain.scheme.preprocess()
     search = whole_search(Searches(plain.scheme, Settings(learn="off", lp="off"), plain.translation))
