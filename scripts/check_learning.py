@@ -25,7 +25,7 @@ def check(path, seconds):
     scheme.preprocess()
     budget.check()
     audit = Audit([extended(scheme, values)])
-    search = whole_search(Searches(scheme, Settings(learn="on"), translation, audit=audit))
+    search = whole_search(Searches(scheme, Settings(learn="on"), translation.flat, audit=audit))
     while search.advance(1) and search.incumbent:
         # Once the search asks for better, it may exclude the known solution.
         if (search.incumbent.value() - known.objective) * (1 if translation.goal.minimise else -1) <= 0:

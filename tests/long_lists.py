@@ -29,6 +29,19 @@ BAD_MARKUP = [
 ]
 
 
+GLOBALS = [
+    "<allDifferent><list> {scope} </list><except> 0 1 2 </except></allDifferent>",
+    "<allDifferent> {scope} add({last},9) </allDifferent>",
+    "<count><list> {scope} </list><values> 0 {last} </values><condition> (le,4) </condition></count>",
+    "<element><list> {scope} 1 2 3 </list><index> {last} </index><condition> (ge,0) </condition></element>",
+    "<maximum><list> {scope} </list><condition> (ge,{last}) </condition></maximum>",
+    "<clause> {scope} not({last}) 1 </clause>",
+    "<or><allEqual> {scope} </allEqual><intension> lt({last},9) </intension></or>",
+    "<regular><list> {scope} </list><transitions> (1,0..3,1) </transitions><start> {last} </start>"
+    "<final> 1 </final></regular>",
+]
+
+
 def _tuples(draw, arity):
     density = draw.choice([0.7, 0.85, 0.95])
     return [row for row in product(range(4), repeat=arity) if draw.random() < density]
@@ -37,7 +50,9 @@ def _tuples(draw, arity):
 def _template(draw, arity):
     parameters = [f"%{i}" for i in range(arity)]
     scope = draw.choice([parameters, parameters, parameters[::-1], [*parameters, "w"], ["%..."]])
-    kind = draw.choice(["extension", "extension", "intension", "intension", "sum"])
+    kind = draw.choice(["extension", "extension", "intension", "intension", "sum", "global", "global"])
+    if kind == "global":
+        return draw.choice(GLOBALS).format(scope=" ".join(scope), last=parameters[-1] if scope != ["%..."] else "1")
     if kind == "intension":
         return f"<intension> {draw.choice(PREDICATES[arity])} </intension>"
     if kind == "sum":

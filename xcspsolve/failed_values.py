@@ -44,7 +44,7 @@ class _Network(NamedTuple):
 def _network(source: Source, failed: Iterable[Value], consistency: str) -> _Network:
     instance = source if isinstance(source, Instance) else load(source)
     translation = Translation(instance, Encoding("ac3", "generic", reformulate=False), Budget())
-    compatibility, excluded = compatibility_of(instance, translation.relations)
+    compatibility, excluded = compatibility_of(instance, translation)
     if excluded:
         name = instance.variables[min(excluded)].name
         raise UnsupportedError(f"the conflicts of {name} cannot be enumerated: use tables, predicates and allDifferent")

@@ -17,7 +17,7 @@ from xcspsolve.formats.xcsp3 import templates
 from xcspsolve.formats.xml import stream as xml
 from xcspsolve.formats.xml.node import ROW
 from xcspsolve.model import evaluator
-from xcspsolve.model.constraints import Extension, Intension
+from xcspsolve.model.constraints import Automaton, Extension, Intension
 from xcspsolve.model.costs import CostTable
 from xcspsolve.model.table import Table
 from xcspsolve.runtime.budget import Budget
@@ -26,7 +26,7 @@ from xcspsolve.translate.builder import Encoding
 
 THRESHOLDS = [
     (xml, "MANY_TAGS"),
-    (templates, "FIRST_WINDOWS"),
+    (templates, "FIRST_USES"),
     (build, "MANY_CONSTRAINTS"),
     (evaluator, "MANY_CONSTRAINTS"),
 ]
@@ -53,7 +53,7 @@ def described(part, tables):
         return type(part), [described(field, tables) for field in part]
     if isinstance(part, Table):
         return tables.setdefault(part, len(tables)), part.data
-    return tables.setdefault(part, len(tables)) if isinstance(part, CostTable) else repr(part)
+    return tables.setdefault(part, len(tables)) if isinstance(part, CostTable | Automaton) else repr(part)
 
 
 def contents(path):
@@ -117,10 +117,21 @@ def calls(monkeypatch, owner, name):
     return made
 
 
+COUNT = "<count><list> %... </list><values> 0 </values><condition> (le,1) </condition></count>"
+
+
+@pytest.mark.parametrize("template", [COUNT, "<allDifferent> %1 add(%0,1) </allDifferent>"])
+def test_any_template_is_read_and_lowered_in_bulk(write, monkeypatch, template):
+    read = calls(monkeypatch, templates.Template, "apply")
+    posted = calls(monkeypatch, build.Lowering, "_post")
+    assert xcspsolve.solve(write(group(template))).status == "SATISFIABLE"
+    assert all(0 < len(made) < 10 for made in (read, posted))
+
+
 @pytest.mark.parametrize("template", [DIFFERENT, TABLE])
 def test_few_members_go_one_by_one(write, monkeypatch, template):
     read = calls(monkeypatch, templates.Template, "apply")
-    posted = calls(monkeypatch, build.Translation, "_post")
+    posted = calls(monkeypatch, build.Lowering, "_post")
     judged = calls(monkeypatch, evaluator.Evaluator, "holds")
     assert xcspsolve.solve(write(group(template))).status == "SATISFIABLE"
     assert all(0 < len(made) < 10 for made in (read, posted, judged))
@@ -166,8 +177,8 @@ def test_a_long_slide_is_polled(write):
 
 
 def test_posting_in_bulk_is_polled(write, monkeypatch):
-    instance, budget, post = read_instance(write(group(DIFFERENT))), Budget(), build.Translation._post
-    monkeypatch.setattr(build.Translation, "_post", lambda self, k: (post(self, k), budget.stop("signal"))[0])
+    instance, budget, post = read_instance(write(group(DIFFERENT))), Budget(), build.Lowering._post
+    monkeypatch.setattr(build.Lowering, "_post", lambda self, k: (post(self, k), budget.stop("signal"))[0])
     with pytest.raises(Stopped) as stop:
         build.Translation(instance, Encoding(), budget)
     assert "_post_constraints" in [entry.name for entry in stop.traceback]

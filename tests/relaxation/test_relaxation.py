@@ -66,7 +66,7 @@ def test_explanations_are_its_own_and_exclude_no_solution(seed):
     probe, solutions = Probe(instance), found(instance, var="dom")
     assert probe.scheme.preprocess()
     audit = Audit([extended(probe.scheme, values) for values in solutions], every_inference=True)
-    search = whole_search(Searches(probe.scheme, Settings(learn="on", lp="on"), probe.translation, audit=audit))
+    search = whole_search(Searches(probe.scheme, Settings(learn="on", lp="on"), probe.translation.flat, audit=audit))
     search.advance(len(solutions) + 1)
     probe.store.budget.reraise()
     assert (

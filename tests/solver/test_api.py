@@ -38,5 +38,5 @@ def test_bad_options(options):
 
 
 def test_a_wrong_solution_is_never_reported():
-    with patch("xcspsolve.translate.build.Translation._post"), pytest.raises(InternalError, match="violates"):
+    with patch("xcspsolve.translate.build.Lowering._post"), pytest.raises(InternalError, match="violates"):
         xcspsolve.solve(networks.queens(4))

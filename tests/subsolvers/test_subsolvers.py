@@ -67,7 +67,7 @@ def test_a_bounding_subsolver_alone_proves_what_branch_and_bound_cannot(name):
     assert result.failures < 20_000
     plain = Probe(instance)
     assert plain.scheme.preprocess()
-    search = whole_search(Searches(plain.scheme, Settings(learn="off", lp="off"), plain.translation))
+    search = whole_search(Searches(plain.scheme, Settings(learn="off", lp="off"), plain.translation.flat))
     while search.counts()["failures"] < 10 * result.failures + 1000:
         search.advance(1, plain.store.budget.work() + 100_000)
         assert not search.exhausted
@@ -144,7 +144,7 @@ def test_an_overloaded_machine_that_the_model_does_not_name_fails_at_the_root():
     instance = apart([100 + i for i in range(7)], 700, combinations(range(7), 2))
     with treated_as("decomposed"):
         assert xcspsolve.solve(instance).nodes == 0
-        with patch("xcspsolve.translate.machines.SMALLEST", 8):
+        with patch("xcspsolve.flat.presolve.machines.SMALLEST", 8):
             assert xcspsolve.solve(instance).nodes > 100
 
 

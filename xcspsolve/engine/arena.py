@@ -2,11 +2,26 @@
 
 import cython
 from cython.cimports.libc.stdlib import calloc, free, realloc
-from cython.cimports.xcspsolve.engine.arena import Stack, p_Stack
+from cython.cimports.xcspsolve.engine.arena import Stack, p_Stack, prefer_huge_pages
 from cython.cimports.xcspsolve.engine.bits import i64, p_i64, p_u64
+from cython.cimports.xcspsolve.engine.invariants import CHECKING
 from cython.cimports.xcspsolve.runtime.budget import Budget
 
 from xcspsolve.errors import Stopped
+
+# Arrays of up to so many bytes are cut from shared blocks. Each block is as large as all before it, within limits.
+SMALL = cython.declare(i64, 512)
+LEAST_BLOCK = cython.declare(i64, 1 << 14)
+MOST_BLOCK = cython.declare(i64, 1 << 24)
+HUGE_PAGE = cython.declare(i64, 1 << 21)
+
+
+@cython.cfunc
+def use_huge_pages(start: cython.p_void, size: i64) -> cython.void:
+    """For memory that fills from its start. A sparse array would take more than it uses."""
+    if size >= 2 * HUGE_PAGE:
+        offset: cython.size_t = cython.cast(cython.size_t, start) & 4095
+        prefer_huge_pages(cython.cast(cython.p_char, start) - offset, size + offset)
 
 
 @cython.final
@@ -31,12 +46,28 @@ class Arena:
     @cython.cfunc
     @cython.exceptval(check=True)
     def allocate(self, count: i64, width: i64) -> cython.p_void:
-        if count < 0 or count > (1 << 46) // max(width, 1):
+        if count < 0 or (count > SMALL and count > (1 << 46) // max(width, 1)):
             raise MemoryError
-        if 0 < self.budget.memory_bytes < count * width:
+        size: i64 = max((count * width + 7) & ~7, 8)
+        # A sanitizer only notices an access past the end of a block of its own.
+        if size > SMALL or CHECKING:
+            return self.new_block(count * width)
+        if size > self.unused_bytes:
+            block: i64 = min(max(self.shared_bytes, LEAST_BLOCK), MOST_BLOCK)
+            self.unused, self.unused_bytes = cython.cast(cython.p_char, self.new_block(block)), block
+            self.shared_bytes += block
+            use_huge_pages(self.unused, block)
+        self.unused += size
+        self.unused_bytes -= size
+        return self.unused - size
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def new_block(self, size: i64) -> cython.p_void:
+        if 0 < self.budget.memory_bytes < size:
             self.budget.exhaust_memory()
             raise Stopped("memory")
-        block = cython.cast(cython.pp_void, calloc(1, count * width + cython.sizeof(cython.p_void)))
+        block = cython.cast(cython.pp_void, calloc(1, size + cython.sizeof(cython.p_void)))
         if not block:
             raise MemoryError
         block[0] = self.newest
@@ -100,6 +131,7 @@ class Arena:
         if items:
             stack.items = items
             stack.capacity *= 2
+            use_huge_pages(items, stack.capacity * stack.width)
         else:
             # The run is over and nothing will be undone, so the newest item can be overwritten.
             self.budget.exhaust_memory()

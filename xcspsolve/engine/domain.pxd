@@ -35,6 +35,10 @@ ctypedef Dom** pp_Dom
 cdef inline i64 value_at(Dom* x, i64 a) noexcept:
     return x.values[a] if x.values else x.base + a
 
+cdef inline bint start_alike(Dom* x, Dom* y) noexcept:
+    # Whether two enumerated variables of one store have the same initial values.
+    return x.count == y.count and x.base == y.base and x.values == y.values
+
 cdef inline int next_index(Dom* x, int a) noexcept:
     # The smallest present index above a, or -1.
     if a >= x.last:

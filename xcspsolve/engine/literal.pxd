@@ -4,7 +4,7 @@ from xcspsolve.engine.bits cimport i64
 from xcspsolve.engine.domain cimport Dom, contains
 
 cdef enum:
-    # Flipping the low bit negates. translate/literal.py has the same numbers.
+    # Flipping the low bit negates. flat/literal.py has the same numbers.
     EQ = 0
     NE = 1
     LE = 2

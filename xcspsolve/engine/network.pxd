@@ -20,6 +20,7 @@ cdef class Network:
     cdef Stack* binaries
     cdef Stack* scope_cells
     cdef Stack* scope_starts
+    cdef Stack* origins
     cdef int* scopes
     cdef int* scope_start
     cdef int* memberships

@@ -1,10 +1,8 @@
 """A store with its constraints: scopes and weights in flat arrays, propagators, and binary bit matrices."""
 
-from collections.abc import Sequence
-
 import cython
 from cython.cimports.xcspsolve.engine.arena import push
-from cython.cimports.xcspsolve.engine.network import Binary, p_Binary
+from cython.cimports.xcspsolve.engine.network import Binary
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.relation import Bitmap
 from cython.cimports.xcspsolve.engine.store import Store
@@ -27,26 +25,12 @@ class Network:
         self.binaries = store.arena.stack(cython.sizeof(Binary))
         self.scope_cells = store.arena.stack(4)
         self.scope_starts = store.arena.stack(4)
+        self.origins = store.arena.stack(4)
         cython.cast(cython.p_int, push(store.arena, self.scope_starts))[0] = 0
-
-    def add_constraint(self, scope: Sequence[int]) -> int:
-        for x in dict.fromkeys(scope):
-            cython.cast(cython.p_int, push(self.store.arena, self.scope_cells))[0] = x
-        cython.cast(cython.p_int, push(self.store.arena, self.scope_starts))[0] = self.scope_cells.size
-        self.constraints += 1
-        return self.constraints - 1
 
     def add_propagator(self, propagator: Propagator, constraint: int) -> None:
         propagator.constraint = constraint
         self.propagators.append(propagator)
-
-    def add_binary(self, x: int, y: int, bitmap: Bitmap, constraint: int) -> None:
-        self.bitmaps[bitmap] = None
-        binary = cython.cast(p_Binary, push(self.store.arena, self.binaries))
-        binary.x = x
-        binary.y = y
-        binary.constraint = constraint
-        binary.bitmap = cython.cast(cython.p_void, bitmap)
 
     def close(self) -> None:
         """Indexes the constraints by variable. Nothing may be added afterwards."""
@@ -69,6 +53,12 @@ class Network:
 
     def values_left(self) -> int:
         return sum([self.store.vars[x].size for x in range(self.declared)])
+
+    def origin(self, constraint: cython.int) -> int:
+        """The item of the flat model that the constraint was loaded from."""
+        if not 0 <= constraint < self.constraints:
+            raise IndexError(f"no constraint {constraint}")
+        return cython.cast(cython.p_int, self.origins.items)[constraint]
 
     def weight(self, constraint: cython.int) -> int:
         if not 0 <= constraint < self.constraints:

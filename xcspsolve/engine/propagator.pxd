@@ -29,6 +29,7 @@ cdef class Propagator:
     cdef bint idempotent
     cdef bint by_arcs
     cdef int arity, constraint, events
+    cdef int item   # of the flat model, or -1
     cdef void* next_scheduled
 
     cdef int events_of(self, int i) noexcept

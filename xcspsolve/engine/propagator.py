@@ -1,7 +1,6 @@
 """The interface between constraints and the propagation schemes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push
@@ -38,6 +37,7 @@ class Propagator:
         self.events = events
         self.priority = priority
         self.entailed = 0
+        self.item = -1
 
     def scope(self) -> list[int]:
         return [self.vars[i].id for i in range(self.arity)]
@@ -88,10 +88,6 @@ class Propagator:
             x, array[i].op, array[i].value = literals[i]
             array[i].x = self.store.find(x)
         return array
-
-    def linearise(self, rows: Any) -> None:
-        """At the root: tells a `Linearisation` what constraint this is."""
-        rows.cases(self.linear_cases())
 
     def linear_cases(self) -> list:
         """What it implies on the current branch, as the `Cases` of queues/linear_cases.py."""

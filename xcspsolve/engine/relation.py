@@ -129,10 +129,6 @@ class Bitmap(Relation):
             total += popcount(self.bits[w])
         return total
 
-    def restrict(self, x: int) -> None:
-        """Applies a unary relation."""
-        self.store.keep(self.store.find(x), self.bits)
-
     def conjoin(self, other: Bitmap) -> Bitmap:
         both: Bitmap = Bitmap(self.store, self.scope())
         for w in range(self.words):

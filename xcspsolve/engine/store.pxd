@@ -51,6 +51,8 @@ cdef class Store:
     cdef dict layouts
 
     cdef Dom* create(self) except *
+    cpdef int add_interval(self, i64 low, i64 high) except? -1
+    cdef int add_like(self, Dom* twin) except? -1
     cdef Dom* find(self, int x) except *
     cpdef void push_level(self) noexcept
     cpdef void pop_level(self) noexcept

@@ -173,6 +173,20 @@ def record(store: Store, x: p_Dom, op: cython.int, v: i64) -> cython.void:
         store.implications.record(x, op, v, store.reason, store.note)
 
 
+@cython.cfunc
+@cython.exceptval(check=True)
+def fill(store: Store, x: p_Dom, count: cython.int, low: i64, high: i64) -> cython.void:
+    """Gives a new enumerated variable all its values."""
+    x.size = x.count = count
+    x.base = x.min = low
+    x.max = high
+    x.last = count - 1
+    x.words = (count + 63) >> 6
+    x.bits = cython.address(x.word) if x.words == 1 else store.arena.words(x.words)
+    for w in range(x.words):
+        x.bits[w] = span_mask(w, 0, x.last)
+
+
 @cython.final
 @cython.cclass
 class Store:
@@ -216,23 +230,27 @@ class Store:
             raise IndexError(f"no variable {x}")
         return self.vars[x]
 
-    def add_interval(self, low: i64, high: i64) -> int:
+    @cython.ccall
+    @cython.exceptval(-1)
+    def add_interval(self, low: i64, high: i64) -> cython.int:
         x = self.create()
         x.base = x.min = low
         x.max = high
         x.size = high - low + 1
         return x.id
 
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def add_like(self, twin: p_Dom) -> cython.int:
+        """A variable with the initial domain of an enumerated one."""
+        x = self.create()
+        x.values, x.rank = twin.values, twin.rank
+        fill(self, x, twin.count, twin.base, value_at(twin, twin.count - 1))
+        return x.id
+
     def add_enumerated(self, domain: Domain) -> int:
         x = self.create()
-        x.size = x.count = domain.size
-        x.base = x.min = domain.min
-        x.max = domain.max
-        x.last = x.count - 1
-        x.words = (x.count + 63) >> 6
-        x.bits = cython.address(x.word) if x.words == 1 else self.arena.words(x.words)
-        for w in range(x.words):
-            x.bits[w] = span_mask(w, 0, x.last)
+        fill(self, x, domain.size, domain.min, domain.max)
         if x.max - x.min == x.last:
             return x.id
         twin: p_Dom = self.vars[self.layouts.setdefault(domain, x.id)]
@@ -279,12 +297,13 @@ class Store:
 
     def restrict(self, index: cython.int, domain: Domain) -> None:
         x = self.find(index)
-        if not domain.size:
+        ranges: tuple = domain.ranges
+        if not ranges:
             self.fail()
             return
-        self.set_bounds(x, domain.min, domain.max)
-        for (_, before), (after, _) in zip(domain.ranges, domain.ranges[1:]):
-            self.remove_range(x, before + 1, after - 1)
+        self.set_bounds(x, ranges[0][0], ranges[len(ranges) - 1][1])
+        for i in range(1, len(ranges)):
+            self.remove_range(x, ranges[i - 1][1] + 1, ranges[i][0] - 1)
 
     def state(self, x: cython.int, op: cython.int, value: i64) -> None:
         self.impose(self.find(x), op, value)

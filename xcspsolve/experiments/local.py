@@ -25,7 +25,7 @@ from xcspsolve.solver.run import Clock, result_of
 LEAVING_SECONDS = 5
 # Not the linear programs, whose libraries would add to every run's memory.
 _PRELOADED = (
-    *("formats", "engine", "translate", "portfolio", "subsolvers", "solver"),
+    *("formats", "engine", "flat", "translate", "portfolio", "subsolvers", "solver"),
     *("papers.residues", "papers.sac", "papers.failed_values", "papers.search"),
 )
 

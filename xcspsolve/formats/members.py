@@ -8,6 +8,7 @@ from cython.cimports.cpython.list import PyList_GET_ITEM
 from cython.cimports.cpython.ref import Py_INCREF
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
 from cython.cimports.cpython.unicode import PyUnicode_AsUTF8, PyUnicode_DecodeASCII
+from cython.cimports.libc.string import memcmp
 from cython.cimports.xcspsolve.formats.patterns import Pattern
 from cython.cimports.xcspsolve.formats.xml.node import Node
 from cython.cimports.xcspsolve.model.prefetch import prefetch
@@ -60,10 +61,15 @@ class Args(Members):
     text: cython.p_const_char
     arguments: cython.p_void[256]
     count: cython.int
+    # The array that was named last: its name, its shape and its cells.
+    array_name: bytes
+    shape: list
+    cells: list
 
     def __init__(self, names: Any, pattern_for: Any, label: object) -> None:
         self.words, self.symbols, self.arrays = names.words, names.symbols, names.arrays
         self.pattern_for, self.group_label = pattern_for, label
+        self.array_name = b""
 
     @cython.cfunc
     def constraint(self, node: Node) -> Any:
@@ -101,11 +107,20 @@ class Args(Members):
         start = self.text
         while self.text[0] > ord(" ") and self.text[0] != ord("["):
             self.text += 1
-        name = PyUnicode_DecodeASCII(start, self.text - start, cython.NULL)
+        length: cython.Py_ssize_t = self.text - start
         if self.text[0] == ord("["):
             # Counting to a cell touches less memory than looking up its name.
-            array: Any = self.arrays.get(name)
-            return array is not None and self.add_cells(array[0], array[1], 0, 0) and self.text[0] <= ord(" ")
+            if (
+                not length
+                or length != len(self.array_name)
+                or memcmp(start, cython.cast(cython.p_char, self.array_name), length)
+            ):
+                array: Any = self.arrays.get(PyUnicode_DecodeASCII(start, length, cython.NULL))
+                if array is None:
+                    return False
+                self.array_name, self.shape, self.cells = start[:length], array[0], array[1]
+            return self.add_cells(self.shape, self.cells, 0, 0) and self.text[0] <= ord(" ")
+        name = PyUnicode_DecodeASCII(start, length, cython.NULL)
         term = self.words.get(name)
         return (type(term) is int or name not in self.symbols) and self.add(cython.cast(cython.p_void, term))
 

@@ -1,7 +1,10 @@
 """Variables and integer expressions."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Final, TypeAlias
+from typing import TypeAlias
+
+import cython
+from cython.cimports.xcspsolve.model.expression import new_variable
 
 from xcspsolve.model.domain import Domain
 
@@ -17,28 +20,49 @@ OPERATORS: dict[str, tuple[int, int]] = {
 }
 
 
+@cython.no_gc
+@cython.cclass
 class Variable:
     """`index` is the rank of the declaration. A symbolic variable's values number `Instance.symbols`."""
 
-    __slots__ = ("index", "name", "domain", "symbolic")
-
-    def __init__(self, index: int, name: str, domain: Domain, symbolic: bool = False) -> None:
-        self.index: Final = index
-        self.name: Final = name
-        self.domain: Final = domain
-        self.symbolic: Final = symbolic
+    def __init__(self, index: cython.int, name: str, domain: Domain, symbolic: cython.bint = False) -> None:
+        self.index = index
+        self.name = name
+        self.domain = domain
+        self.symbolic = symbolic
 
     def __repr__(self) -> str:
         return self.name
 
+    def __reduce__(self) -> tuple:
+        return Variable, (self.index, self.name, self.domain, self.symbolic)
 
+
+def declare(names: Iterable[str], kinds: Iterable[tuple | None], variables: list) -> list:
+    """Adds a variable for each name, whose kind is its domain and whether it is symbolic.
+
+    Returns them, with None for a name that has no kind.
+    """
+    made: list = []
+    for name, kind in zip(names, kinds):
+        x = None
+        if kind is not None:
+            x = new_variable(len(variables), name, kind[0], kind[1])
+            variables.append(x)
+        made.append(x)
+    return made
+
+
+@cython.no_gc
+@cython.cclass
 class Parameter:
     """A place in a predicate, which each constraint fills with its own argument."""
 
-    __slots__ = ("index",)
+    def __init__(self, index: cython.Py_ssize_t) -> None:
+        self.index = index
 
-    def __init__(self, index: int) -> None:
-        self.index: Final = index
+    def __reduce__(self) -> tuple:
+        return Parameter, (self.index,)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is Parameter and other.index == self.index
@@ -50,17 +74,22 @@ class Parameter:
         return f"%{self.index}"
 
 
+@cython.no_gc
+@cython.cclass
 class Call:
     """An operator applied to operands. Equal trees are equal and hash alike."""
 
-    __slots__ = ("op", "args", "_hash")
-
     def __init__(self, op: str, *args: "Term") -> None:
-        self.op: Final = op
-        self.args: Final = args
-        self._hash: Final = hash((op, args))
+        self.op = op
+        self.args = args
+        self._hash = hash((op, args))
+
+    def __reduce__(self) -> tuple:
+        return Call, (self.op, *self.args)
 
     def __eq__(self, other: object) -> bool:
+        if other is self:
+            return True
         if type(other) is not Call or other._hash != self._hash:
             return False
         # Neither this nor __repr__ recurses: Python 3.12 limits calls through C to fewer levels than a file may have.
@@ -103,6 +132,7 @@ class Call:
 Term: TypeAlias = int | Variable | Parameter | Call
 
 
+@cython.ccall
 def substitute(term: Term, arguments: Sequence[Term]) -> Term:
     if type(term) is Parameter:
         return arguments[term.index]

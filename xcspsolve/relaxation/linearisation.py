@@ -1,18 +1,24 @@
-"""The rows that each kind of constraint implies. A propagator's `linearise` calls the method for its kind."""
+"""The rows that each kind of item implies."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from xcspsolve.engine.queues.linear_cases import Cases
+from xcspsolve.engine.propagators.arithmetic import product_rows
+from xcspsolve.engine.propagators.compact_table import Supports
+from xcspsolve.engine.propagators.dense_table import DenseTable
+from xcspsolve.engine.rows import BitmapRows
+from xcspsolve.flat.items import Diagram, Enforcement, Item, Kind, Rule
+from xcspsolve.flat.literal import EQ, GT
 from xcspsolve.model.domain import Domain
 from xcspsolve.relaxation.program import ONE, Form, Program, Truth, combined, minus, summed
-from xcspsolve.translate.literal import EQ, GT
 
 # The most that one constraint may add in columns of its own, and in entries for its variables' values.
 OWN_COLUMNS = 500
 LISTED_ENTRIES = 40_000
 # An element on more variables than this is only bounded.
 CHOICES = 16
+# A diagram with more arcs is not searched for the few that may be left.
+READ_ARCS = 10_000
 
 
 class Linearisation:
@@ -20,8 +26,49 @@ class Linearisation:
 
     def __init__(self, program: Program) -> None:
         self.p, self.store = program, program.store
-        # The scopes of equations that the network enforces as tables.
-        self.tabulated: set[frozenset[int]] = set()
+
+    def add(self, item: Item) -> None:
+        xs, numbers, data, head = item.scope, item.numbers, item.data, item.head
+        match item.kind:
+            case Kind.CLAUSE:
+                self.clause(list(zip(xs, numbers[::2], numbers[1::2])), head)
+            case Kind.INEQUALITY if head is False:
+                self.linear(list(zip(numbers[1:], xs)), numbers[0] + 1, None)
+            case Kind.INEQUALITY:
+                self.linear(list(zip(numbers[1:], xs)), None, numbers[0], head)
+            case Kind.EQUATION:
+                self.linear(list(zip(numbers[1:], xs)), numbers[0], numbers[0], head)
+            case Kind.MEMBER:
+                self.member(xs[0], data, head)
+            case Kind.TABLE:
+                self.table(xs, data)
+            case Kind.ELEMENT:
+                self.element(xs[:-2], xs[-2], numbers[0], xs[-1])
+            case Kind.MAXIMUM | Kind.MINIMUM:
+                sign = 1 if item.kind is Kind.MAXIMUM else -1
+                self.extremum([(sign, x) for x in xs[:-1]], sign, xs[-1])
+            case Kind.ABSOLUTE:
+                self.extremum([(1, xs[0]), (-1, xs[0])], 1, xs[1])
+            case Kind.PRODUCT:
+                for low, terms, high in product_rows(self.store, *xs):
+                    self.linear([(a, x) for x, a in terms.items()], low, high)
+            case Kind.ALL_DIFFERENT if item.rule is not Rule.CLIQUE:
+                self.all_different(xs, data)
+            case Kind.AMONG:
+                self.among(xs[:-1], sorted(set(numbers)), xs[-1])
+            case Kind.OCCURRENCES:
+                for value, total in zip(numbers, xs[-len(numbers) :]):
+                    self.among(xs[: -len(numbers)], [value], total)
+            case Kind.N_VALUES:
+                self.n_values(xs[:-1], data, xs[-1])
+            case Kind.INVERSE:
+                self.inverse(xs[: numbers[0]], numbers[1], xs[numbers[0] :], numbers[2])
+            case Kind.PATHS:
+                self.paths(xs, data)
+            case Kind.BIN_PACKING:
+                self.bin_packing(xs[: len(numbers) - 1], numbers[1:], xs[len(numbers) - 1 :], numbers[0])
+            case Kind.DISJUNCTION:
+                self.disjunction(xs[0], numbers[0], xs[1], numbers[1], xs[2])
 
     def _lists(self, xs: Sequence[int]) -> bool:
         return self.p.can_list(*xs) and sum(map(self.store.size, xs)) <= LISTED_ENTRIES
@@ -32,10 +79,6 @@ class Linearisation:
             for v, form in self.p.listing(x).items():
                 takers[v].append(form)
         return takers
-
-    def cases(self, cases: Cases) -> None:
-        for low, terms, high in cases[0] if len(cases) == 1 else ():
-            self.linear([(a, x) for x, a in terms.items()], low, high)
 
     def linear(self, terms: Sequence[tuple[int, int]], low: int | None, high: int | None, head: Truth = True) -> None:
         p, form = self.p, self.p.weighted(terms)
@@ -66,10 +109,10 @@ class Linearisation:
         elif values.size:
             p.implies(p.truth(head), values.min, p.value(x), values.max)
 
-    def among(self, members: Iterable[tuple[int, Iterable[int]]], total: int) -> None:
-        """Each variable comes with the values that count."""
-        p = self.p
-        p.equate(p.value(total), summed([p.truth((x, EQ, v)) for x, values in members for v in values]))
+    def among(self, xs: Sequence[int], values: Sequence[int], total: int) -> None:
+        p, domains = self.p, map(self.store.domain, xs)
+        hits = [p.truth((x, EQ, v)) for x, domain in zip(xs, domains) for v in values if v in domain]
+        p.equate(p.value(total), summed(hits))
 
     def all_different(self, xs: Sequence[int], excepted: Domain) -> None:
         takers = self._takers(xs) if self._lists(xs) else {}
@@ -126,10 +169,27 @@ class Linearisation:
         p.implies(p.truth((order, GT, 0), False), after_x, gap, None)
         p.implies(p.truth((order, GT, 0)), None, gap, -after_y)
 
-    def paths(self, xs: Sequence[int], layers: Sequence[Sequence[tuple[int, int, int]]]) -> None:
-        """A unit of flow along the edges (source, value, target), each of which is on some path."""
+    def _open_arcs(self, xs: Sequence[int], diagram: Diagram) -> list[list[tuple[int, int, int]]]:
+        """By layer, the arcs (source, value, target) that are still on some path."""
+        layers, reached = [], {0}
+        for x, arcs in zip(xs, diagram.layers):
+            values = set(self.store.domain(x))
+            triples = zip(arcs[::3], arcs[1::3], arcs[2::3])
+            layers.append([arc for arc in triples if arc[0] in reached and arc[1] in values])
+            reached = {target for _, _, target in layers[-1]}
+        useful = set(diagram.finals)
+        for layer in reversed(layers):
+            layer[:] = [arc for arc in layer if arc[2] in useful]
+            useful = {source for source, _, _ in layer}
+        return layers
+
+    def paths(self, xs: Sequence[int], diagram: Diagram) -> None:
+        """A unit of flow along the arcs."""
         p = self.p
-        if sum(map(len, layers)) > OWN_COLUMNS or not self._lists(xs):
+        if sum(map(len, diagram.layers)) > 3 * READ_ARCS or not self._lists(xs):
+            return
+        layers = self._open_arcs(xs, diagram)
+        if sum(map(len, layers)) > OWN_COLUMNS:
             return
         arriving: dict[int, list[Form]] = {}
         for x, edges in zip(xs, layers):
@@ -144,11 +204,15 @@ class Linearisation:
                 p.equate(form, summed(labelled[v]))
             arriving = entering
 
-    def wants_table(self, xs: Sequence[int], tuples: int) -> bool:
-        return tuples <= OWN_COLUMNS and frozenset(xs) not in self.tabulated and self._lists(xs)
-
-    def table(self, xs: Sequence[int], supports: Sequence[dict[int, int]]) -> None:
-        """Chooses one tuple. For each position and value left, `supports` has the tuples that allow it, as bits."""
+    def table(self, xs: Sequence[int], enforcement: Enforcement) -> None:
+        """Chooses one tuple."""
+        relation = enforcement.relation
+        if enforcement.propagator is DenseTable and relation.count() <= OWN_COLUMNS:
+            relation = Supports(BitmapRows(relation))
+        if type(relation) is not Supports or len(relation) > OWN_COLUMNS or not self._lists(xs):
+            return
+        # For each position and value left, the tuples that allow it, as bits.
+        supports = relation.by_value(self.store, list(xs))
         p, valid, shared = self.p, -1, []
         for by_value in supports:
             once = twice = 0

@@ -1,11 +1,11 @@
 """Adds a relaxation to a network whose root is propagated, and tightens it there."""
 
 from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.flat.model import FlatModel
 from xcspsolve.relaxation.branching import PseudoCosts
 from xcspsolve.relaxation.cuts import add_cuts
 from xcspsolve.relaxation.reading import program_of
 from xcspsolve.relaxation.relaxation import Relaxation
-from xcspsolve.translate.build import Translation
 
 # Rounds of cuts end after this many, or after so many that raise the bound by less than a share of their gain so far.
 ROUNDS, STALLS, SHARE = 60, 4, 0.01
@@ -18,11 +18,11 @@ ATTEMPTS = 200
 class RootRelaxation:
     """Call `step` until it is `finished`, each time with a propagation of the root after it."""
 
-    def __init__(self, translation: Translation, scheme: Scheme) -> None:
-        network, goal = translation.network, translation.goal
+    def __init__(self, flat: FlatModel, scheme: Scheme) -> None:
+        network, goal = scheme.network, flat.goal
         self.store = network.store
         sign = -1 if goal and not goal.minimise else 1
-        program = program_of(network, translation.builder.equations, [(sign, goal.variable)] if goal else [])
+        program = program_of(flat, network, [(sign, goal.variable)] if goal else [])
         self.relaxation = Relaxation(self.store, program, goal and goal.variable, sign)
         self.advisor = PseudoCosts(self.relaxation)
         scheme.add([self.relaxation])

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from xcspsolve.engine.store import Store
-from xcspsolve.translate.literal import EQ, GT
+from xcspsolve.flat.literal import EQ, GT
 
 # What a column stands for, besides the truth of `x = v` or `x > v`: the value of x, or a 0 or 1 of the program's own.
 VALUE, FREE = 4, 5

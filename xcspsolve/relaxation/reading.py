@@ -1,14 +1,15 @@
-"""Reads a network, at its root, into a program."""
+"""Reads a flat model into a program, on the domains at the root of a network of it."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.domain import next_index, p_Dom, value_at
-from cython.cimports.xcspsolve.engine.network import Network, p_Binary
+from cython.cimports.xcspsolve.engine.network import Network
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.relation import Bitmap
+from cython.cimports.xcspsolve.flat.model import FlatModel, item_at, scope_at
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.relaxation.linearisation import Linearisation
 from xcspsolve.relaxation.pairs import Pairs
 from xcspsolve.relaxation.presolve import reduced
@@ -18,6 +19,7 @@ from xcspsolve.relaxation.program import Program
 ENTRIES = 250_000
 # Of the work that an entry takes in Python, from here to the simplex.
 WORK_PER_ENTRY = 250
+BINARY = cython.declare(cython.int, Kind.BINARY)
 
 
 @cython.cfunc
@@ -37,15 +39,17 @@ def pairs_of(bitmap: Bitmap, x: p_Dom, y: p_Dom) -> object:
     return Pairs.of(supports, [value_at(y, b) for b in range(y.count)])
 
 
-def _read_binaries(network: Network, program: Any, limit: int) -> None:
+def _read_binaries(flat: FlatModel, network: Network, program: Any, limit: int) -> None:
     known: dict[tuple, tuple] = {}
     others: list[tuple] = []
-    for k in range(network.binaries.size):
-        binary = cython.cast(p_Binary, network.binaries.items) + k
-        x, y = network.store.vars[binary.x], network.store.vars[binary.y]
+    for i in range(flat.items.size):
+        item = item_at(flat, i)
+        if item.kind != BINARY or item.replaced_by >= 0:
+            continue
+        x, y = network.store.vars[scope_at(flat, item)[0]], network.store.vars[scope_at(flat, item)[1]]
         if program.size + len(others) > limit or x.size == 1 or y.size == 1:
             continue
-        bitmap: Bitmap = cython.cast(Bitmap, binary.bitmap)
+        bitmap: Bitmap = flat.data[item.data]
         key = bitmap, present(x), present(y)
         if key not in known:
             known[key] = pairs_of(bitmap, x, y), pairs_of(bitmap.transposed(), y, x)
@@ -64,21 +68,28 @@ def _read_binaries(network: Network, program: Any, limit: int) -> None:
             pairs.add_supports(program, first, second)
 
 
-def program_of(network: Network, equations: Iterable[tuple], objective: list[tuple[int, int]]) -> Any:
-    """The `Reduced` program. `equations`, each terms and a total, are those that the network enforces as tables."""
+def program_of(flat: FlatModel, network: Network, objective: list[tuple[int, int]]) -> Any:
+    """The `Reduced` program."""
     budget, program = network.store.budget, Program(network.store)
     rows = Linearisation(program)
-    for terms, total in equations:
+    # An equation that the network enforces as a table makes a better row than that table.
+    tabulated = [item for item in flat.select(Kind.EQUATION) if item.replaced_by is not None and len(item.scope) > 2]
+    for item in tabulated:
         if program.size < ENTRIES // 2:
-            rows.linear(terms, total, total)
-        rows.tabulated.add(frozenset([x for _, x in terms]))
+            rows.add(item)
+    # What has no propagator at work is in the domains already, or holds whatever the search decides.
     propagator: Propagator
-    # The objective was posted last, and is the one row that must not be left out.
-    for propagator in network.propagators[::-1]:
-        if program.size < ENTRIES and not propagator.entailed:
-            propagator.linearise(rows)
-            budget.check()
-    _read_binaries(network, program, max(ENTRIES, program.size + ENTRIES // 4))
+    wanted = set()
+    for propagator in network.propagators:
+        if not propagator.entailed:
+            wanted.add(propagator.item)
+    # The objective was lowered last, and is the one row that must not be left out.
+    for i in sorted(wanted - {-1, *[item.replaced_by for item in tabulated]}, reverse=True):
+        if program.size >= ENTRIES:
+            break
+        rows.add(flat.item(i))
+        budget.check()
+    _read_binaries(flat, network, program, max(ENTRIES, program.size + ENTRIES // 4))
     cost = program.weighted(objective)
     program.link()
     budget.credit -= WORK_PER_ENTRY * program.size

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from xcspsolve.model.constraints import scope_of
+from xcspsolve.flat.items import DECLARATION, NO_SOURCE, OBJECTIVE
+from xcspsolve.flat.literal import EQ, GT, LE, NE
 from xcspsolve.model.description import clipped, place_of, statement_of
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.instance import Instance
 from xcspsolve.report.reporter import printable
 from xcspsolve.report.tree import Tree
-from xcspsolve.translate.literal import EQ, GT, LE, NE
 
 _SIGNS = {EQ: "=", NE: "!=", LE: "<=", GT: ">"}
 # Deeper levels are not indented further.
@@ -78,6 +78,9 @@ class Trace:
             self.tree.mark(self.level, "solution")
 
 
+_OTHER_SOURCES = {OBJECTIVE: "the objective", DECLARATION: "its domain", NO_SOURCE: "the constraints together"}
+
+
 class ConstraintTrace(Trace):
     """Hears of each change just before it is made, and finds out what it was at the next."""
 
@@ -90,15 +93,8 @@ class ConstraintTrace(Trace):
         self.store.observer = self
 
     @cached_property
-    def _scopes(self) -> Sequence[list[int]]:
-        return self.network.scheme.scopes()
-
-    @cached_property
-    def _by_scope(self) -> dict[frozenset[int], list[int]]:
-        found: dict[frozenset[int], list[int]] = {}
-        for position, constraint in enumerate(self.instance.constraints):
-            found.setdefault(frozenset([x.index for x in scope_of(constraint)]), []).append(position)
-        return found
+    def _sources(self) -> list[list[int]]:
+        return self.network.flat.sources()
 
     def _constraint(self, c: int) -> str:
         instance, options, goal = self.instance, self.network.options, self.network.translation.goal
@@ -108,14 +104,9 @@ class ConstraintTrace(Trace):
             learns = options.restarts != "none" or options.learn != "off"
             causes = {"the failed values": options.fvc != "none", "the best cost": goal, "a nogood": learns}
             return " or ".join([cause for cause, applies in causes.items() if applies]) or "the constraints together"
-        if options.rewriting:
-            positions = self._by_scope.get(frozenset(self._scopes[c]), [])
-        elif c < len(instance.constraints):
-            positions = [c]
-        else:
-            return "the objective" if goal else "the constraints together"
-        stated = " and ".join([f"{place_of(instance, p)} {statement_of(instance, p)}" for p in positions])
-        return clipped(stated or f"a restated constraint on {' '.join(map(self.name, self._scopes[c]))}", 200)
+        sources = self._sources[self.network.translation.network.origin(c)]
+        stated = [f"{place_of(instance, p)} {statement_of(instance, p)}" for p in sources if p >= 0]
+        return clipped(" and ".join(stated), 200) or _OTHER_SOURCES[sources[0]]
 
     def _say_loss(self, x: int, before: Domain, cause: str) -> None:
         lost = before & self.store.domain(x).complement(before.min, before.max) if before.size else before

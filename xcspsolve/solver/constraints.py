@@ -16,8 +16,8 @@ from xcspsolve.translate.builder import Encoding
 if TYPE_CHECKING:
     from xcspsolve.papers.failed_values.fvc import FailedValues
 
-# What translating takes in Python, for each variable, constraint and member of a scope.
-WORK_PER_CELL = 500
+# What loading a network takes, for each cell of the flat model.
+WORK_PER_CELL = 20
 
 
 class Constraints:
@@ -37,33 +37,30 @@ class Constraints:
         assert options.ac and options.table and options.queue
         encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), self.wants_one)
         encoding = encoding._replace(learns=options.learn in ("auto", "on"))
-        self._encoding = encoding
         before = resident_bytes()
         self.translation = self._translated(encoding)
+        self.flat = self.translation.flat
         self.store = self.translation.network.store
         self.scheme = self._scheme(self.translation.network)
-        self._building_work, self.copy_bytes = self.budget.work(), max(resident_bytes() - before, 0)
+        self.copy_bytes = max(resident_bytes() - before, 0)
         if self.trace:
             self.trace.attach(self)
         if options.fvc and options.fv_limit and options.fv_conflicts:
             from xcspsolve.translate.conflicts import compatibility_of
 
-            pairs, _ = compatibility_of(self.instance, self.translation.relations)
+            pairs, _ = compatibility_of(self.instance, self.translation)
             declared = self.translation.network.declared
             self.failed_values = fvc_class(options.fvc)(pairs, declared, options.fv_limit, options.fv_conflicts)
 
-    def copy(self, spares: int, spare_span: int) -> tuple[Translation, Scheme]:
-        translation = self._translated(self._encoding._replace(spares=spares, spare_span=spare_span))
-        scheme = self._scheme(translation.network)
-        self.budget.charge(self.copy_work() - self._building_work)
+    def copy(self, spares: int, spare_span: int) -> Scheme:
+        scheme = self._scheme(self.translation.load(spares, spare_span))
+        self.budget.charge(self.copy_work())
         scheme.preprocess()
         self.budget.check()
-        return translation, scheme
+        return scheme
 
     def copy_work(self) -> int:
-        network = self.translation.network
-        cells = sum([len(p.scope()) for p in network.propagators])
-        return self._building_work + WORK_PER_CELL * (network.store.n + network.constraints + cells)
+        return WORK_PER_CELL * self.flat.cells
 
     def _translated(self, encoding: Encoding) -> Translation:
         try:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.portfolio.board import Bound
 from xcspsolve.portfolio.scheduler import Scheduler
 from xcspsolve.portfolio.statistics import statistics_row
@@ -31,14 +32,14 @@ def _settings(options: Options) -> Settings:
 
 
 def _may_copy(options: Options) -> bool:
-    """Whether subsolvers may have networks of their own."""
+    """Whether the options let subsolvers have networks of their own."""
     return bool(options.rewriting) and not options.names_algorithm()
 
 
 def searches_of(network: Constraints) -> Searches:
     assert network.scheme is not None
-    settings, source = _settings(network.options), network if _may_copy(network.options) else None
-    searches = Searches(network.scheme, settings, network.translation, network.failed_values, source=source)
+    source = network if _may_copy(network.options) and not network.flat.count(Kind.PROPAGATOR) else None
+    searches = Searches(network.scheme, _settings(network.options), network.flat, network.failed_values, source=source)
     if not (functions := network.heuristics):
         return searches
     from xcspsolve.papers.search.heuristics import CalledOrder, State, ValueChooser
@@ -95,7 +96,7 @@ class Bounds:
         """Before the search. A filtering that was stopped may have removed too much, and does not count."""
         network = self.network
         if self.best is None and network.scheme and (goal := network.translation.goal):
-            domain = network.translation.builder.variables[goal.variable].domain
+            domain = network.flat.variable(goal.variable).domain
             bounds = (domain.min, domain.max) if network.budget.stopped else network.store.bounds(goal.variable)
             self.note(goal.stated(bounds[not goal.minimise]))
 

@@ -4,6 +4,7 @@ Each has a copy of the network. At the start of a turn it takes the values that 
 end it gives back those that its own has. A value is lost only if it is in no solution that beats the best.
 """
 
+from xcspsolve.flat.goal import cost_terms
 from xcspsolve.portfolio.board import Board
 from xcspsolve.subsolvers.roots import narrow
 from xcspsolve.subsolvers.searches import Searches
@@ -93,18 +94,17 @@ class Cores(Bounding):
     name = "cores"
 
     def start(self) -> None:
-        from xcspsolve.subsolvers.cores import CoreGuided, objective_terms
+        from xcspsolve.subsolvers.cores import CoreGuided
 
-        goal, bounds = self.searches.goal, self.shared_store.bounds
-        assert goal is not None
-        terms, constant = objective_terms(self.searches.scheme.network, goal)
+        goal, flat, bounds = self.searches.goal, self.searches.flat, self.shared_store.bounds
+        assert goal is not None and flat is not None
+        terms, constant = cost_terms(flat)
         if sum([abs(a) * 2 * max(map(abs, bounds(x))) for x, a in terms.items()]) > WIDEST_SUM:
             terms, constant = {goal.variable: goal.sign}, 0
         span = sum([bounds(x)[1] - bounds(x)[0] for x in terms])
         copy = self.copy(min(self.tuning.core_variables, 20 * len(terms)) if len(terms) > 1 else 0, span)
         self.search = copy.alone()
-        assert copy.goal is not None
-        self.cores = CoreGuided(self.search, copy.scheme, copy.goal, terms, constant, self.tuning)
+        self.cores = CoreGuided(self.search, copy.scheme, copy.spares, terms, constant, self.tuning)
 
     def advance(self, until: int) -> bool:
         found = self.cores.advance(until)

@@ -11,14 +11,12 @@ This is OLL (Andres, Kaufmann, Matheis and Schaub, 2012) on integer terms, as Ga
 from collections.abc import Generator, Iterator
 from typing import TypeAlias
 
-from xcspsolve.engine.network import Network
 from xcspsolve.engine.propagators.linear import Linear
 from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.flat.literal import GT, LE
 from xcspsolve.learning.assumptions import REFUTED, SOLVED, UNDECIDED, Assumptions
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.subsolvers.learner import Learner
-from xcspsolve.translate.literal import GT, LE
-from xcspsolve.translate.objective import Goal
 from xcspsolve.tuning import Bounding
 
 FOREVER = 1 << 60
@@ -27,36 +25,24 @@ FOREVER = 1 << 60
 Steps: TypeAlias = Generator[bool, None, tuple[int, list[int]]]
 
 
-def objective_terms(network: Network, goal: Goal) -> tuple[dict[int, int], int]:
-    """The cost as weights by variable and a constant, from the longest equation that defines it, if any."""
-    z, sign = goal.variable, goal.sign
-    sums = [p.linear_cases() for p in network.propagators if type(p) is Linear and z in p.scope()]
-    rows = [cases[0][0] for cases in sums if len(cases) == 1 and cases[0]]
-    equations = [(terms, high) for low, terms, high in rows if low == high and terms.get(z) in (1, -1)]
-    if not equations:
-        return {z: sign}, 0
-    terms, total = max(equations, key=lambda equation: len(equation[0]))
-    return {x: -sign * terms[z] * a for x, a in terms.items() if x != z}, sign * terms[z] * total
-
-
 class CoreGuided:
     """The cost is always at least `constant` + Σ weight·x, over `weights`. A negative weight wants a great value.
 
     Each term is assumed to be at its best. Those that cannot all be give up weight to a new variable for their sum,
-    which starts one above its best. The learner must have a network to itself, with `goal.spares` for those sums.
+    which starts one above its best. The learner must have a network to itself, with `spares` for those sums.
     """
 
     def __init__(
-        self, learner: Learner, scheme: Scheme, goal: Goal, terms: dict[int, int], constant: int, tuning: Bounding
+        self, learner: Learner, scheme: Scheme, spares: range, terms: dict[int, int], constant: int, tuning: Bounding
     ) -> None:
         self.tuning = tuning
-        self.learner, self.scheme, self.goal = learner, scheme, goal
+        self.learner, self.scheme = learner, scheme
         self.store = scheme.network.store
         self.budget: Budget = self.store.budget
         self.weights, self.constant = dict(terms), constant
         self.bound: int | None = None
         self._assumptions = Assumptions(learner.search)
-        self._spares = list(goal.spares)
+        self._spares = list(spares)
         self._until = 0
         self._allowances: dict[int, int] = {}
         self._steps = self._search()

@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
+from xcspsolve.flat.literal import GT, LE, NE
 from xcspsolve.portfolio.board import Board
 from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.subsolvers.bandit import Bandit
 from xcspsolve.subsolvers.neighbourhoods import Fact, Neighbourhood, Structure
 from xcspsolve.subsolvers.searches import Searches
-from xcspsolve.translate.literal import GT, LE, NE
 
 
 class Engine:
@@ -51,8 +51,9 @@ class LargeNeighbourhoods(Subsolver):
     def start(self) -> None:
         assert self.board.assignment is not None
         copy = self.copy = self.searches.copy()
+        assert copy.flat is not None
         self.store = copy.scheme.network.store
-        self.structure = Structure(self.instance, copy.scheme, self.random)
+        self.structure = Structure(self.instance, copy.flat, copy.scheme, self.random)
         self.neighbourhoods = Bandit(self.structure.neighbourhoods(self.board.assignment, self.goal.spans), self.random)
         self.engines.add(Engine(copy.confinable(learns=False), self.tuning.failures))
         if self.searches.settings.learn != "off":

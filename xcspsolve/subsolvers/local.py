@@ -10,6 +10,8 @@ from xcspsolve.subsolvers.tree_search import First
 
 # Of importing it.
 IMPORT_WORK, IMPORT_BYTES = 1_000_000, 2 << 20
+# Of building its graph, for each cell of the flat model.
+WORK_PER_CELL = 1000
 
 
 class Local(Subsolver):
@@ -19,8 +21,9 @@ class Local(Subsolver):
     def __init__(self, plain: First, searches: Searches, domains: Callable[[], list[Domain]]) -> None:
         Subsolver.__init__(self, plain.board)
         source = searches.source
-        assert source is not None
-        self.start_work, self.start_bytes = IMPORT_WORK + 2 * source.copy_work(), IMPORT_BYTES + 3 * source.copy_bytes
+        assert source is not None and searches.flat is not None
+        self.start_work = IMPORT_WORK + WORK_PER_CELL * searches.flat.cells
+        self.start_bytes = IMPORT_BYTES + 3 * source.copy_bytes
         self._instance, self._settings, self._plain, self._domains = source.instance, searches.settings, plain, domains
         self._search: Any = None
         self._followed: Sequence[int] | None = None

@@ -13,16 +13,16 @@ from random import Random
 from typing import TypeAlias
 
 from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.flat.items import Kind
+from xcspsolve.flat.literal import EQ
+from xcspsolve.flat.model import FlatModel
 from xcspsolve.model.instance import Instance
 from xcspsolve.subsolvers.adaptive_size import AdaptiveSize
-from xcspsolve.translate.literal import EQ
 
 # Of the arrays that decide a solution, this many are also tried alone.
 ARRAYS = 3
 # The graph of constraints leaves out those on more than this share of the variables, unless they are this short.
 WIDE, SHORT = 0.3, 10
-# A variable with more values than this stands for a time or a place.
-MANY_VALUES = 30
 
 Solution: TypeAlias = Sequence[int]
 Fact: TypeAlias = tuple[int, int, int]
@@ -86,8 +86,8 @@ class Neighbourhood:
 class Structure:
     """Finds the neighbourhoods that suit an instance. Its network must be at a propagated root."""
 
-    def __init__(self, instance: Instance, scheme: Scheme, random: Random) -> None:
-        self.instance, self.scheme, self.random = instance, scheme, random
+    def __init__(self, instance: Instance, flat: FlatModel, scheme: Scheme, random: Random) -> None:
+        self.instance, self.flat, self.scheme, self.random = instance, flat, scheme, random
         self.store = scheme.network.store
 
     def neighbourhoods(self, solution: Solution, costs: Iterable[int]) -> list[Neighbourhood]:
@@ -121,7 +121,7 @@ class Structure:
 
     @cached_property
     def _scopes(self) -> list[list[int]]:
-        scopes = [[x for x in scope if self.store.size(x) > 1] for scope in self.scheme.scopes()]
+        scopes = [[x for x in scope if self.store.size(x) > 1] for scope in self.flat.scopes()]
         self.store.budget.charge(30 * sum(map(len, scopes)))
         return [scope for scope in scopes if 1 < len(scope) <= max(SHORT, WIDE * self.scheme.network.declared)]
 
@@ -134,13 +134,27 @@ class Structure:
         return memberships
 
     def _ordered_pairs(self) -> list[tuple[int, int, int]]:
-        """Each 0/1 variable of the network's own that compares two wide ones."""
-        size, declared, pairs = self.store.size, self.scheme.network.declared, []
-        for scope in self._scopes:
-            wide = sorted([x for x in scope[:-1] if size(x) > MANY_VALUES], key=size)[-2:] if len(scope) < 5 else []
-            if len(wide) == 2 and scope[-1] >= declared and size(scope[-1]) == 2:
-                pairs.append((scope[-1], wide[0], wide[1]))
-        return pairs
+        """Each auxiliary 0/1 variable that says whether one task ends before another starts, with the two starts.
+
+        That is the order of a disjunction, or the head of x + length ≤ y. Where the length is a variable too, x is the
+        one of the two that also stands alone, as y does, in such an inequality.
+        """
+        flat = self.flat
+        pairs = [(item.scope[2], item.scope[0], item.scope[1]) for item in flat.select(Kind.DISJUNCTION)]
+        with_lengths = []
+        for item in flat.select(Kind.INEQUALITY):
+            signs = item.numbers[1:]
+            if isinstance(item.head, bool) or item.head.x < flat.declared or set(signs) != {1, -1}:
+                continue
+            if len(signs) == 2:
+                pairs.append((item.head.x, item.scope[0], item.scope[1]))
+            elif len(signs) == 3:
+                with_lengths.append((item.head.x, item.scope[signs.index(-sum(signs))], item.scope))
+        starts = {y for _, y, _ in with_lengths}
+        for order, y, scope in with_lengths:
+            pairs += [(order, x, y) for x in scope if x != y and x in starts][:1]
+        self.store.budget.charge(100 * (flat.count(Kind.DISJUNCTION) + flat.count(Kind.INEQUALITY)))
+        return [pair for pair in pairs if min(map(self.store.size, pair)) > 1]
 
     def _orders(self, xs: list[int]) -> Iterator[tuple[str, Order]]:
         yield "random", lambda _: self._shuffled(xs)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 from xcspsolve.engine.queues.scheme import Scheme
+from xcspsolve.flat.goal import Goal
+from xcspsolve.flat.model import FlatModel
 from xcspsolve.model.instance import Instance
 from xcspsolve.papers.control import Control
 from xcspsolve.papers.search.advisor import Advisor
@@ -22,8 +24,6 @@ if TYPE_CHECKING:
     from xcspsolve.papers.failed_values.fvc import FailedValues
     from xcspsolve.relaxation.posting import RootRelaxation
     from xcspsolve.subsolvers.learner import Learner
-    from xcspsolve.translate.build import Translation
-    from xcspsolve.translate.objective import Goal
 
 # A conjunction of (variable, op, value).
 Cube: TypeAlias = tuple[tuple[int, int, int], ...]
@@ -98,8 +98,8 @@ class Source(Protocol):
     # About the memory that a copy takes.
     copy_bytes: int
 
-    def copy(self, spares: int, spare_span: int) -> "tuple[Translation, Scheme]":
-        """The same variables and constraints again, as `Encoding` describes."""
+    def copy(self, spares: int, spare_span: int) -> Scheme:
+        """The same network again, propagated, with so many more variables from 0 to `spare_span`."""
 
     def copy_work(self) -> int:
         """The work that a copy takes."""
@@ -110,7 +110,7 @@ class Searches(NamedTuple):
 
     scheme: Scheme
     settings: Settings
-    translation: "Translation | None" = None
+    flat: FlatModel | None = None
     failed_values: "FailedValues | None" = None
     audit: "Audit | None" = None
     source: Source | None = None
@@ -119,8 +119,13 @@ class Searches(NamedTuple):
     called_value: Callable[[int], int] | None = None
 
     @property
-    def goal(self) -> "Goal | None":
-        return self.translation.goal if self.translation else None
+    def goal(self) -> Goal | None:
+        return None if self.flat is None else self.flat.goal
+
+    @property
+    def spares(self) -> range:
+        """The variables of a copy that the flat model does not have."""
+        return range(0) if self.flat is None else range(self.flat.n, self.scheme.network.store.n)
 
     def for_job(self, job: int) -> "Searches":
         return self._replace(settings=self.settings._replace(seed=seed_of(job, self.settings.seed)))
@@ -137,8 +142,7 @@ class Searches(NamedTuple):
 
     def copy(self, spares: int = 0, spare_span: int = 0) -> "Searches":
         assert self.source is not None
-        translation, scheme = self.source.copy(spares, spare_span)
-        return self._replace(scheme=scheme, translation=translation)
+        return self._replace(scheme=self.source.copy(spares, spare_span))
 
     def alone(self) -> "Restarting | Learner":
         """One complete search, which learns if it may."""
@@ -158,7 +162,7 @@ class Searches(NamedTuple):
         from xcspsolve.learning.conflict_driven import ConflictDriven
         from xcspsolve.subsolvers.learner import Learner
 
-        settings, spares = self.settings, len(self.goal.spares) if self.goal else 0
+        settings, spares = self.settings, len(self.spares)
         order = Activities(self.scheme.network, settings.seed, spares) if settings.var == "auto" else self._order()
         tuning = settings.tuning
         search = ConflictDriven(self._control(), order, self._values(), tuning.learning, self.audit)
@@ -184,8 +188,8 @@ class Searches(NamedTuple):
     def relaxation(self) -> "RootRelaxation":
         from xcspsolve.relaxation.posting import RootRelaxation
 
-        assert self.translation is not None
-        return RootRelaxation(self.translation, self.scheme)
+        assert self.flat is not None
+        return RootRelaxation(self.flat, self.scheme)
 
     def relax(self) -> Advisor | None:
         """Under --lp on, posts the relaxation. It advises on branching unless an order is named."""

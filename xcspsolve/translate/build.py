@@ -1,59 +1,55 @@
-"""Builds the network of an instance."""
+"""Builds the flat model of an instance: lowers each constraint, then the objective, and presolves."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from xcspsolve.engine.network import Network
 from xcspsolve.errors import XcspError
+from xcspsolve.flat.items import OBJECTIVE, Kind
+from xcspsolve.flat.loading import load, load_in_place
+from xcspsolve.flat.presolve import presolve
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Variable, substitute
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.builder import Builder, Encoding
 from xcspsolve.translate.intension import Intensions
-from xcspsolve.translate.plans import Plan
 from xcspsolve.translate.relations import Relations
+from xcspsolve.translate.sums import Sums
 
 if TYPE_CHECKING:
     from xcspsolve.translate.flatten import Flattener
     from xcspsolve.translate.hybrid import HybridTables
-    from xcspsolve.translate.objective import Goal
     from xcspsolve.translate.truth import Truth
 
-# Fewer are posted one by one, which spares a small instance an import.
+# Fewer are lowered one by one, which spares a small instance an import.
 MANY_CONSTRAINTS = 128
 
 
-class Translation:
+class Lowering:
+    """Adds the items of an instance to `builder.flat`."""
+
     def __init__(self, instance: Instance, encoding: Encoding, budget: Budget) -> None:
         self.builder = Builder(instance, encoding, budget)
-        self.network: Network = self.builder.network
         self.relations = Relations(self.builder)
         self.intensions = Intensions(self.relations)
-        self._post_constraints(instance)
-        self.builder.constraint = None
-        if len(self.builder.disjunctions) > 5:
-            from xcspsolve.translate.machines import post_machines
-
-            post_machines(self.builder)
-        self.goal: Goal | None = None
+        self.sums = Sums(self.builder, self.intensions)
+        flat = self.builder.flat
+        try:
+            self._post_constraints(instance)
+        except XcspError as error:
+            raise error.locate(instance.path, instance.line_of(flat.source)) from None
         if instance.objective is not None:
             from xcspsolve.translate.objective import post_objective
 
-            self.goal = post_objective(self.flattener, instance.objective)
-        self.relations.pairs.post()
-        if len(self.relations.pairs) > 5:
-            from xcspsolve.translate.cliques import post_cliques
-
-            post_cliques(self.builder, self.relations.pairs)
-        self.network.close()
-        self.intensions.forget_plans()
+            flat.source = OBJECTIVE
+            flat.goal = post_objective(self.flattener, instance.objective, MANY_CONSTRAINTS)
 
     @cached_property
     def flattener(self) -> "Flattener":
         from xcspsolve.translate.flatten import Flattener
 
-        return Flattener(self.intensions)
+        return Flattener(self.intensions, self.sums)
 
     @cached_property
     def _truth(self) -> "Truth":
@@ -69,37 +65,27 @@ class Translation:
 
     def _post_constraints(self, instance: Instance) -> None:
         b = self.builder
+        if len(instance.constraints) >= MANY_CONSTRAINTS:
+            from xcspsolve.translate.repeats import Repeats
 
-        def post(position: int) -> Plan | None:
-            constraint = instance.constraints[position]
-            if not position % 64:
-                b.budget.check()
+            Repeats(b, self.sums).post_all(tuple(instance.constraints), self._post, True)
+            return
+        for position, constraint in enumerate(instance.constraints):
+            b.budget.check()
+            b.flat.source = position
             if not b.encoding.reformulate:
-                b.constraint = self.network.add_constraint([x.index for x in c.scope_of(constraint)])
-            try:
-                return self._post(constraint)
-            except XcspError as error:
-                raise error.locate(instance.path, instance.line_of(position)) from None
+                b.add(Kind.SCOPE, c.scope_of(constraint))
+            self._post(constraint)
 
-        if len(instance.constraints) < MANY_CONSTRAINTS:
-            for position in range(len(instance.constraints)):
-                post(position)
-        else:
-            from xcspsolve.translate.repeats import post_all
-
-            post_all(b, tuple(instance.constraints), post)
-
-    def _post(self, k: c.Constraint) -> Plan | None:
-        """Returns the plan, if following one was all that it did."""
+    def _post(self, k: c.Constraint) -> None:
         if type(k) is c.Intension:
-            if plan := self.intensions.post(k.predicate, k.arguments):
-                return plan
-            self.flattener.require(substitute(k.predicate, k.arguments))
+            if not self.intensions.try_post(k.predicate, k.arguments):
+                self.flattener.require(substitute(k.predicate, k.arguments))
         elif type(k) is c.Extension:
             scope = [term if type(term) is Variable else self.flattener.variable(term) for term in k.terms]
-            plan = self.relations.post_table(scope, k.table, k.supports)
-            if tuple(scope) == k.terms and all(map(self.builder.is_enumerated, scope)):
-                return plan
+            self.relations.post_table(scope, k.table, k.supports)
+        elif type(k) is c.Sum and self.sums.try_sum(k):
+            pass
         elif type(k) is c.Membership:
             self.flattener.meet(k.term, k.condition)
         elif type(k) is c.HybridExtension:
@@ -123,4 +109,23 @@ class Translation:
             for term in c.terms_of(k):
                 self.flattener.require_defined(term)
             poster_of(type(k))(self.flattener, k)
-        return None
+
+
+class Translation:
+    """An instance's flat model, and a first network of it."""
+
+    def __init__(
+        self, instance: Instance, encoding: Encoding, budget: Budget, lowering: type[Lowering] = Lowering
+    ) -> None:
+        self.encoding = encoding
+        self.flat = lowering(instance, encoding, budget).builder.flat
+        if encoding.reformulate:
+            presolve(self.flat, encoding.any_solution)
+        self.goal = self.flat.goal
+        # A reviser looks at the domains as they were when its constraint was stated, which only a new store shows it.
+        in_place = encoding.reformulate or self.flat.count(Kind.PROPAGATOR)
+        self.network = load_in_place(self.flat, encoding.reformulate) if in_place else self.load()
+
+    def load(self, spares: int = 0, spare_span: int = 0) -> Network:
+        """Another network, with so many more variables from 0 to `spare_span` that nothing constrains yet."""
+        return load(self.flat, self.encoding.reformulate, spares, spare_span)

@@ -1,15 +1,26 @@
-"""The network under construction: its variables, and the posting of propagators."""
+"""The flat model under construction, as the lowering of a constraint sees it.
 
-from typing import NamedTuple
+`repeats.py` copies what was built for one constraint onto the variables of a similar one. So a lowering may depend
+only on the constraint, on the initial domains of its variables, and on what it learns here: from `bounds`, `precedes`,
+and the mappings `variables` and `literals`. Each of those notes that it was asked.
+"""
 
-from xcspsolve.engine.network import Network
-from xcspsolve.engine.propagator import Propagator
-from xcspsolve.engine.store import Store
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import cython
+from cython.cimports.xcspsolve.flat.model import FlatModel
+from cython.cimports.xcspsolve.model.expression import Call, Variable
+from cython.cimports.xcspsolve.translate.known import Known
+
+from xcspsolve.flat.items import Kind, Rule
+from xcspsolve.flat.literal import NE, Literal, negated
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
+from xcspsolve.translate.known import Column
 
 # Larger domains keep only their bounds, unless they are mostly holes.
 ENUMERATED = 1 << 12
@@ -22,7 +33,6 @@ class Encoding(NamedTuple):
 
     With `any_solution`, it is enough that some solution survives. With `exact`, an expression that could overflow is
     evaluated slowly instead of refused. If the search `learns`, some globals give way to decompositions.
-    An objective gets so many `spares`, variables from 0 to `spare_span` that nothing constrains yet.
     """
 
     ac: str = "bit"
@@ -32,105 +42,154 @@ class Encoding(NamedTuple):
     any_solution: bool = False
     exact: bool = False
     learns: bool = False
-    spares: int = 0
-    spare_span: int = 0
 
 
+@cython.final
+@cython.cclass
 class Builder:
-    def __init__(self, instance: Instance, encoding: Encoding, budget: Budget) -> None:
-        self.encoding = encoding
-        self.budget = budget
-        self.store = Store(budget)
-        self.network = Network(self.store, len(instance.variables))
-        self.variables: list[Variable] = []
-        # By variable: equal for equal initial domains, and -1 for an interval.
-        self.layouts: list[int] = []
-        # When the file's constraints are kept as stated, the one being posted.
-        self.constraint: int | None = None
-        # Linear equations that are enforced as tables, each as its (coefficient, variable) pairs and its total.
-        self.equations: list[tuple[list[tuple[int, int]], int]] = []
-        # The pairs of tasks that are apart, as `post_disjunction` takes them, and the origins of each noOverlap.
-        self.disjunctions: dict[tuple[int, int, int, int], None] = {}
-        self.machines: list[frozenset[int]] = []
-        self._layout_numbers: dict[Domain, int] = {}
-        self._constants: dict[int, Variable] = {}
-        largest = ENUMERATED if encoding.reformulate else ENUMERATED_AS_STATED
-        for x in instance.variables:
-            self._add(x, largest)
-            if not x.index % 1024:
-                budget.check()
-        for x in instance.variables:
-            if self.layouts[x.index] < 0 and len(x.domain.ranges) > 1:
-                self.restrict(x, x.domain)
+    """`variables` and `literals` have what stands for the value, and for the truth, of each expression so far."""
 
-    def _add(self, x: Variable, largest: int) -> Variable:
-        domain = x.domain
+    def __init__(self, instance: Instance, encoding: Encoding, budget: Budget) -> None:
+        self.encoding, self.budget = encoding, budget
+        self.flat = FlatModel(instance.variables, budget)
+        # Relations are made on it. Its current domains are read only through `bounds`.
+        self.store = self.flat.store
+        self.known = Known(self.flat)
+        self.variables, self.literals = Column(self.known, False), Column(self.known, True)
+        self.has_read_bounds = False
+        # While it is a list, it gains the lesser and the greater of each two variables whose order matters.
+        self.orders: list = None  # type: ignore[assignment]
+        largest = ENUMERATED if encoding.reformulate else ENUMERATED_AS_STATED
+        x: Variable
+        domain = layout = None
+        with_holes = []
+        has_holes: cython.bint = False
+        for x in instance.variables:
+            if x.domain is not domain:
+                domain, layout = x.domain, self._layout_of(x.domain, largest)
+                has_holes = len(domain.ranges) > 1 and not _is_enumerated(domain, largest)
+            self.flat.add_variable(layout)
+            if has_holes:
+                with_holes.append(x)
+            if not x.index % 4096:
+                budget.check()
+        for x in with_holes:
+            self.restrict(x, x.domain)
+
+    def _layout_of(self, domain: Domain, largest: int) -> int:
         if not domain.size:
             self.fail()
             domain = Domain.of([0])
-            x = Variable(x.index, x.name, domain)
-        if domain.size <= max(largest, 1) or (largest and domain.size <= VALUES_PER_RANGE * len(domain.ranges)):
-            self.store.add_enumerated(domain)
-            self.layouts.append(self._layout_numbers.setdefault(domain, len(self._layout_numbers)))
-        else:
-            self.store.add_interval(domain.min, domain.max)
-            self.layouts.append(-1)
-        self.variables.append(x)
-        return x
+        return self.flat.layout_of(domain, _is_enumerated(domain, largest))
 
     def new(self, domain: Domain, largest: int | None = None) -> Variable:
-        """An auxiliary variable. What is posted on it must make it a function of the declared ones."""
+        """An auxiliary variable. What is added on it must make it a function of the declared ones."""
         if domain.size:
             require_magnitude(domain.min, domain.max)
-        x = Variable(len(self.variables), f"#{len(self.variables)}", domain)
-        return self._add(x, ENUMERATED if largest is None else largest)
+        layout = self._layout_of(domain, ENUMERATED if largest is None else largest)
+        return self.flat.variable(self.flat.add_variable(layout))
 
     def between(self, low: int, high: int) -> Variable:
         return self.new(Domain.between(low, high))
 
-    def constant(self, value: int) -> Variable:
-        if value not in self._constants:
-            self._constants[value] = self.between(value, value)
-        return self._constants[value]
+    def constant(self, value: Any) -> Variable:
+        key = Call("constant", int(value))
+        if (x := self.variables.get(key)) is None:
+            x = self.variables[key] = self.between(int(value), int(value))
+        return x
+
+    def variable(self, index: cython.int) -> Variable:
+        return self.flat.variable(index)
 
     def bounds(self, x: Variable) -> tuple[int, int]:
-        return self.store.bounds(x.index)
+        self.has_read_bounds = True
+        domain = self.flat.store.find(x.index)
+        return domain.min, domain.max
+
+    def precedes(self, x: Variable, y: Variable) -> bool:
+        """Whether x has the lesser index. The two differ."""
+        if self.orders is not None:
+            self.orders.append((min(x.index, y.index), max(x.index, y.index)))
+        return x.index < y.index
 
     def is_enumerated(self, x: Variable) -> bool:
-        return self.layouts[x.index] >= 0
+        return self.flat.store.find(x.index).words > 0
 
     def enumerated(self, x: Variable, values: Domain) -> Variable:
         """Restricts x to `values`, and returns it or an equal variable that can lose inner values."""
         self.restrict(x, values)
         if self.is_enumerated(x):
             return x
-        from xcspsolve.engine.propagators.equal import Equal
-
         twin = self.new(values & x.domain, values.size + 1)
-        self.post(Equal(self.store, twin.index, x.index, 0))
+        self.flat.add(Kind.EQUATION, [twin.index, x.index], [0, 1, -1])
+        self.flat.define(twin.index)
         return twin
 
     def restrict(self, x: Variable, values: Domain) -> None:
-        self.store.restrict(x.index, values)
-        if not self.is_enumerated(x) and len(values.ranges) > 1:
-            from xcspsolve.engine.propagators.membership import Member
-
-            self.post(Member(self.store, x.index, values))
+        self.flat.add(Kind.MEMBER, [x.index], (), values)
 
     def exclude(self, x: Variable, values: Domain) -> None:
         self.restrict(x, values.complement(*self.bounds(x)))
 
     def fail(self) -> None:
-        self.store.refute()
+        self.flat.add(Kind.CLAUSE, ())
 
-    def constraint_on(self, scope: list[int]) -> int:
-        return self.network.add_constraint(scope) if self.constraint is None else self.constraint
+    def impose(self, literal: Any) -> None:
+        """Takes a Literal, True or False."""
+        if literal is False:
+            self.fail()
+        elif literal is not True and literal.op == NE:
+            self.exclude(self.flat.variable(literal.x), Domain.of([literal.value]))
+        elif literal is not True:
+            self.flat.add(Kind.CLAUSE, [literal.x], literal[1:])
 
-    def post(self, propagator: Propagator) -> None:
-        self.network.add_propagator(propagator, self.constraint_on(propagator.scope()))
-        if not len(self.network.propagators) % 64:
+    def clause(self, literals: Iterable[Literal | bool], head: Any = True) -> None:
+        """Adds head ⇔ some literal holds."""
+        undecided = dict.fromkeys([literal for literal in literals if literal is not False])
+        if True in undecided or not undecided:
+            self.impose(head if undecided else negated(head))
+        elif head is False or (head is True and len(undecided) == 1):
+            for literal in undecided:
+                self.impose(literal if head else negated(literal))
+        else:
+            proper: list = list(undecided)
+            numbers = [number for literal in proper for number in literal[1:]]
+            self.flat.add(Kind.CLAUSE, [literal.x for literal in proper], numbers, None, head)
+
+    def add(
+        self,
+        kind: Kind,
+        inputs: Sequence[Variable],
+        numbers: Sequence[int] = (),
+        data: Any = None,
+        results: Sequence[Variable] = (),
+        head: Any = True,
+    ) -> None:
+        """An item whose scope is the inputs and then the `results`, which it makes functions of the inputs."""
+        number = self.flat.add(kind, indexes([*inputs, *results]), numbers, data, head)
+        for x in results:
+            self.flat.define(x.index)
+        if not number % 64:
             self.budget.check()
 
+    def post(self, propagator: Any) -> None:
+        """Adds a propagator that was made on `store`. Subsolvers that need a copy of the network are then left out."""
+        self.flat.add(Kind.PROPAGATOR, propagator.scope(), (), propagator)
 
-def indexes(variables: list[Variable]) -> list[int]:
+
+@contextmanager
+def implied(b: Builder) -> Iterator[None]:
+    """What is added meanwhile follows from the other items of its constraint."""
+    outer, b.flat.rule = b.flat.rule, Rule.IMPLIED
+    try:
+        yield
+    finally:
+        b.flat.rule = outer
+
+
+def _is_enumerated(domain: Domain, largest: int) -> bool:
+    return domain.size <= max(largest, 1) or bool(largest and domain.size <= VALUES_PER_RANGE * len(domain.ranges))
+
+
+def indexes(variables: Iterable[Variable]) -> list[int]:
     return [x.index for x in variables]

@@ -1,14 +1,14 @@
 """Constraints that connect a list with an index or a value."""
 
+from xcspsolve.flat.items import Kind
+from xcspsolve.flat.literal import Literal, negated
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
 from xcspsolve.model.table import Table
-from xcspsolve.translate.builder import indexes
 from xcspsolve.translate.comparing import post_all_different
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.functions import union_of
-from xcspsolve.translate.literal import Literal, negated
 
 
 def meets(f: Flattener, term: Term, condition: c.Condition) -> Literal | bool:
@@ -20,17 +20,15 @@ def meets(f: Flattener, term: Term, condition: c.Condition) -> Literal | bool:
 
 
 def post_element(f: Flattener, terms: c.Terms, index: Variable, start: int, condition: c.Condition) -> None:
-    from xcspsolve.engine.propagators.element import Element
-
     index = f.b.enumerated(index, Domain.between(start, start + len(terms) - 1))
     constants = [term for term in terms if isinstance(term, int)]
     if len(constants) == len(terms):
         result = f.result(condition, Domain.of(constants))
-        f.relations.post_table([index, result], Table.of(2, enumerate(constants, start)), True)
+        f.relations.post_table([index, result], Table.of(2, enumerate(constants, start)), True, defines=True)
         return
     xs = f.variables(terms)
     result = f.result(condition, union_of(xs))
-    f.b.post(Element(f.b.store, indexes(xs), index.index, start, result.index))
+    f.b.add(Kind.ELEMENT, [*xs, index], [start], results=[result])
 
 
 def element(f: Flattener, k: c.Element) -> None:
@@ -92,14 +90,12 @@ def _permutation(f: Flattener, terms: c.Terms, start: int, count: int) -> list[V
 
 
 def channel(f: Flattener, k: c.Channel) -> None:
-    from xcspsolve.engine.propagators.permutations import Inverse
-
     xs = _permutation(f, k.first, k.second_start, len(k.second))
     ys = f.variables(k.second)
     if len(xs) == len(ys):
         ys = [f.b.enumerated(y, Domain.between(k.first_start, k.first_start + len(xs) - 1)) for y in ys]
     if xs:
-        f.b.post(Inverse(f.b.store, indexes(xs), k.first_start, indexes(ys), k.second_start))
+        f.b.add(Kind.INVERSE, xs + ys, [len(xs), k.first_start, k.second_start])
 
 
 def channel_value(f: Flattener, k: c.ChannelValue) -> None:
@@ -109,12 +105,10 @@ def channel_value(f: Flattener, k: c.ChannelValue) -> None:
 
 
 def circuit(f: Flattener, k: c.Circuit) -> None:
-    from xcspsolve.engine.propagators.permutations import Circuit
-
     xs = _permutation(f, k.terms, k.start, len(k.terms))
     if len(xs) < 2:
         f.b.fail()
         return
-    f.b.post(Circuit(f.b.store, indexes(xs), k.start))
+    f.b.add(Kind.CIRCUIT, xs, [k.start])
     if k.size is not None:
         f.require(Call("eq", Call("add", *[Call("ne", x, i) for i, x in enumerate(xs, k.start)]), k.size))

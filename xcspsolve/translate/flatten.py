@@ -1,21 +1,20 @@
-"""Decomposes expressions into primitive propagators, joined by auxiliary variables.
+"""Decomposes expressions into the items of a flat model, joined by auxiliary variables.
 
 Each auxiliary variable is a function of the declared ones, so a solution is still counted once.
 Public methods take terms as the file writes them; the others take normal ones.
 """
 
 from collections.abc import Iterable
-from math import prod
 
-from xcspsolve.engine.propagators.clause import Clause
+from xcspsolve.flat.items import Kind
+from xcspsolve.flat.literal import EQ, NE, Literal, negated
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
 from xcspsolve.translate import functions
-from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
-from xcspsolve.translate.literal import EQ, NE, Literal, negated
+from xcspsolve.translate.intension import Intensions
 from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
-from xcspsolve.translate.sums import Comparison, Form, impose, means_one, post_comparison, post_disjunction
+from xcspsolve.translate.sums import Form, Sums, is_plain_sum, means_one, post_disjunction
 
 _COMPARISONS = ("eq", "ne", "lt", "le")
 _OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
@@ -44,14 +43,12 @@ def _unfolded(term: Term) -> Term:
 
 
 class Flattener:
-    def __init__(self, intensions: Intensions) -> None:
-        self.intensions = intensions
+    def __init__(self, intensions: Intensions, sums: Sums) -> None:
+        self.intensions, self.sums = intensions, sums
         self.relations = intensions.relations
         self.b = intensions.b
-        self._guards: set[Term] = set()
-        self.divisions: dict[tuple[Variable, Variable], tuple[Variable, Variable]] = {}
-        self._variables: dict[Term | Literal | tuple, Variable] = {}
-        self._literals: dict[Term | Comparison, Literal | bool] = {}
+        self.clause = self.b.clause
+        self._variables, self._literals = self.b.variables, self.b.literals
 
     def require(self, term: Term) -> None:
         self._post(self._within_64_bits(as_condition(term)))
@@ -88,23 +85,12 @@ class Flattener:
         self.meet(x, condition)
         return x
 
-    def clause(self, literals: Iterable[Literal | bool], head: Literal | bool = True) -> None:
-        """Posts head ⇔ some literal holds."""
-        undecided = dict.fromkeys(literal for literal in literals if literal is not False)
-        if True in undecided or not undecided:
-            impose(self.b, head if undecided else negated(head))
-        elif head is False or (head is True and len(undecided) == 1):
-            for literal in undecided:
-                impose(self.b, literal if head else negated(literal))
-        else:
-            self.b.post(Clause(self.b.store, list(undecided), None if head is True else head))
-
     def _defined(self, term: Term, valued: bool = True) -> Term:
         if type(term) is not Call:
             return term
-        value, defined = normalise(term)
-        if defined != 1 and defined not in self._guards:
-            self._guards.add(defined)
+        value, defined = (term, 1) if is_plain_sum(term) else normalise(term)
+        if defined != 1 and (guard := Call("guard", defined)) not in self._literals:
+            self._literals[guard] = True
             self._post(self._within_64_bits(defined))
         return self._within_64_bits(value) if valued else value
 
@@ -113,7 +99,7 @@ class Flattener:
             return term
         from xcspsolve.translate.overflowing_terms import within_64_bits
 
-        return within_64_bits(self.b, term, self._variables)
+        return within_64_bits(self.b, term)
 
     def _post(self, term: Term) -> None:
         term = _unfolded(term)
@@ -139,7 +125,7 @@ class Flattener:
             case Call(op=op, args=[a, b]) if op in _COMPARISONS:
                 self._compare(op, a, b, True)
             case _:
-                impose(self.b, self._literal(term))
+                self.b.impose(self._literal(term))
 
     def _post_disjunction(self, term: Call) -> bool:
         """Recognises `x + k <= y or y + l <= x`."""
@@ -181,29 +167,16 @@ class Flattener:
             self._reify(a, self._literal(b))
 
     def _form(self, term: Term) -> Form:
-        form = Form()
-        self._accumulate(form, term, 1)
+        form = Form(self.b)
+        form.accumulate(term, 1, self._accumulate_other)
         return form
 
-    def _accumulate(self, form: Form, term: Term, a: int) -> None:
-        if isinstance(term, int):
-            form.constant += a * term
-        elif type(term) is Call and term.op in ("add", "sub"):
-            for i, arg in enumerate(term.args):
-                self._accumulate(form, arg, -a if i and term.op == "sub" else a)
-        elif type(term) is Call and term.op == "mul" and any(isinstance(arg, int) for arg in term.args):
-            a *= prod([arg for arg in term.args if isinstance(arg, int)])
-            factors = [arg for arg in term.args if not isinstance(arg, int)]
-            self._accumulate(form, Call("mul", *factors) if len(factors) > 1 else factors[0], a)
-        elif is_boolean(term):
+    def _accumulate_other(self, form: Form, term: Term, a: int) -> None:
+        """For a term that is not linear."""
+        if is_boolean(term):
             self._accumulate_literal(form, self._literal(term), a)
         elif a:
-            x = self._variable(term)
-            low, high = self.b.bounds(x)
-            if low == high:
-                form.constant += a * low
-            else:
-                form.add(x, a)
+            form.accumulate(self._variable(term), a)
 
     def _accumulate_literal(self, form: Form, literal: Literal | bool, a: int) -> None:
         if isinstance(literal, bool):
@@ -211,46 +184,19 @@ class Flattener:
             return
         one = means_one(self.b, literal)
         if one is not None:
-            x = self.b.variables[literal.x]
+            x = self.b.variable(literal.x)
         else:
             one, positive = not literal.op & 1, literal._replace(op=literal.op & 2)
-            if positive not in self._variables:
-                self._variables[positive] = self.b.between(0, 1)
-                self.clause([positive], Literal(self._variables[positive].index, EQ, 1))
-            x = self._variables[positive]
+            key = Call("literal", self.b.variable(positive.x), positive.op, positive.value)
+            if (x := self._variables.get(key)) is None:
+                x = self._variables[key] = self.b.between(0, 1)
+                self.clause([positive], Literal(x.index, EQ, 1))
         form.add(x, a if one else -a)
         form.constant += 0 if one else a
 
     def _compare(self, op: str, a: Term, b: Term, head: Literal | bool | None) -> Literal | bool:
         """Posts head ⇔ a op b. With no head, finds or makes one."""
-        outcome = self._form(Call("sub", a, b)).compared(self.b, op)
-        if isinstance(outcome, Literal | bool):
-            literal = outcome
-        else:
-            comparison, positive = outcome
-            if comparison not in self._literals:
-                own = self.new_literal() if head is None else head if positive else negated(head)
-                self._literals[comparison] = own
-                if own is not True or not self._tabulate_equation(comparison):
-                    post_comparison(self.b, comparison, own)
-            literal = self._literals[comparison] if positive else negated(self._literals[comparison])
-        if head is not None and head != literal:
-            self.clause([literal], head)
-        return literal
-
-    def _tabulate_equation(self, comparison: Comparison) -> bool:
-        """Bounds miss the holes that a short equation makes, so a small one becomes a table."""
-        terms, equality, k = comparison
-        if (
-            not equality
-            or len(terms) > 3
-            or ([a for a, _ in terms] == [1, -1] and terms[0][1].domain.size > SMALL_DOMAIN)
-        ):
-            return False
-        tabulated = self.intensions.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for a, x in terms]), k))
-        if tabulated and len(terms) > 2:
-            self.b.equations.append(([(a, x.index) for a, x in terms], k))
-        return tabulated
+        return self.sums.compare(self._form(Call("sub", a, b)), op, head)
 
     def new_literal(self) -> Literal:
         return Literal(self.b.between(0, 1).index, EQ, 1)
@@ -262,11 +208,10 @@ class Flattener:
             return negated(self._literal(term.args[0]))
         if not is_boolean(term):
             return Literal(self._variable(term).index, NE, 0)
-        if term not in self._literals:
-            self._reify(term, None)
-        return self._literals[term]
+        known = self._literals.get(term)
+        return self._reify(term, None) if known is None else known
 
-    def _reify(self, term: Term, head: Literal | bool | None) -> None:
+    def _reify(self, term: Term, head: Literal | bool | None) -> Literal | bool:
         match _unfolded(term):
             case Call(op=op, args=[a, b]) if op in _COMPARISONS:
                 head = self._compare(op, a, b, head)
@@ -286,26 +231,25 @@ class Flattener:
                     self.clause([literal], head)
                 head = literal
         self._literals[term] = head
+        return head
 
     def member(self, x: Variable, values: Domain, head: Literal | bool | None = None) -> Literal | bool:
         """Posts head ⇔ x is among the values. With no head, makes one."""
-        from xcspsolve.engine.propagators.membership import Member
-
         head = self.new_literal() if head is None else head
         if isinstance(head, bool):
             (self.b.restrict if head else self.b.exclude)(x, values)
         else:
-            self.b.post(Member(self.b.store, x.index, values, head))
+            self.b.add(Kind.MEMBER, [x], data=values, head=head)
         return head
 
     def _variable(self, term: Term) -> Variable:
         if type(term) is Variable:
-            return self.b.variables[term.index]
+            return self.b.variable(term.index)
         if isinstance(term, int):
             return self.b.constant(term)
-        if term not in self._variables:
-            self._variables[term] = self._define(term, None)
-        return self._variables[term]
+        if (x := self._variables.get(term)) is None:
+            x = self._variables[term] = self._define(term, None)
+        return x
 
     def _define(self, term: Term, target: Variable | None) -> Variable:
         """A variable equal to the term: `target`, or one found or made."""
@@ -322,15 +266,17 @@ class Flattener:
         return x
 
     def _variable_of_form(self, form: Form, target: Variable | None) -> Variable:
-        terms = [Call("mul", a, x) for x, a in form.terms.items()]
+        terms = form.terms
         if not terms:
             return self.b.constant(form.constant)
-        if list(form.terms.values()) == [1] and not form.constant:
-            return next(iter(form.terms))
-        if target is None and len(terms) == 1:
-            ((x, a),) = form.terms.items()
-            if self.b.is_enumerated(x) and abs(a) > 1:
+        if len(terms) == 1:
+            ((x, a),) = terms.items()
+            if a == 1 and not form.constant:
+                return x
+            if target is None and self.b.is_enumerated(x) and abs(a) > 1:
                 target = self.b.new(Domain.of([a * value + form.constant for value in x.domain]), x.domain.size)
-        target = target or self.b.between(*form.bounds(self.b))
-        self._compare("eq", Call("add", *terms, form.constant), target, True)
+        target = target or self.b.between(*form.bounds())
+        form.fold_fixed()
+        form.accumulate(target, -1)
+        self.sums.compare(form, "eq", True)
         return target

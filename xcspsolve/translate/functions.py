@@ -2,17 +2,17 @@
 
 from typing import Protocol
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
-from xcspsolve.translate.builder import Builder, indexes
+from xcspsolve.translate.builder import Builder
 
 
 class Decomposer(Protocol):
     """What a definition needs of its caller: a function is sometimes defined through other terms."""
 
     b: Builder
-    divisions: dict[tuple[Variable, Variable], tuple[Variable, Variable]]
 
     def variable(self, term: Term) -> Variable: ...
 
@@ -22,10 +22,10 @@ class Decomposer(Protocol):
 def define(f: Decomposer, op: str, args: list[Variable], target: Variable | None) -> Variable:
     """Uses `target` as the result if it can. Where the function is undefined, the result is some fixed value."""
     if op in ("div", "mod"):
-        x, y = args
-        if (x, y) not in f.divisions:
-            f.divisions[x, y] = _quotient_and_remainder(f, x, y)
-        return f.divisions[x, y][op == "mod"]
+        known, quotient, remainder = f.b.variables, Call("quotient", *args), Call("remainder", *args)
+        if quotient not in known:
+            known[quotient], known[remainder] = _quotient_and_remainder(f, *args)
+        return known[remainder if op == "mod" else quotient]
     if op in ("min", "max"):
         return _extremum(f, args, op == "max", target)
     if op == "if":
@@ -46,58 +46,48 @@ def _result(f: Decomposer, low: int, high: int, target: Variable | None) -> Vari
 
 
 def _times(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.engine.propagators.arithmetic import Times
-
     if x is y:
         return _power(f, x, f.b.constant(2), target)
     corners = [a * b for a in f.b.bounds(x) for b in f.b.bounds(y)]
     z = _result(f, min(corners), max(corners), target)
-    f.b.post(Times(f.b.store, x.index, y.index, z.index))
+    f.b.add(Kind.PRODUCT, [x, y], results=[z])
     return z
 
 
 def _absolute(f: Decomposer, x: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.engine.propagators.arithmetic import Absolute
-
     low, high = f.b.bounds(x)
     if low >= 0:
         return x
     z = _result(f, max(0, -high), max(high, -low), target)
-    f.b.post(Absolute(f.b.store, x.index, z.index))
+    f.b.add(Kind.ABSOLUTE, [x], results=[z])
     return z
 
 
 def _power(f: Decomposer, x: Variable, y: Variable, target: Variable | None) -> Variable:
-    from xcspsolve.engine.propagators.arithmetic import Power
-
     least, most = f.b.bounds(y)
     if least == most and least % 2 == 0:
         x = f.variable(Call("abs", x))
     low, high = f.b.bounds(x)
     size = max(1, -low, high) ** min(max(most, 0), 64)
     z = _result(f, -size if low < 0 else 0, size, target)
-    f.b.post(Power(f.b.store, x.index, y.index, z.index))
+    f.b.add(Kind.POWER, [x, y], results=[z])
     return z
 
 
 def _extremum(f: Decomposer, xs: list[Variable], greatest: bool, target: Variable | None) -> Variable:
-    from xcspsolve.engine.propagators.extremum import Extremum
-
     lows, highs = zip(*map(f.b.bounds, xs))
     pick = max if greatest else min
     z = _result(f, pick(lows), pick(highs), target)
-    f.b.post(Extremum(f.b.store, indexes(xs), z.index, greatest))
+    f.b.add(Kind.MAXIMUM if greatest else Kind.MINIMUM, list(dict.fromkeys(xs)), results=[z])
     return z
 
 
 def _choice(
     f: Decomposer, condition: Variable, then: Variable, otherwise: Variable, target: Variable | None
 ) -> Variable:
-    from xcspsolve.engine.propagators.element import Element
-
     z = target or f.b.new(union_of([then, otherwise]))
     index = f.b.enumerated(condition, Domain.between(0, 1))
-    f.b.post(Element(f.b.store, [otherwise.index, then.index], index.index, 0, z.index))
+    f.b.add(Kind.ELEMENT, [otherwise, then, index], [0], results=[z])
     return z
 
 
@@ -118,11 +108,9 @@ def _quotient_and_remainder(f: Decomposer, x: Variable, y: Variable) -> tuple[Va
     r = f.b.between(max(-span, min(low, 0)), min(span, max(high, 0)))
     product: Term = Call("mul", q, divisor)
     if not isinstance(divisor, int):
-        from xcspsolve.engine.propagators.arithmetic import Times
-
         # It lies between 0 and x, whatever the bounds of its factors suggest.
         product = f.b.between(min(low, 0), max(high, 0))
-        f.b.post(Times(f.b.store, q.index, f.variable(divisor).index, product.index))
+        f.b.add(Kind.PRODUCT, [q, f.variable(divisor)], results=[product])
     f.require(Call("eq", x, Call("add", product, r)))
     f.require(Call("lt", Call("abs", r), Call("abs", divisor)))
     f.require(Call("or", Call("lt", x, 0), Call("ge", r, 0)))

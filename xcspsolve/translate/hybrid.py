@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from math import prod
 
+from xcspsolve.flat.literal import Literal, negated
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Parameter, Variable, subterms
@@ -11,7 +12,6 @@ from xcspsolve.model.expression_value import BINARY, function_of
 from xcspsolve.model.table import Table
 from xcspsolve.translate import relations
 from xcspsolve.translate.flatten import Flattener
-from xcspsolve.translate.literal import Literal, negated
 from xcspsolve.translate.truth import every, restrictions
 
 # The most literals in the clauses that find each value of a column its tuples.

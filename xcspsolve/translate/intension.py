@@ -8,9 +8,8 @@ from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Parameter, Term, Variable, subterms, variables_of
 from xcspsolve.model.table import Table
-from xcspsolve.translate.plans import Plan
 from xcspsolve.translate.program import compile_program
-from xcspsolve.translate.relations import Relations
+from xcspsolve.translate.relations import Plan, Relations
 
 # Up to this size a bit matrix beats any dedicated propagator.
 SMALL_DOMAIN = 64
@@ -48,20 +47,17 @@ class Intensions:
 
     def try_post(self, template: Term, arguments: Sequence[Term], structured: bool = True) -> bool:
         """False if the predicate should be decomposed. If `structured`, dedicated propagators get their turn first."""
-        return self.post(template, arguments, structured) is not None
-
-    def post(self, template: Term, arguments: Sequence[Term], structured: bool = True) -> Plan | None:
-        """Returns the plan that it followed, if there is one."""
-        layouts = self.b.layouts
+        flat = self.b.flat
         scope: list[int] = []
         key: list[Any] = [template, structured]
         for term in arguments:
             if type(term) is Variable:
+                layout = flat.layout(term.index)
                 if term.index not in scope:
-                    if layouts[term.index] < 0 or (len(scope) > 64 and self.b.encoding.ac == "bit"):
-                        return None
+                    if layout < 0 or (len(scope) > 64 and self.b.encoding.ac == "bit"):
+                        return False
                     scope.append(term.index)
-                key.append((scope.index(term.index), layouts[term.index]))
+                key.append((scope.index(term.index), layout))
             else:
                 key.append(term)
         frozen = tuple(key)
@@ -70,8 +66,8 @@ class Intensions:
             self.b.budget.check()
         plan = self._plans[frozen]
         if plan is not None:
-            plan.post(scope)
-        return plan
+            flat.add(plan.kind, scope, (), plan.data)
+        return plan is not None
 
     def try_tabulate(self, term: Term) -> bool:
         """Posts a normal expression as a bit matrix or a table, if it is small enough."""
@@ -98,34 +94,35 @@ class Intensions:
             return None
         y = self.b.new(Domain.of(results), len(results))
         self.relations.post_table(
-            [self.b.enumerated(scope[0], scope[0].domain), y], Table.of(2, zip(values, results)), True
+            [self.b.enumerated(scope[0], scope[0].domain), y], Table.of(2, zip(values, results)), True, defines=True
         )
         return y
 
-    def forget_plans(self) -> None:
-        """Plans refer back to their makers, and such a cycle would hold a finished run's memory."""
-        self._plans.clear()
-        self.relations.plans.clear()
+    def try_equation(self, terms: dict[Variable, int], k: int) -> bool:
+        """Posts Σ a·x = k as a table if it is small, since bounds miss the holes that a short equation makes."""
+        if list(terms.values()) == [1, -1] and next(iter(terms)).domain.size > SMALL_DOMAIN:
+            return False
+        return self.try_tabulate(Call("eq", Call("add", *[Call("mul", a, x) for x, a in terms.items()]), k))
 
     def _plan(self, template: Term, arguments: Sequence[Term], scope: list[int], structured: bool) -> Plan | None:
         encoding = self.b.encoding
-        sizes = [self.b.variables[x].domain.size for x in scope]
+        sizes = [self.b.variable(x).domain.size for x in scope]
         cells = self.relations.cells(scope)
         if encoding.reformulate and structured and (len(scope) > 2 or (len(scope) == 2 and max(sizes) > SMALL_DOMAIN)):
             tabular = len(scope) == 2 or (len(scope) == 3 and cells <= TERNARY_CELLS)
             if not tabular or self._looks_linear(template):
                 return None
-        if encoding.exact and self.relations.predicate(template, arguments, scope, False).magnitude >= MAGNITUDE:
+        if encoding.exact and self.relations.predicates.of(template, arguments, scope, False).magnitude >= MAGNITUDE:
             return None
         if len(scope) == 1 or cells <= min(BINARY_CELLS if len(scope) == 2 else NARY_CELLS, self._cells_left):
             self._cells_left -= cells
-            bitmap = self.relations.predicate(template, arguments, scope).tabulate()
+            bitmap = self.relations.predicates.of(template, arguments, scope).tabulate()
             if len(scope) > 2 and encoding.ac != "bit":
                 return self.relations.generic_plan(bitmap)
             return self.relations.bitmap_plan(bitmap)
         if encoding.reformulate or (encoding.ac == "bit" and cells // max(sizes) > SEARCHED_CELLS):
             return None
-        return self.relations.generic_plan(self.relations.predicate(template, arguments, scope))
+        return self.relations.generic_plan(self.relations.predicates.of(template, arguments, scope))
 
     def _looks_linear(self, template: Term) -> bool:
         if template not in self._linear:

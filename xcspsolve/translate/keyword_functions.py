@@ -70,7 +70,9 @@ def _takes(xs: list[Variable], values: tuple[int, ...]) -> Term:
 def _listed(f: Flattener, xs: list[Variable], rows: Mapping[tuple[int, ...], int]) -> Variable:
     """A variable that equals rows[t] where the variables are t. Every other tuple is forbidden."""
     result = f.b.new(Domain.of(rows.values()), len(rows))
-    f.relations.post_table([*xs, result], Table.of(len(xs) + 1, [(*t, number) for t, number in rows.items()]), True)
+    f.relations.post_table(
+        [*xs, result], Table.of(len(xs) + 1, [(*t, number) for t, number in rows.items()]), True, defines=True
+    )
     return result
 
 

@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 
-from xcspsolve.engine.propagators.layered import LayeredGraph
+from xcspsolve.flat.items import Diagram, Kind
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
-from xcspsolve.translate.builder import indexes
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.functions import union_of
 
@@ -36,7 +35,7 @@ def regular(f: Flattener, k: c.Regular) -> None:
     if not finals:
         f.b.fail()
     elif xs:
-        f.b.post(LayeredGraph(f.b.store, indexes(xs), layers, nodes, finals))
+        f.b.add(Kind.PATHS, xs, data=Diagram(layers, nodes, finals))
 
 
 def stretch(f: Flattener, k: c.Stretch) -> None:

@@ -7,11 +7,11 @@ from xcspsolve.errors import LimitError
 from xcspsolve.model.constraints import Constraint
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
-from xcspsolve.translate.build import Translation
+from xcspsolve.translate.build import Lowering, Translation
 from xcspsolve.translate.builder import Encoding
 
 
-class _Relaxation(Translation):
+class _Relaxation(Lowering):
     """What can be posted of each constraint. A part of a decomposition loses no solution."""
 
     def _post(self, k: Constraint) -> None:
@@ -21,7 +21,7 @@ class _Relaxation(Translation):
 
 def translate_exactly(instance: Instance, encoding: Encoding, budget: Budget) -> Translation:
     """Narrows the domains by propagation first. What could still overflow is then evaluated in Python's integers."""
-    network = _Relaxation(instance._replace(objective=None), Encoding(exact=True), budget).network
+    network = Translation(instance._replace(objective=None), Encoding(exact=True), budget, _Relaxation).network
     consistent = BitwiseQueue(network).preprocess()
     budget.check()
     if consistent:

@@ -1,10 +1,13 @@
 """Turns a normal expression over parameters into register code."""
 
+from collections.abc import Sequence
 from functools import reduce
 
-from xcspsolve.engine.predicate import OPCODES, Program
+from xcspsolve.engine.predicate import OPCODES, Predicate, Program
 from xcspsolve.engine.store import Store
-from xcspsolve.model.expression import Call, Parameter, Term, subterms
+from xcspsolve.limits import require_magnitude
+from xcspsolve.model.expression import Call, Parameter, Term, Variable, subterms
+from xcspsolve.translate.normal import as_condition
 
 
 def compile_program(store: Store, condition: Term, parameters: int) -> Program:
@@ -40,3 +43,23 @@ def compile_program(store: Store, condition: Term, parameters: int) -> Program:
     if not steps:
         emit("ne", result, zero)
     return Program(store, parameters, constants, steps)
+
+
+class Predicates:
+    """Compiles each template once."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._programs: dict[tuple[Term, int], Program] = {}
+
+    def of(self, template: Term, arguments: Sequence[Term], scope: list[int], checked: bool = True) -> Predicate:
+        """If `checked`, refuses one whose arithmetic could pass 64 bits."""
+        program = self._programs.get((template, len(arguments)))
+        if program is None:
+            program = compile_program(self.store, as_condition(template), len(arguments))
+            self._programs[template, len(arguments)] = program
+        positions = [scope.index(term.index) if type(term) is Variable else -1 for term in arguments]
+        predicate = Predicate(program, scope, positions, [term if type(term) is int else 0 for term in arguments])
+        if checked:
+            require_magnitude(predicate.magnitude)
+        return predicate

@@ -2,11 +2,12 @@
 
 from itertools import combinations
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable
-from xcspsolve.translate.builder import indexes
+from xcspsolve.translate.builder import implied
 from xcspsolve.translate.connecting import meets
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.functions import union_of
@@ -16,15 +17,11 @@ from xcspsolve.translate.sums import post_disjunction
 ORDERED_TASKS = 60
 # Likewise each way of parting two boxes, if the search can learn about them.
 ORDERED_BOXES = 40
-# Overload checking is quadratic.
-OVERLOAD_TASKS = 500
 # With more possible bins than this, binPacking is stated item by item.
 BINS = 1 << 12
 
 
 def cumulative(f: Flattener, k: c.Cumulative) -> None:
-    from xcspsolve.engine.propagators.cumulative import Cumulative, Overload
-
     origins, lengths, heights = f.variables(k.origins), f.variables(k.lengths), f.variables(k.heights)
     for origin, length, end in zip(origins, lengths, k.ends):
         f.require(Call("eq", Call("add", origin, length), end))
@@ -32,10 +29,7 @@ def cumulative(f: Flattener, k: c.Cumulative) -> None:
     if op in ("le", "lt") and not isinstance(operand, Domain) and all(f.b.bounds(x)[0] >= 0 for x in heights):
         require_magnitude(sum([max(map(abs, f.b.bounds(x))) for x in heights + lengths]))
         limit = f.variable(operand if op == "le" else Call("sub", operand, 1))
-        f.b.post(Cumulative(f.b.store, indexes(origins), indexes(lengths), indexes(heights), limit.index))
-        small = all(max(map(abs, f.b.bounds(x))) < 1 << 24 for x in (*origins, *lengths, *heights, limit))
-        if f.b.encoding.reformulate and small and len(origins) <= OVERLOAD_TASKS:
-            f.b.post(Overload(f.b.store, indexes(origins), indexes(lengths), indexes(heights), limit.index))
+        f.b.add(Kind.CUMULATIVE, [*origins, *lengths, *heights, limit])
         return
     # Any other condition is stated wherever the load can change, and where it is nil.
     ends: list[Term] = [Call("add", origin, length) for origin, length in zip(origins, lengths)]
@@ -46,8 +40,6 @@ def cumulative(f: Flattener, k: c.Cumulative) -> None:
 
 
 def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
-    from xcspsolve.engine.propagators.disjunctive import Boxes, EdgeFinding
-
     b = f.b
     origins, lengths = ([f.variables(row) for row in rows] for rows in (k.origins, k.lengths))
     if len(origins) < 2:
@@ -62,10 +54,10 @@ def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
         for (xs, ps), (ys, qs) in combinations(zip(origins, lengths), 2):
             _some_way_apart(f, xs, ps, ys, qs, k.zero_ignored)
     else:
-        b.post(Boxes(b.store, indexes(flat_origins), indexes(flat_lengths), dimensions, k.zero_ignored))
+        b.add(Kind.BOXES, flat_origins + flat_lengths, [dimensions, k.zero_ignored])
     if dimensions == 1 and len(origins) > 2:
-        b.machines.append(frozenset(indexes(flat_origins)))
-        b.post(EdgeFinding(b.store, indexes(flat_origins), indexes(flat_lengths), b.encoding.reformulate))
+        with implied(b):
+            b.add(Kind.MACHINE, flat_origins + flat_lengths)
     if dimensions == 2 and all(b.bounds(x)[0] >= 0 for x in flat_lengths):
         # A line across the boxes cuts no more of them than fit along it.
         for along, across in ((0, 1), (1, 0)):
@@ -74,7 +66,8 @@ def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
                 b.bounds(origin[across])[1] + b.bounds(size[across])[1] for origin, size in zip(origins, lengths)
             )
             starts, widths, heights = zip(*[(o[along], size[along], size[across]) for o, size in zip(origins, lengths)])
-            cumulative(f, c.Cumulative(starts, widths, heights, c.Condition("le", high - low)))
+            with implied(b):
+                cumulative(f, c.Cumulative(starts, widths, heights, c.Condition("le", high - low)))
 
 
 def _apart(f: Flattener, x: Variable, p: Variable, y: Variable, q: Variable, zero_ignored: bool) -> None:
@@ -94,8 +87,6 @@ def _some_way_apart(
 
 
 def bin_packing(f: Flattener, k: c.BinPacking) -> None:
-    from xcspsolve.engine.propagators.bin_packing import BinPacking
-
     b, items, total = f.b, f.variables(k.items), sum(k.sizes)
     require_magnitude(2 * sum(map(abs, k.sizes)))
 
@@ -126,6 +117,7 @@ def bin_packing(f: Flattener, k: c.BinPacking) -> None:
         for place, condition in enumerate(k.conditions, k.start):
             f.meet(load_of(place), condition)
         return
-    b.post(BinPacking(b.store, indexes(items), k.sizes, indexes(loads), start))
+    b.add(Kind.BIN_PACKING, items, [start, *k.sizes], results=loads)
     covered = start <= places.min and places.max < start + len(loads)
-    f.require(Call("eq" if covered else "le", Call("add", *loads), total))
+    with implied(b):
+        f.require(Call("eq" if covered else "le", Call("add", *loads), total))

@@ -1,15 +1,12 @@
 """Constraints that add or count."""
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable
-from xcspsolve.translate.builder import indexes
-from xcspsolve.translate.comparing import fit_value_sets
+from xcspsolve.model.expression import Call, Variable
+from xcspsolve.translate.builder import implied
 from xcspsolve.translate.flatten import Flattener
-
-
-def weighted_sum(terms: c.Terms, coefficients: c.Terms) -> Term:
-    return Call("add", 0, *[term if a == 1 else Call("mul", a, term) for a, term in zip(coefficients, terms)])
+from xcspsolve.translate.sums import weighted_sum
 
 
 def sum_(f: Flattener, k: c.Sum) -> None:
@@ -22,12 +19,10 @@ def knapsack(f: Flattener, k: c.Knapsack) -> None:
 
 
 def _count(f: Flattener, xs: list[Variable], values: c.Terms, condition: c.Condition) -> Variable:
-    from xcspsolve.engine.propagators.counting import Among
-
     total = f.result(condition, Domain.between(0, len(xs)))
     constants = [value for value in values if isinstance(value, int)]
     if len(constants) == len(values) and all(map(f.b.is_enumerated, xs)):
-        f.b.post(Among(f.b.store, indexes(xs), [x.domain for x in xs], constants, total.index))
+        f.b.add(Kind.AMONG, xs, constants, results=[total])
     else:
         hits = [Call("or", 0, *[Call("eq", x, value) for value in values]) for x in xs]
         f.require(Call("eq", Call("add", 0, *hits), total))
@@ -41,13 +36,11 @@ def count(f: Flattener, k: c.Count) -> None:
 def cardinality(f: Flattener, k: c.Cardinality) -> None:
     xs = f.variables(k.terms)
     values = [value for value in k.values if isinstance(value, int)]
-    constants, domains = Domain.of(values), {f.b.variables[x.index].domain for x in xs}
+    constants, domains = Domain.of(values), {x.domain for x in xs}
     shared = domains.pop() if len(domains) == 1 and f.b.is_enumerated(xs[0]) else Domain()
     if shared.size <= 64 and constants.size == len(k.values) > 2 and constants & shared == constants:
-        from xcspsolve.engine.propagators.counting import Occurrences
-
         totals = [f.result(occurs, Domain.between(0, len(xs))) for occurs in k.occurs]
-        f.b.post(Occurrences(f.b.store, indexes(xs), values, indexes(totals)))
+        f.b.add(Kind.OCCURRENCES, xs, values, results=totals)
     else:
         totals = [_count(f, xs, (value,), occurs) for value, occurs in zip(k.values, k.occurs)]
     if constants.size < len(k.values):
@@ -58,19 +51,12 @@ def cardinality(f: Flattener, k: c.Cardinality) -> None:
         f.b.restrict(x, constants)
     # Each variable takes one value, which the separate counts do not know.
     covered = k.closed or all(domain & constants == domain for domain in {x.domain for x in xs})
-    f.require(Call("eq" if covered else "le", Call("add", 0, *totals), len(xs)))
+    with implied(f.b):
+        f.require(Call("eq" if covered else "le", Call("add", 0, *totals), len(xs)))
 
 
 def post_n_values(f: Flattener, terms: c.Terms, excepted: Domain, total: Variable) -> None:
-    from xcspsolve.engine.propagators.counting import NValues
-
-    xs = list(dict.fromkeys(f.variables(terms)))
-    if xs and fit_value_sets(f.b, xs):
-        f.b.post(NValues(f.b.store, indexes(xs), [x.domain for x in xs], excepted, total.index))
-        return
-    from xcspsolve.engine.propagators.n_values import NValuesOnBounds
-
-    f.b.post(NValuesOnBounds(f.b.store, indexes(xs), excepted, total.index))
+    f.b.add(Kind.N_VALUES, list(dict.fromkeys(f.variables(terms))), data=excepted, results=[total])
 
 
 def n_values(f: Flattener, k: c.NValues) -> None:

@@ -6,7 +6,6 @@ values. `Elimination` finds the Hall sets of one variable, `HallIntervals` those
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy, memset
@@ -45,9 +44,12 @@ class Elimination(Propagator):
         Propagator.__init__(self, store, scope, ON_FIX, CHEAP)
         self.unfixed = self.arity
         self.ranges = len(excepted.ranges)
-        self.lows = store.arena.long_array([low for low, _ in excepted.ranges])
-        self.highs = store.arena.long_array([high for _, high in excepted.ranges])
-        self.idempotent = all(map(store.is_enumerated, scope))
+        if self.ranges:
+            self.lows = store.arena.long_array([low for low, _ in excepted.ranges])
+            self.highs = store.arena.long_array([high for _, high in excepted.ranges])
+        self.idempotent = True
+        for i in range(self.arity):
+            self.idempotent &= self.vars[i].words > 0
         if not self.idempotent:
             self.events = ON_BOUNDS
 
@@ -86,9 +88,6 @@ class Elimination(Propagator):
         e.because(x, EQ, v)
         e.because(y, EQ, v)
         return True
-
-    def linearise(self, rows: Any) -> None:
-        rows.all_different(self.scope(), Domain([(self.lows[i], self.highs[i]) for i in range(self.ranges)]))
 
 
 @cython.final
@@ -171,10 +170,8 @@ class Matching(ValueSets):
     component: p_u64
     scratch: p_u64
 
-    def __init__(
-        self, store: Store, scope: Sequence[int], domains: Sequence[Domain], excepted: Domain, optional: bool
-    ) -> None:
-        ValueSets.__init__(self, store, scope, domains, excepted, optional)
+    def __init__(self, store: Store, scope: Sequence[int], excepted: Domain, optional: bool) -> None:
+        ValueSets.__init__(self, store, scope, len(scope), excepted, optional)
         arena = store.arena
         self.match = arena.ints(self.arity)
         self.owner = arena.ints(self.values)

@@ -1,7 +1,5 @@
 """Non-linear functions on large domains. Division and remainder are decomposed into products and sums."""
 
-from typing import Any
-
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, ceil_div, floor_div, i64
 from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at
@@ -25,6 +23,15 @@ def product(a: i64, b: i64) -> i64:
 def row_of(low: int | None, high: int | None, *terms: tuple[int, int]) -> tuple:
     """A row of `linear_cases`, from (coefficient, variable) pairs that may repeat a variable."""
     return low, {x: sum([a for a, y in terms if y == x]) for _, x in terms}, high
+
+
+def product_rows(store: Store, x: int, y: int, z: int) -> list[tuple]:
+    """What z = x·y implies: (x - a)·(y - b) has a known sign at each corner (a, b) of their bounds."""
+    rows = []
+    for i, a in enumerate(store.bounds(x)):
+        for j, b in enumerate(store.bounds(y)):
+            rows.append(row_of(*((-a * b, None) if i == j else (None, -a * b)), (1, z), (-b, x), (-a, y)))
+    return rows
 
 
 @cython.final
@@ -82,13 +89,7 @@ class Times(Propagator):
         return True
 
     def linear_cases(self) -> list:
-        """(x - a)·(y - b) has a known sign at each corner (a, b)."""
-        x, y, z = self.scope()
-        rows = []
-        for i, a in enumerate(self.store.bounds(x)):
-            for j, b in enumerate(self.store.bounds(y)):
-                rows.append(row_of(*((-a * b, None) if i == j else (None, -a * b)), (1, z), (-b, x), (-a, y)))
-        return [rows]
+        return [product_rows(self.store, *self.scope())]
 
 
 @cython.final
@@ -148,10 +149,6 @@ class Absolute(Propagator):
     def linear_cases(self) -> list:
         x, z = self.scope()
         return [[row_of(0, 0, (1, z), (sign, x)), row_of(0, None, (1, z))] for sign in (1, -1)]
-
-    def linearise(self, rows: Any) -> None:
-        x, z = self.scope()
-        rows.extremum([(1, x), (-1, x)], 1, z)
 
 
 @cython.final

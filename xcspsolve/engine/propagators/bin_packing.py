@@ -1,7 +1,6 @@
 """Items in bins."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64, p_i64
@@ -93,7 +92,3 @@ class BinPacking(Propagator):
         if slack >= 0:
             e.because(load, LE if over else GT, e.high(load) + slack if over else e.low(load) - slack - 1)
         return slack >= 0
-
-    def linearise(self, rows: Any) -> None:
-        scope = self.scope()
-        rows.bin_packing(scope[: self.n], [self.sizes[i] for i in range(self.n)], scope[self.n :], self.start)

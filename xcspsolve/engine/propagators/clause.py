@@ -1,7 +1,6 @@
 """Disjunctions of unary conditions, which carry all the logic of decomposed expressions."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN
@@ -9,7 +8,6 @@ from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, LE, NE, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, CHEAP, Propagator
 from cython.cimports.xcspsolve.engine.store import Store
-from cython.cimports.xcspsolve.engine.triple import triple_or
 
 
 @cython.final
@@ -85,7 +83,3 @@ class Clause(Propagator):
             if not e.cite(self.literals + i, False):
                 return False
         return not self.head or e.cite(self.head, True)
-
-    def linearise(self, rows: Any) -> None:
-        literals = [triple_or(self.literals + i, None) for i in range(self.count)]
-        rows.clause(literals, triple_or(self.head, True))

@@ -5,7 +5,6 @@ that are not zero are visited (Demeulenaere et al., 2016).
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
@@ -66,11 +65,14 @@ class Supports:
                     set_bit(column + rows.row[i] * self.words, self.count)
             self.count += 1
 
-    def by_value(self, scope: list[int]) -> list[dict[int, int]]:
+    def __len__(self) -> int:
+        return self.count
+
+    def by_value(self, store: Store, scope: list[int]) -> list[dict[int, int]]:
         """The bitsets of the values that these variables have left."""
         bitsets: list[dict[int, int]] = [{} for _ in scope]
         for i in range(len(scope)):
-            x = self.store.find(scope[i])
+            x = store.find(scope[i])
             for a in range(x.count):
                 words = cython.cast(cython.p_char, self.bits + (self.first_value[i] + a) * self.words)
                 if test_bit(x.bits, a):
@@ -272,7 +274,3 @@ class CompactTable(Propagator):
             left[remaining], places[remaining] = left[k] & ~dead[k], places[k]
             remaining += left[remaining] != 0
         return remaining
-
-    def linearise(self, rows: Any) -> None:
-        if rows.wants_table(self.scope(), self.supports.count):
-            rows.table(self.scope(), self.supports.by_value(self.scope()))

@@ -1,11 +1,10 @@
 """Counting variables and values."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.engine.bits import ONES, bit, ctz, i64, p_i64, p_u64, popcount, set_bit, test_bit, u64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, index_of, p_Dom, pp_Dom, value_at
+from cython.cimports.xcspsolve.engine.bits import ONES, bit, ctz, i64, p_i64, p_u64, popcount, set_bit, u64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, index_of, p_Dom, pp_Dom, start_alike, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import GT, LE
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
@@ -63,19 +62,15 @@ class Among(Propagator):
     undecided: cython.int  # these come first
     inside: cython.int
 
-    def __init__(
-        self, store: Store, xs: Sequence[int], domains: Sequence[Domain], values: Sequence[int], total: int
-    ) -> None:
+    def __init__(self, store: Store, xs: Sequence[int], values: Sequence[int], total: int) -> None:
         Propagator.__init__(self, store, [*xs, total])
         self.undecided = len(xs)
         self.masks = cython.cast(cython.pointer[p_u64], store.arena.longs(len(xs)))
-        first: dict[Domain, int] = {}
         for i in range(self.undecided):
-            twin: cython.int = first.setdefault(domains[i], i)
-            if twin != i:
-                self.masks[i] = self.masks[twin]
-                continue
             x = self.vars[i]
+            if i and start_alike(x, self.vars[i - 1]):
+                self.masks[i] = self.masks[i - 1]
+                continue
             self.masks[i] = store.arena.words(2 * x.words)
             for value in values:
                 if index_of(x, value) >= 0:
@@ -117,13 +112,6 @@ class Among(Propagator):
     def explain(self, e: Explanation) -> cython.bint:
         return explain_count(e, self.vars, self.arity - 1, self.masks, cython.NULL, self.vars[self.arity - 1])
 
-    def linearise(self, rows: Any) -> None:
-        members = []
-        for i in range(self.arity - 1):
-            x = self.vars[i]
-            members.append((x.id, [value_at(x, a) for a in range(x.count) if test_bit(self.masks[i], a)]))
-        rows.among(members, self.vars[self.arity - 1].id)
-
 
 @cython.final
 @cython.cclass
@@ -137,14 +125,10 @@ class NValues(ValueSets):
     taken: p_u64
     covered: p_u64
     fresh: p_u64
-    left_out: Any
 
-    def __init__(
-        self, store: Store, xs: Sequence[int], domains: Sequence[Domain], excepted: Domain, total: int
-    ) -> None:
-        ValueSets.__init__(self, store, [*xs, total], domains, excepted, False)
+    def __init__(self, store: Store, xs: Sequence[int], excepted: Domain, total: int) -> None:
+        ValueSets.__init__(self, store, [*xs, total], len(xs), excepted, False)
         self.priority = MODERATE
-        self.left_out = excepted
         self.taken = store.arena.words(self.words)
         self.covered = store.arena.words(self.words)
         self.fresh = store.arena.words(self.words)
@@ -222,10 +206,6 @@ class NValues(ValueSets):
         e.at_least(total, most + 1)
         return most < e.low(total)
 
-    def linearise(self, rows: Any) -> None:
-        *xs, total = self.scope()
-        rows.n_values(xs, self.left_out, total)
-
 
 @cython.final
 @cython.cclass
@@ -293,8 +273,3 @@ class Occurrences(Propagator):
                 if own != turn and explain_count(e, self.vars, self.n, cython.NULL, cython.address(mask), total):
                     return True
         return False
-
-    def linearise(self, rows: Any) -> None:
-        scope = self.scope()
-        for k in range(self.arity - self.n):
-            rows.among([(x, [value_at(self.vars[0], self.indexes[k])]) for x in scope[: self.n]], scope[self.n + k])

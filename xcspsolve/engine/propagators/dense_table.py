@@ -1,7 +1,6 @@
 """Domain consistency on a table that allows a good share of all tuples. One check is one word tested."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
@@ -154,10 +153,3 @@ class DenseTable(Propagator):
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:
         return explain_by_widening(e, self, self.bitmap, 1)
-
-    def linearise(self, rows: Any) -> None:
-        from xcspsolve.engine.propagators.compact_table import Supports
-        from xcspsolve.engine.rows import BitmapRows
-
-        if rows.wants_table(self.scope(), self.bitmap.count()):
-            rows.table(self.scope(), Supports(BitmapRows(self.bitmap)).by_value(self.scope()))

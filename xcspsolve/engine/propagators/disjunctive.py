@@ -1,7 +1,6 @@
 """Tasks and boxes that may not overlap."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
@@ -90,9 +89,6 @@ class Disjunction(Propagator):
             self.add_difference(found, self.vars[0], self.after_x, self.vars[1])
         elif self.vars[2].min == 1:
             self.add_difference(found, self.vars[1], self.after_y, self.vars[0])
-
-    def linearise(self, rows: Any) -> None:
-        rows.disjunction(self.vars[0].id, self.after_x, self.vars[1].id, self.after_y, self.vars[2].id)
 
 
 @cython.final

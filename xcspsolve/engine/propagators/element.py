@@ -1,7 +1,6 @@
 """Indexing a list of variables."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, bit, ctz, i64, p_u64, u64
@@ -101,7 +100,3 @@ class Element(Propagator):
         *xs, index, result = self.scope()
         chosen = [x for i, x in enumerate(xs, self.start) if contains(self.vars[self.count], i)]
         return [[at_most(x, result), at_most(result, x)] for x in chosen]
-
-    def linearise(self, rows: Any) -> None:
-        *xs, index, result = self.scope()
-        rows.element(xs, index, self.start, result)

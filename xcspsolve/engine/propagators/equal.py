@@ -1,7 +1,6 @@
 """Equality of two variables, up to a constant."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
@@ -11,7 +10,6 @@ from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, Propagator
 from cython.cimports.xcspsolve.engine.store import Store
-from cython.cimports.xcspsolve.engine.triple import triple_or
 
 from xcspsolve.engine.propagator import at_most
 
@@ -128,7 +126,3 @@ class Equal(Propagator):
         if is_true(self.head) if self.head else self.truth:
             self.add_difference(found, self.vars[1], self.k, self.vars[0])
             self.add_difference(found, self.vars[0], -self.k, self.vars[1])
-
-    def linearise(self, rows: Any) -> None:
-        head = triple_or(self.head, self.truth)
-        rows.linear([(1, self.vars[0].id), (-1, self.vars[1].id)], self.k, self.k, head)

@@ -1,7 +1,6 @@
 """Maximum and minimum."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
@@ -95,8 +94,3 @@ class Extremum(Propagator):
         z = self.vars[self.arity - 1]
         for i in range(self.arity - 1):
             self.add_difference(found, self.vars[i] if self.greatest else z, 0, z if self.greatest else self.vars[i])
-
-    def linearise(self, rows: Any) -> None:
-        *xs, z = self.scope()
-        sign = 1 if self.greatest else -1
-        rows.extremum([(sign, x) for x in xs], sign, z)

@@ -5,12 +5,11 @@ path from the start to a final node, which a pass in each direction finds (Pesan
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.libc.string import memset
 from cython.cimports.xcspsolve.engine.bits import i64, p_i64, p_u64, set_bit, test_bit
-from cython.cimports.xcspsolve.engine.domain import index_of, value_at
+from cython.cimports.xcspsolve.engine.domain import index_of
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.layered import Edge, p_Edge
@@ -116,12 +115,3 @@ class LayeredGraph(Propagator):
                     marks[self.edges[k].target] = reached
             e.lacks(x, cut, 0)
         return True
-
-    def linearise(self, rows: Any) -> None:
-        layers: list[list] = [[] for _ in range(self.arity)]
-        for i in range(self.arity):
-            for k in range(self.start[i], self.start[i] + self.live[i]):
-                layers[i].append(
-                    (self.edges[k].source, value_at(self.vars[i], self.edges[k].index), self.edges[k].target)
-                )
-        rows.paths(self.scope(), layers)

@@ -1,7 +1,6 @@
 """Weighted sums."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
@@ -12,7 +11,6 @@ from cython.cimports.xcspsolve.engine.literal import GT, LE, is_false, is_true, 
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, CHEAP, MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.linear import Monomial, p_Monomial
 from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
-from cython.cimports.xcspsolve.engine.triple import triple_or
 
 
 @cython.final
@@ -216,8 +214,3 @@ class Linear(Propagator):
                         self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
                     if a > 0 and terms[j].a == -a and low != -HUGE:
                         self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
-
-    def linearise(self, rows: Any) -> None:
-        terms = [(self.terms[i].a, self.terms[i].x.id) for i in range(self.count)]
-        head = triple_or(self.head, self.inside)
-        rows.linear(terms, None if self.low == -HUGE else self.low, None if self.high == HUGE else self.high, head)

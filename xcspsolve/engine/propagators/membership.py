@@ -1,7 +1,6 @@
 """A variable and a fixed set of values."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
@@ -20,7 +19,6 @@ from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, NE, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.store import Store
-from cython.cimports.xcspsolve.engine.triple import triple_or
 
 from xcspsolve.model.domain import Domain
 
@@ -109,10 +107,6 @@ class Member(Propagator):
         e.at_least(x, below + 1)
         e.at_most(x, above - 1)
         return True
-
-    def linearise(self, rows: Any) -> None:
-        values = Domain([(self.lows[i], self.highs[i]) for i in range(self.count)])
-        rows.member(self.vars[0].id, values, triple_or(self.head, True))
 
 
 @cython.final

@@ -1,7 +1,6 @@
 """channel and circuit. An allDifferent is posted beside each."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import clear_bit, ctz, i64, p_i64, set_bit
@@ -83,10 +82,6 @@ class Inverse(Propagator):
                 e.because(x, NE, other)
                 return True
         return False
-
-    def linearise(self, rows: Any) -> None:
-        scope = self.scope()
-        rows.inverse(scope[: self.n], self.x_start, scope[self.n :], self.y_start)
 
 
 @cython.final

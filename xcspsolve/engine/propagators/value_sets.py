@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import ONES, i64, p_u64, set_bit, test_bit, u64, words_for
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, next_index
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, next_index, start_alike, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import COSTLY, Propagator
 from cython.cimports.xcspsolve.engine.propagators.value_sets import values_of
@@ -49,28 +49,42 @@ class ValueSets(Patient):
     `places` maps a variable's indexes to those bits, and is NULL where they are the same.
     """
 
-    def __init__(
-        self, store: Store, scope: Sequence[int], domains: Sequence[Domain], excepted: Domain, optional: bool
-    ) -> None:
+    def __init__(self, store: Store, scope: Sequence[int], count: int, excepted: Domain, optional: bool) -> None:
         Patient.__init__(self, store, scope, ON_ANY, optional)
         arena = store.arena
-        self.count = len(domains)
-        place = {value: k for k, value in enumerate(Domain([r for domain in set(domains) for r in domain.ranges]))}
-        self.values = len(place)
-        self.words = words_for(self.values)
+        self.count = count
         self.places = cython.cast(cython.pp_int, arena.allocate(self.count, cython.sizeof(cython.p_int)))
-        first: dict[Domain, int] = {}
+        self.values = self.vars[0].count
+        all_alike: cython.bint = True
         for i in range(self.count):
-            twin: cython.int = first.setdefault(domains[i], i)
-            if twin != i:
-                self.places[i] = self.places[twin]
-            elif self.vars[i].count != self.values:
-                self.places[i] = arena.int_array([place[value] for value in domains[i]])
+            all_alike &= start_alike(self.vars[i], self.vars[0])
+        place = {} if all_alike and not excepted.size else self.place_values()
+        self.words = words_for(self.values)
         self.excepted = arena.words(self.words)
         for value in place if excepted.size else ():
             if value in excepted:
                 set_bit(self.excepted, place[value])
         self.domains = arena.words(cython.cast(i64, self.count) * self.words)
+
+    def place_values(self) -> dict[int, int]:
+        """Sets `values` and `places`, and returns the bit of each value."""
+        first: dict[tuple, int] = {}
+        twins = []
+        for i in range(self.count):
+            x = self.vars[i]
+            twins.append(first.setdefault((x.count, x.base, cython.cast(cython.size_t, x.values)), i))
+        initial = {twin: self.initial_values(twin) for twin in first.values()}
+        place = {value: k for k, value in enumerate(sorted(set().union(*initial.values())))}
+        self.values = len(place)
+        for i in range(self.count):
+            if twins[i] != i:
+                self.places[i] = self.places[cython.cast(cython.int, twins[i])]
+            elif self.vars[i].count != self.values:
+                self.places[i] = self.store.arena.int_array([place[value] for value in initial[i]])
+        return place
+
+    def initial_values(self, i: cython.int) -> list[int]:
+        return [value_at(self.vars[i], a) for a in range(self.vars[i].count)]
 
     @cython.cfunc
     def load(self, i: cython.int) -> cython.void:

@@ -12,7 +12,7 @@ from xcspsolve.formats.functional import parse_expression
 from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer, parse_range
 from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.model.expression import Call, Term, Variable, declare
 
 _IDENTIFIER = re.compile(r"[^\s\d\[\](),%*+-][^\s\[\](),%]*")
 _REFERENCE = re.compile(r"([^\[\]]+)((?:\[[0-9.]*\])+)")
@@ -78,6 +78,8 @@ class Names:
         self.symbols: dict[str, int] = {}
         # Variables, symbols and the integers met so far: one look-up reads most words.
         self.words: dict[str, Term] = {}
+        # The arrays whose cells are not among the words yet, each with how many more may be looked for one by one.
+        self._unlisted: dict[str, int] = {}
         self._domains: dict[tuple[str, bool], Domain] = {}
         self._cells = 0
 
@@ -97,26 +99,20 @@ class Names:
         symbolic = "type" in node.attributes and node.choice("type", ("integer", "symbolic"), "") == "symbolic"
         if node.tag == "var":
             node.expect(("type", "as"))
-            self._add_all([name], [self._domain_of(node, symbolic)])
+            [self.words[name]] = declare([name], [self._domain_of(node, symbolic)], self.variables)
         else:
             node.expect(("type", "as", "size", "startIndex"), ("domain",))
             node.choice("startIndex", ("0",), "0")
             self._declare_array(name, node, symbolic)
 
-    def _add_all(self, names: Iterable[str], kinds: Iterable[tuple[Domain, bool] | None]) -> list[Variable | None]:
-        """A name with no kind is a hole."""
-        variables, words = self.variables, self.words
-        cells: list[Variable | None] = []
-        for name, kind in zip(names, kinds):
-            if kind:
-                x = words[name] = Variable(len(variables), name, kind[0], kind[1])
-                variables.append(x)
-            cells.append(x if kind else None)
-        return cells
+    def _list_cells(self, name: str) -> None:
+        if self._unlisted.pop(name, None) is not None:
+            self.words.update({x.name: x for x in self.arrays[name].cells if x})
 
     def _domain_of(self, node: Node, symbolic: bool) -> tuple[Domain, bool]:
         if "as" in node.attributes:
             model = node.required("as")
+            self._list_cells(model.partition("[")[0])
             found = self.arrays[model].cells if model in self.arrays else [self.words.get(model)]
             kinds = {(x.domain, x.symbolic) if type(x) is Variable else None for x in found}
             kind = kinds.pop()
@@ -148,7 +144,11 @@ class Names:
         else:
             domains = [self._domain_of(node, symbolic)] * prod(shape)
         suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))
-        self.arrays[name] = Array(shape, self._add_all(map(name.__add__, suffixes), domains), domains.count(None))
+        self.arrays[name] = Array(
+            shape, declare(map(name.__add__, suffixes), domains, self.variables), domains.count(None)
+        )
+        # Groups and compact lists find a cell by counting, so most large arrays never need their names looked up.
+        self._unlisted[name] = len(domains) // 50
 
     def _mixed_domains(
         self, name: str, shape: list[int], node: Node, symbolic: bool
@@ -180,6 +180,10 @@ class Names:
             raise InputError(f"the variable {excerpt(token)} is not declared")
         array = self.arrays[match[1]]
         offsets, free = select(array.shape, match[2], token)
+        if not free and match[1] in self._unlisted:
+            self._unlisted[match[1]] -= 1
+            if self._unlisted[match[1]] < 0:
+                self._list_cells(match[1])
         if not free and array.cells[offsets[0]] is None:
             raise InputError(f"the variable {excerpt(token)} has no domain")
         return [array.cells[offset] for offset in offsets], free
@@ -268,7 +272,7 @@ class Names:
             return Call(term.op, *[resolved(arg) for arg in args])
 
         def meaning(term: Term) -> Term | None:
-            return self.words.get(term.name) if type(term) is Variable else term
+            return self.words.get(term.name) if type(term) is Variable and term.index < 0 else term
 
         def symbol(term: Term) -> Term:
             return self.value_terms(term.name, True)[0] if type(term) is Variable and term.index < 0 else term

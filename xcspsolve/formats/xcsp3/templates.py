@@ -3,25 +3,24 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
-from xcspsolve.errors import InputError, UnsupportedError
+from xcspsolve.errors import InputError, UnsupportedError, XcspError
 from xcspsolve.formats.functional import parse_expression
 from xcspsolve.formats.numbers import parse_integer
 from xcspsolve.formats.xcsp3.logic import REIFICATIONS
 from xcspsolve.formats.xcsp3.names import Names, split_terms
 from xcspsolve.formats.xml.node import Node
-from xcspsolve.model.constraints import Condition, Constraint, Extension, HybridExtension, Intension, Sum, Terms
+from xcspsolve.model.constraints import Constraint, Extension, HybridExtension, Intension, Terms
 from xcspsolve.model.expression import Call, Parameter, Term
 
 if TYPE_CHECKING:
     from xcspsolve.formats.patterns import Pattern
 
-# A slide reads this many windows one by one, which spares a short one an import.
-FIRST_WINDOWS = 64
+# A template is read this many times one by one, which spares a short group or slide an import.
+FIRST_USES = 64
 _WINDOWS_BETWEEN_POLLS = 1024
 _PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
-_COMPARED_TO_PARAMETER = re.compile(r"\s*\(\s*(?:lt|le|ge|gt|eq|ne)\s*,\s*%([0-9]{1,9})\s*\)\s*")
 _NOT_A_TERM = re.compile(r"(?<!\S)([-+]?[0-9]+\.\.|[{*]|set\()")
 
 
@@ -57,7 +56,10 @@ def _parameters(node: Node) -> Iterator[str]:
 
 
 class Template:
-    """Reads the first use in full. Later intensions and extensions share its predicate or its table."""
+    """Reads the first use in full. Later intensions and extensions share its predicate or its table.
+
+    A template that is used often is read once more, with slots for its arguments, and its uses only fill those.
+    """
 
     def __init__(self, node: Node, reader: ElementReader) -> None:
         self.node = node
@@ -68,8 +70,9 @@ class Template:
         self._predicate: Term | None = None
         self._extension: Extension | HybridExtension | None = None
         self._fixed: Terms = ()
-        # By number of arguments: a constraint that was read in full, and the pattern that it gave.
-        self._examples: dict[int, Constraint] = {}
+        # By number of arguments: those of a use that was read in full, with its constraints; and the pattern.
+        self._examples: dict[int, tuple[Terms, list[Constraint]]] = {}
+        self._uses = 0
         self._patterns: dict[int, Pattern | None] = {}
 
     def apply_text(self, text: str) -> list[Constraint]:
@@ -96,9 +99,13 @@ class Template:
         if self._extension is not None and len(arguments) == len(self._extension.terms):
             shared: Any = self._extension
             return [type(shared)(arguments, shared.table, shared.supports)]
+        is_plain = Call not in map(type, arguments)
+        self._uses += 1
+        if is_plain and self._uses > FIRST_USES and (pattern := self.pattern(len(arguments))):
+            return [pattern.filled(arguments)]
         constraints = self.reader.read(self._filled(self.node, arguments))
-        if self.node.tag in ("extension", "sum"):
-            self._examples.setdefault(len(arguments), constraints[0])
+        if is_plain:
+            self._examples.setdefault(len(arguments), (arguments, constraints))
         if (
             self.node.tag == "intension"
             and type(constraints[0]) is Intension
@@ -106,7 +113,7 @@ class Template:
             and self._predicate is None
         ):
             self._share_predicate()
-            if self._predicate is not None and Call not in map(type, arguments):
+            if self._predicate is not None and is_plain:
                 return self.apply(arguments)
         if self.node.tag == "extension" and isinstance(constraints[0], Extension | HybridExtension):
             in_order = [f"%{i}" for i in range(self.arity)] + ["%..."] * self.variadic
@@ -121,46 +128,30 @@ class Template:
         return self._patterns.get(count)
 
     def _pattern(self, count: int) -> "Pattern | None":
-        from xcspsolve.formats.patterns import Pattern, slots
+        from xcspsolve.formats.patterns import Pattern, pattern_of, slots
 
         arguments = slots(count)
         if self._predicate is not None:
             return Pattern(Intension, self._predicate, Pattern(tuple, *arguments, *self._fixed))
-        example = self._examples[count]
-        # What a table means by a symbol depends on the variables, so only one that `apply` shares will do.
-        if self.reader.names.symbols and example is not self._extension:
+        if self._extension is not None and count == len(self._extension.terms):
+            return Pattern(type(self._extension), Pattern(tuple, *arguments), *self._extension[1:])
+        # What a word means where symbols are declared depends on the variables beside it.
+        if self.reader.names.symbols:
             return None
-
-        def terms(text: str) -> list[object] | None:
-            parts: list[object] = []
-            for token in split_terms(text):
-                if match := _PARAMETER.fullmatch(token):
-                    parts += arguments[self.arity :] if match[1] == "..." else [arguments[int(match[1])]]
-                elif "%" in token:
-                    return None
-                else:
-                    parts += self.reader.names.expand(token)
-            return parts
-
-        if not isinstance(example, Extension | HybridExtension | Sum):
+        words, stand_ins = self.reader.names.words, {repr(slot): slot for slot in arguments}
+        words.update(cast(dict, stand_ins))
+        try:
+            patterns = [pattern_of(k) for k in self.reader.read(self._filled(self.node, arguments))]
+        except XcspError:
+            # Some argument is more than a term there: an index, say, or a part of a range.
             return None
-        if (scope := terms(self.node.child("list").text)) is None:
-            return None
-        if not isinstance(example, Sum):
-            shared = not self._has_parameters_in_tuples()
-            return Pattern(type(example), Pattern(tuple, *scope), *example[1:]) if shared else None
-        coefficients: object = example.coefficients
-        if (coeffs := self.node.find("coeffs")) and "%" in coeffs.text:
-            if (factors := terms(coeffs.text)) is None:
-                return None
-            coefficients = Pattern(tuple, *factors)
-        condition: object = example.condition
-        if "%" in (text := self.node.child("condition").text):
-            match = _COMPARED_TO_PARAMETER.fullmatch(text)
-            if not match:
-                return None
-            condition = Pattern(Condition, example.condition.op, arguments[int(match[1])])
-        return Pattern(Sum, Pattern(tuple, *scope), coefficients, condition)
+        finally:
+            for word in stand_ins:
+                del words[word]
+        terms, constraints = self._examples[count]
+        if len(patterns) == 1 and type(patterns[0]) is Pattern and [patterns[0].filled(terms)] == constraints:
+            return patterns[0]
+        return None
 
     def _has_parameters_in_tuples(self) -> bool:
         tuples = [child for child in self.node.children if child.tag != "list"]
@@ -244,7 +235,7 @@ def read_slide(node: Node, reader: ElementReader) -> Iterator[Constraint]:
         columns += [_column(terms, starts, i) for i in range(collect if count else 0)]
         has_calls |= Call in map(type, terms)
     windows = zip(*columns)
-    for window in islice(windows, FIRST_WINDOWS):
+    for window in islice(windows, FIRST_USES):
         yield from template.apply(window)
     while batch := list(islice(windows, _WINDOWS_BETWEEN_POLLS)):
         reader.poll()

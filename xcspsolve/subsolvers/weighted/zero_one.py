@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from itertools import combinations, product
 
 from xcspsolve.costs import dense_costs
 from xcspsolve.costs.cost_network import CostNetwork, Scope
 from xcspsolve.costs.dense_costs import Costs
+from xcspsolve.flat.graph import Graph
 from xcspsolve.model import constraints as c
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Parameter, Variable
@@ -118,23 +119,16 @@ class ZeroOne:
         """Maximal sets of values of which no two go together, until each pair is in one."""
         places = [(x, a) for x, size in enumerate(self.network.sizes) for a in range(size)]
         numbers = {place: i for i, place in enumerate(places)}
-        uncovered = [0] * len(places)
-        for first, second in pairs:
-            uncovered[numbers[first]] |= 1 << numbers[second]
-            uncovered[numbers[second]] |= 1 << numbers[first]
-        siblings = [((1 << self.network.sizes[x]) - 1 << i - a) ^ 1 << i for i, (x, a) in enumerate(places)]
-        against = [others | own for others, own in zip(uncovered, siblings)]
-        for i in range(len(places)):
-            while uncovered[i]:
-                members, bits, fitting, wanted = [i], 1 << i, against[i], uncovered[i]
-                while fitting:
-                    j = (fitting & wanted or fitting).bit_length() - 1
-                    members.append(j)
-                    bits, fitting, wanted = bits | 1 << j, fitting & against[j], wanted | uncovered[j]
-                for j in members:
-                    uncovered[j] &= ~bits
-                yield [places[j] for j in members]
-            self.budget.check()
+        variables = [[numbers[x, a] for a in range(size)] for x, size in enumerate(self.network.sizes)]
+        # Two values of one variable never go together either, but need no clique of their own.
+        involved = [variables[x] for x in sorted({x for pair in pairs for x, _ in pair})]
+        edges = {tuple(sorted([numbers[first], numbers[second]])) for first, second in pairs}
+        edges.update(pair for values in involved for pair in combinations(values, 2))
+        graph = Graph(len(places), [end for edge in edges for end in edge], self.budget)
+        for values in involved:
+            graph.mark_covered(values)
+        for clique in graph.covering_cliques():
+            yield [places[j] for j in clique]
 
     def ranks_of(self, values: Sequence[int]) -> list[int]:
         return [[values[x.index] == value for x, value in literals].index(True) for literals in self.literals]

@@ -1,0 +1,292 @@
+"""The flat model: variables and items, in typed arrays.
+
+An instance can say one thing in many ways. Its flat model says it in the few kinds of item that `items.py` lists, over
+the instance's variables and auxiliary ones. It is built once, and whatever needs the constraints loads them from it.
+
+Every auxiliary variable is a function of the declared ones, so the model has as many solutions as the instance, unless
+an item breaks a symmetry. Every item knows the constraint that it came from and the rule that made it. An item's data
+never names a variable, so an item can be copied onto other variables with the same initial domains.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import cython
+from cython.cimports.xcspsolve.engine.arena import Arena, extend
+from cython.cimports.xcspsolve.engine.bits import p_i64
+from cython.cimports.xcspsolve.engine.relation import Bitmap
+from cython.cimports.xcspsolve.engine.store import Store
+from cython.cimports.xcspsolve.flat.model import (
+    ALWAYS,
+    NEVER,
+    Layout,
+    PackedItem,
+    PackedVariable,
+    item_at,
+    layout_at,
+    numbers_at,
+    p_Layout,
+    p_PackedItem,
+    p_PackedVariable,
+    scope_at,
+    variable_at,
+)
+from cython.cimports.xcspsolve.model.expression import Variable, new_variable
+
+from xcspsolve.flat.items import DECLARATION, Item, Kind, Rule
+from xcspsolve.flat.literal import Literal
+from xcspsolve.model.domain import Domain
+from xcspsolve.runtime.budget import Budget
+
+CLAUSE = cython.declare(cython.int, Kind.CLAUSE)
+MEMBER = cython.declare(cython.int, Kind.MEMBER)
+UNARY = cython.declare(cython.int, Kind.UNARY)
+DEFINITION = cython.declare(cython.int, Rule.DEFINITION)
+# An offset into the arrays is an int.
+MOST_CELLS = cython.declare(cython.longlong, (1 << 31) - 1)
+_KINDS, _RULES = (None, *Kind), (None, *Rule)
+
+
+@cython.final
+@cython.cclass
+class FlatModel:
+    """The first `declared` variables are the instance's. A new item takes the present `source` and `rule`.
+
+    `store` has the domains as the items on one variable leave them, until a network takes it over.
+    """
+
+    def __init__(self, declared: Sequence[Variable], budget: Budget) -> None:
+        """The declared variables are still to be added."""
+        self.budget, self.store, self.arena = budget, Store(budget), Arena(budget)
+        self.declared = len(declared)
+        self.goal: Any = None
+        self.source: int = DECLARATION
+        self.rule: int = Rule.STATED
+        self.items = self.arena.stack(cython.sizeof(PackedItem))
+        self.variables = self.arena.stack(cython.sizeof(PackedVariable))
+        self.layouts = self.arena.stack(cython.sizeof(Layout))
+        self.scope_cells, self.number_cells = self.arena.stack(4), self.arena.stack(8)
+        self.data: list = [None]
+        self.data_places: dict = {id(None): 0}
+        # By layout.
+        self.domains: list = []
+        self.layout_numbers: dict = {}
+        # Each variable as a term of expressions. That of an auxiliary one is made when it is first asked for.
+        self.terms: list = list(declared)
+
+    def __len__(self) -> int:
+        """The number of items."""
+        return self.items.size
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.variables.size
+
+    @property
+    def cells(self) -> int:
+        """Its size: a cell for each variable, each item, and each member of a scope."""
+        return self.variables.size + self.items.size + self.scope_cells.size
+
+    def count(self, kind: Kind) -> int:
+        """Of the items that no other has replaced."""
+        return self.counts[cython.cast(cython.int, Kind(kind))]
+
+    @cython.ccall
+    @cython.exceptval(-1)
+    def layout_of(self, domain: Any, enumerated: cython.bint) -> cython.int:
+        """The number of an initial domain, which is not empty. Unless it is enumerated, only its bounds are kept."""
+        number = self.layout_numbers.setdefault((domain, enumerated), len(self.domains))
+        if number == len(self.domains):
+            self.domains.append(domain)
+            layout = cython.cast(p_Layout, extend(self.arena, self.layouts, 1))
+            layout.low, layout.high, layout.enumerated, layout.first = domain.min, domain.max, enumerated, -1
+        return number
+
+    @cython.ccall
+    @cython.exceptval(-1)
+    def add_variable(self, layout: cython.int) -> cython.int:
+        x: cython.int = self.variables.size
+        variable = cython.cast(p_PackedVariable, extend(self.arena, self.variables, 1))
+        variable.layout, variable.definition = layout, -1
+        if layout_at(self, x).first < 0:
+            layout_at(self, x).first = x
+        if x >= self.declared:
+            self.terms.append(None)
+        elif cython.cast(Variable, self.terms[x]).domain is not self.domains[layout]:
+            if not self.terms[x].domain.size:
+                self.terms[x] = Variable(x, self.terms[x].name, self.domains[layout])
+        return self.create(self.store, x)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def create(self, store: Store, x: cython.int) -> cython.int:
+        """Adds x, with its initial domain, to a store that has the variables before it."""
+        layout = layout_at(self, x)
+        if not layout.enumerated:
+            return store.add_interval(layout.low, layout.high)
+        if layout.first < x:
+            return store.add_like(store.vars[layout.first])
+        return store.add_enumerated(self.domains[variable_at(self, x).layout])
+
+    @cython.ccall
+    def variable(self, x: cython.int) -> Variable:
+        """As a term, with its initial domain."""
+        self.store.find(x)
+        if self.terms[x] is None:
+            self.terms[x] = new_variable(x, f"#{x}", self.domains[variable_at(self, x).layout], False)
+        return self.terms[x]
+
+    def layout(self, x: cython.int) -> int:
+        """Equal for enumerated variables with equal initial domains, and -1 for an interval."""
+        return variable_at(self, x).layout if self.store.find(x).words else -1
+
+    def definition(self, x: cython.int) -> int | None:
+        """The item that makes an auxiliary variable a function of others, unless it takes several to do so."""
+        self.store.find(x)
+        return variable_at(self, x).definition if variable_at(self, x).definition >= 0 else None
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def place_of(self, data: Any) -> cython.int:
+        place = self.data_places.setdefault(id(data), len(self.data))
+        if place == len(self.data):
+            self.data.append(data)
+        return place
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def begin(self, kind: cython.int, arity: cython.int, count: cython.int, head: Any) -> p_PackedItem:
+        """A new item, with room for its scope and its numbers. `finish` must follow, once those are filled."""
+        if max(self.scope_cells.size + arity, self.number_cells.size + count, self.items.size) >= MOST_CELLS:
+            raise MemoryError
+        item = cython.cast(p_PackedItem, extend(self.arena, self.items, 1))
+        item.kind, item.source, item.rule, item.data, item.replaced_by = kind, self.source, self.rule, 0, -1
+        item.scope, item.arity, item.numbers, item.count = self.scope_cells.size, arity, self.number_cells.size, count
+        extend(self.arena, self.scope_cells, arity)
+        extend(self.arena, self.number_cells, count)
+        if head is True or head is False:
+            item.head, item.head_op = -1, ALWAYS if head else NEVER
+        else:
+            item.head, item.head_op = head[0], head[1]
+            cython.cast(p_i64, extend(self.arena, self.number_cells, 1))[0] = head[2]
+        return item
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def finish(self) -> cython.int:
+        """Returns the number of the last item."""
+        item = item_at(self, self.items.size - 1)
+        self.counts[item.kind] += item.replaced_by < 0
+        self.narrow(self.store, item)
+        return self.items.size - 1
+
+    def add(
+        self, kind: Kind, scope: Sequence[int], numbers: Sequence[int] = (), data: Any = None, head: Any = True
+    ) -> int:
+        """Returns the number of the new item. If its head is on a new auxiliary variable, it defines that."""
+        item = self.begin(kind, len(scope), len(numbers), head)
+        for i in range(item.arity):
+            scope_at(self, item)[i] = self.store.find(scope[i]).id
+        for i in range(item.count):
+            numbers_at(self, item)[i] = numbers[i]
+        item.data = self.place_of(data)
+        if item.head >= 0:
+            self.define(item.head)
+        return self.finish()
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def define(self, x: cython.int) -> cython.void:
+        """Makes the last item the definition of x, if x is auxiliary and has none."""
+        if x >= self.declared and variable_at(self, x).definition < 0:
+            variable_at(self, x).definition = self.items.size - 1
+            item_at(self, self.items.size - 1).rule = DEFINITION
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def narrow(self, store: Store, item: p_PackedItem) -> cython.int:
+        """Applies an item on one variable to the domains. True if that leaves nothing for a propagator to do."""
+        if item.arity > 1 or item.head_op != ALWAYS:
+            return False
+        scope, numbers = scope_at(self, item), numbers_at(self, item)
+        if item.kind == CLAUSE and item.arity:
+            store.impose(store.vars[scope[0]], numbers[0], numbers[1])
+        elif item.kind == CLAUSE:
+            store.fail()
+        elif item.kind == UNARY:
+            store.keep(store.vars[scope[0]], cython.cast(Bitmap, self.data[item.data]).bits)
+        elif item.kind == MEMBER:
+            values: Domain = self.data[item.data]
+            store.restrict(scope[0], values)
+            return store.vars[scope[0]].words > 0 or len(values.ranges) <= 1
+        else:
+            return False
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def replace(self, item: cython.int, by: cython.int) -> cython.void:
+        """Notes that another item enforces this one."""
+        self.counts[item_at(self, item).kind] -= 1
+        item_at(self, item).replaced_by = by
+
+    @cython.cfunc
+    def scope_list(self, item: p_PackedItem) -> list:
+        return [scope_at(self, item)[i] for i in range(item.arity)]
+
+    @cython.cfunc
+    def number_list(self, item: p_PackedItem) -> list:
+        return [numbers_at(self, item)[i] for i in range(item.count)]
+
+    @cython.cfunc
+    def head_of(self, item: p_PackedItem) -> Any:
+        if item.head < 0:
+            return item.head_op == ALWAYS
+        return tuple.__new__(Literal, (item.head, item.head_op, numbers_at(self, item)[item.count]))
+
+    def item(self, i: cython.int) -> Item:
+        if not 0 <= i < self.items.size:
+            raise IndexError(f"no item {i}")
+        item = item_at(self, i)
+        said = _KINDS[item.kind], self.scope_list(item), self.number_list(item), self.data[item.data]
+        replaced_by = item.replaced_by if item.replaced_by >= 0 else None
+        return tuple.__new__(Item, (*said, self.head_of(item), item.source, _RULES[item.rule], replaced_by))
+
+    def select(self, *kinds: Kind, on: cython.int = -1) -> Iterator[Item]:
+        """The items of these kinds, or only those whose scope has the variable `on`."""
+        wanted: cython.ulonglong = sum([1 << kind for kind in kinds])
+        i: cython.int
+        for i in range(self.items.size):
+            item = item_at(self, i)
+            if wanted >> item.kind & 1 and (on < 0 or involves(self, item, on)):
+                yield self.item(i)
+
+    def scopes(self) -> list[list[int]]:
+        """The distinct variables of each item that is in force, with that of its head."""
+        scopes = []
+        for i in range(self.items.size):
+            item = item_at(self, i)
+            if item.replaced_by < 0:
+                scope = self.scope_list(item)
+                if item.head >= 0:
+                    scope.append(item.head)
+                scopes.append(list(dict.fromkeys(scope)))
+        return scopes
+
+    def sources(self) -> list[list[int]]:
+        """For each item, the constraints of the file that it enforces: its source, and those of what it replaces."""
+        sources = [[item_at(self, i).source] for i in range(self.items.size)]
+        for i in range(self.items.size):
+            item = item_at(self, i)
+            if item.replaced_by >= 0 and item.source not in sources[item.replaced_by]:
+                sources[item.replaced_by].append(item.source)
+        return sources
+
+
+@cython.cfunc
+def involves(flat: FlatModel, item: p_PackedItem, x: cython.int) -> cython.bint:
+    for i in range(item.arity):
+        if scope_at(flat, item)[i] == x:
+            return True
+    return False

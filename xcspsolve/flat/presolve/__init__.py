@@ -1,0 +1,34 @@
+"""Passes over a whole flat model, each in a file of its own. None runs when constraints are kept as stated."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from xcspsolve.flat.items import NO_SOURCE, Kind
+from xcspsolve.flat.model import FlatModel
+
+
+class Pass(NamedTuple):
+    """The function `run(flat)` of a module here. It is worth importing if the model has `least` items of the `kind`.
+
+    A pass that does not keep every solution keeps at least one. It runs only if one is all that is wanted.
+    """
+
+    module: str
+    kind: Kind
+    least: int
+    keeps_every_solution: bool = True
+
+
+PASSES = (
+    Pass("machines", Kind.DISJUNCTION, 6),
+    Pass("pairs", Kind.BINARY, 1),
+    Pass("colouring", Kind.BINARY, 6, keeps_every_solution=False),
+    Pass("cliques", Kind.BINARY, 6),
+)
+
+
+def presolve(flat: FlatModel, any_solution: bool) -> None:
+    flat.source = NO_SOURCE
+    for each in PASSES:
+        if flat.count(each.kind) >= each.least and (each.keeps_every_solution or any_solution):
+            import_module(f"{__name__}.{each.module}").run(flat)
