@@ -33,6 +33,9 @@ class Arena:
         self.budget = budget
         self.newest = cython.NULL
         self.stacks = cython.NULL
+        self.unused: cython.p_char = cython.NULL
+        self.unused_bytes: i64 = 0
+        self.shared_bytes: i64 = 0
 
     def __dealloc__(self) -> None:
         while self.stacks:

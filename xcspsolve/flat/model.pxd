@@ -49,7 +49,7 @@ cdef class FlatModel:
     cdef Stack* number_cells
     cdef list data, domains, terms
     cdef dict data_places, layout_numbers
-    cdef i64 counts[64]
+    cdef i64* counts
 
     cpdef int layout_of(self, object domain, bint enumerated) except? -1
     cpdef int add_variable(self, int layout) except? -1

@@ -66,6 +66,7 @@ class FlatModel:
         self.variables = self.arena.stack(cython.sizeof(PackedVariable))
         self.layouts = self.arena.stack(cython.sizeof(Layout))
         self.scope_cells, self.number_cells = self.arena.stack(4), self.arena.stack(8)
+        self.counts = self.arena.longs(len(Kind) + 1)
         self.data: list = [None]
         self.data_places: dict = {id(None): 0}
         # By layout.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import cython
-from cython.cimports.cpython.list import PyList_GET_ITEM
 from cython.cimports.cpython.ref import Py_INCREF
+from cython.cimports.cpython.sequence import PySequence_Fast_ITEMS
 from cython.cimports.cpython.tuple import PyTuple_New, PyTuple_SET_ITEM
 from cython.cimports.cpython.unicode import PyUnicode_AsUTF8, PyUnicode_DecodeASCII
 from cython.cimports.libc.string import memcmp
@@ -59,7 +59,9 @@ class Args(Members):
     pattern_count: cython.int
     # The text of the member being read, which is ASCII, and its arguments so far, which the names keep alive.
     text: cython.p_const_char
+    # Each is first known by where it is kept, so that the memory is asked for them all at once.
     arguments: cython.p_void[256]
+    places: cython.pp_void[256]
     count: cython.int
     # The array that was named last: its name, its shape and its cells.
     array_name: bytes
@@ -81,6 +83,11 @@ class Args(Members):
                 self.text += 1
             elif not self.add_word():
                 return None
+        for i in range(self.count):
+            self.arguments[i] = self.places[i][0]
+            prefetch(self.arguments[i])
+            if self.arguments[i] == cython.cast(cython.p_void, None):
+                return None
         if self.pattern is None or self.count != self.pattern_count:
             self.pattern, self.pattern_count = self.pattern_for(self.count), self.count
             if self.pattern is None:
@@ -93,11 +100,11 @@ class Args(Members):
         return self.pattern.filled(arguments)
 
     @cython.cfunc
-    def add(self, term: cython.p_void) -> cython.bint:
-        if term == cython.cast(cython.p_void, None) or self.count == MOST_ARGUMENTS:
+    def add(self, place: cython.pp_void) -> cython.bint:
+        if self.count == MOST_ARGUMENTS:
             return False
-        prefetch(term)
-        self.arguments[self.count] = term
+        prefetch(place)
+        self.places[self.count] = place
         self.count += 1
         return True
 
@@ -122,14 +129,17 @@ class Args(Members):
             return self.add_cells(self.shape, self.cells, 0, 0) and self.text[0] <= ord(" ")
         name = PyUnicode_DecodeASCII(start, length, cython.NULL)
         term = self.words.get(name)
-        return (type(term) is int or name not in self.symbols) and self.add(cython.cast(cython.p_void, term))
+        if self.count == MOST_ARGUMENTS or (type(term) is not int and name in self.symbols):
+            return False
+        self.arguments[self.count] = cython.cast(cython.p_void, term)
+        return self.add(self.arguments + self.count)
 
     @cython.cfunc
     @cython.exceptval(check=True)
     def add_cells(self, shape: list, cells: list, dimension: cython.int, offset: cython.Py_ssize_t) -> cython.bint:
-        """Reads the brackets from one dimension on, such as `[2][][3..5]`. False at a hole, too."""
+        """Reads the brackets from one dimension on, such as `[2][][3..5]`."""
         if dimension == len(shape):
-            return self.add(PyList_GET_ITEM(cells, offset))
+            return self.add(cython.cast(cython.pp_void, PySequence_Fast_ITEMS(cells)) + offset)
         if self.text[0] != ord("[") or dimension == MOST_ARGUMENTS:
             return False
         self.text += 1

@@ -69,5 +69,6 @@ def pattern_of(part: Any) -> Any:
     """For a constraint, or a part of one, that was read with slots among its terms. One with none stays as it is."""
     if type(part) is not Call and not isinstance(part, tuple):
         return part
-    fields = [pattern_of(field) for field in ((part.op, *part.args) if type(part) is Call else part)]
+    parts: Any = (part.op, *part.args) if type(part) is Call else part
+    fields = [pattern_of(field) for field in parts]
     return Pattern(type(part), *fields) if {Slot, Pattern} & set(map(type, fields)) else part

@@ -38,6 +38,15 @@ class Variable:
         return Variable, (self.index, self.name, self.domain, self.symbolic)
 
 
+def cell_names(array: str, shape: Sequence[int]) -> list[str]:
+    """In row-major order."""
+    names = [array]
+    length: cython.Py_ssize_t
+    for length in shape:
+        names = [f"{name}[{i}]" for name in names for i in range(length)]
+    return names
+
+
 def declare(names: Iterable[str], kinds: Iterable[tuple | None], variables: list) -> list:
     """Adds a variable for each name, whose kind is its domain and whether it is symbolic.
 

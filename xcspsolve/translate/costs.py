@@ -119,14 +119,15 @@ class _Translator:
             self.network.add(scope, array("q", map(function.cost, product(*[range(self.sizes[x]) for x in scope]))))
 
     @cached_property
-    def relations(self) -> Any:
-        from xcspsolve.translate.builder import Builder, Encoding
-        from xcspsolve.translate.relations import Relations
+    def predicates(self) -> Any:
+        """On a store in which every variable is enumerated."""
+        from xcspsolve.engine.store import Store
+        from xcspsolve.translate.program import Predicates
 
-        builder = Builder(self.instance._replace(variables=()), Encoding(reformulate=False), self.budget)
+        store = Store(self.budget)
         for x in self.instance.variables:
-            builder.new(x.domain, x.domain.size)
-        return Relations(builder)
+            store.add_enumerated(x.domain)
+        return Predicates(store)
 
     def tabulate(self, f: Any, scope: Scope) -> Costs:
         k = self.network.k
@@ -141,10 +142,10 @@ class _Translator:
         from xcspsolve.engine.rows import TableRows
 
         if type(f) is Intension:
-            relation = self.relations.predicate(f.predicate, f.arguments, list(scope))
+            relation = self.predicates.of(f.predicate, f.arguments, list(scope))
         else:
             positions = tuple([scope.index(x.index) for x in f.terms])
-            relation = Bitmap.of(TableRows(self.relations.b.store, list(scope), f.table, positions), f.supports)
+            relation = Bitmap.of(TableRows(self.predicates.store, list(scope), f.table, positions), f.supports)
         table = dense_costs.filled(0, self.network.cells(scope))
         dense_costs.penalise(table, relation, self.violation)
         return table

@@ -58,7 +58,7 @@ class Repeats:
         self.b, self.flat, self.sums = b, b.flat, sums
         self.slots, self.numbering, self.shapes = Slots(b.flat), Numbering(b.budget), []
 
-    def post_all(self, constraints: tuple, post: Callable[[Any], None], are_sources: cython.bint) -> None:
+    def post_all(self, constraints: tuple, post: Callable[[Any], Any], are_sources: cython.bint) -> None:
         """`post` lowers one in full. If they `are_sources`, each item gets the position of its constraint."""
         as_stated: cython.bint = not self.b.encoding.reformulate
         for position in range(len(constraints)):
@@ -96,7 +96,7 @@ class Repeats:
                 prefetch(cython.cast(cython.p_int, self.slots.places.items) + x)
         for i in range(min(len(near), 16)):
             if type(near[i]) is Variable:
-                prefetch(self.flat.store.vars[cython.cast(Variable, near[i]).index])
+                prefetch(cython.address(self.flat.store.vars[cython.cast(Variable, near[i]).index].max))
 
     @cython.cfunc
     @cython.exceptval(-1)

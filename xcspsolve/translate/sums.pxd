@@ -29,7 +29,7 @@ cdef class Sums:
     cdef Builder b
     cdef object intensions
     cdef Form form
-    cdef i64 relation_words[2]
+    cdef i64 equation_word, inequality_word
 
     cpdef bint try_sum(self, object k) except? -1
     cpdef object compare(self, Form form, str op, object head)

@@ -194,8 +194,8 @@ class Form:
 class Sums:
     def __init__(self, b: Builder, intensions: Any) -> None:
         self.b, self.intensions, self.form = b, intensions, Form(b)
-        self.relation_words[False] = b.known.numbering.word_for("inequality")
-        self.relation_words[True] = b.known.numbering.word_for("equation")
+        self.equation_word = b.known.numbering.word_for("equation")
+        self.inequality_word = b.known.numbering.word_for("inequality")
 
     @cython.ccall
     @cython.exceptval(-1)
@@ -264,7 +264,7 @@ class Sums:
     def reify(self, form: Form, equality: cython.bint, k: Any, size: Any, head: Any) -> Any:
         """The head of a comparison in normal form: the one that it has already, or else this one, or a new one."""
         known, flat, products = self.b.known, self.b.flat, form.products
-        write(known.numbering, self.relation_words[equality])
+        write(known.numbering, self.equation_word if equality else self.inequality_word)
         write(known.numbering, known.numbering.word_for(k))
         for i in range(form.count):
             a = products[i].a

@@ -12,6 +12,10 @@ from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.queues.cycles import CycleCheck
 from cython.cimports.xcspsolve.engine.queues.scheme import Watch, p_Watch
 from cython.cimports.xcspsolve.engine.store import dequeue, set_long
+from cython.cimports.xcspsolve.model.prefetch import prefetch
+
+# A watch is asked of the memory this many before it is written.
+AHEAD = cython.declare(cython.int, 16)
 
 
 @cython.cclass
@@ -57,8 +61,16 @@ class Scheme:
         more: cython.int = 0
         for p in propagators:
             more += p.arity
+        # Reading every scope once, in a loop that does nothing else, lets the waits for memory overlap.
+        cells = array("i", bytes(4 * more + 4 * AHEAD))
+        ids = cython.cast(cython.p_int, cython.cast(cython.size_t, cells.buffer_info()[0]))
+        k: cython.int = 0
+        for p in propagators:
             for i in range(p.arity):
-                end[p.vars[i].id] += 1
+                ids[k + i] = p.vars[i].id
+            k += p.arity
+        for k in range(more):
+            end[ids[k]] += 1
         if not reserve(self.store.arena, self.watch_cells, more):
             raise MemoryError
         self.watch_cells.size += more
@@ -70,10 +82,13 @@ class Scheme:
             end[x] = start[x] + more + length
             if more and length:
                 memmove(self.watches + start[x] + more, self.watches + start[x], length * cython.sizeof(Watch))
+        k = 0
         for p in propagators:
             for i in range(p.arity):
-                watch = self.watches + end[p.vars[i].id]
-                end[p.vars[i].id] += 1
+                prefetch(self.watches + end[ids[k + AHEAD]])
+                watch = self.watches + end[ids[k]]
+                end[ids[k]] += 1
+                k += 1
                 watch.propagator = cython.cast(cython.p_void, p)
                 watch.events = p.events_of(i)
                 watch.position = i

@@ -24,5 +24,6 @@ def run(flat: FlatModel) -> None:
     graph = Graph(flat.n, ends, flat.budget)
     edge = [graph.order[0], graph.neighbours_of(graph.order[0])[0]]
     flat.rule = Rule.SYMMETRY
-    for x, colour in zip(max([*graph.large_cliques(SMALLEST, EFFORT), edge], key=len), colours):
+    largest = max([*graph.large_cliques(SMALLEST, EFFORT), edge], key=len)
+    for x, colour in zip(largest, colours):
         flat.add(Kind.CLAUSE, [x], [EQ, colour])

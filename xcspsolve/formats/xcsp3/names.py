@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from itertools import product
 from math import prod
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from xcspsolve.formats.functional import parse_expression
 from xcspsolve.formats.numbers import INTEGER, parse_domain, parse_integer, parse_range
 from xcspsolve.formats.xml.node import Node
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable, declare
+from xcspsolve.model.expression import Call, Term, Variable, cell_names, declare
 
 _IDENTIFIER = re.compile(r"[^\s\d\[\](),%*+-][^\s\[\](),%]*")
 _REFERENCE = re.compile(r"([^\[\]]+)((?:\[[0-9.]*\])+)")
@@ -143,10 +142,7 @@ class Names:
             domains = [(x.domain, x.symbolic) if x else None for x in model.cells]
         else:
             domains = [self._domain_of(node, symbolic)] * prod(shape)
-        suffixes = map("".join, product(*[[f"[{i}]" for i in range(length)] for length in shape]))
-        self.arrays[name] = Array(
-            shape, declare(map(name.__add__, suffixes), domains, self.variables), domains.count(None)
-        )
+        self.arrays[name] = Array(shape, declare(cell_names(name, shape), domains, self.variables), domains.count(None))
         # Groups and compact lists find a cell by counting, so most large arrays never need their names looked up.
         self._unlisted[name] = len(domains) // 50
 
