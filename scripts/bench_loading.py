@@ -1,6 +1,7 @@
 """The record's `load_cpu` on long lists of constraints, beside a bare scan of the same file with lxml.
 
-A row also says how much longer the reading alone takes without the scanner of rows. The last shape, `weighted`,
+A row also says what share of that a subsolver pays for its own copy of the network, and how much longer the
+reading alone takes without the scanner of rows. The last shape, `weighted`,
 compares one cost network as .wcsp and as .cfn.
 
 Usage: bench_loading.py [CONSTRAINTS [SHAPE...]]
@@ -20,6 +21,10 @@ from lxml import etree
 from peers import XCSPSOLVE
 
 import xcspsolve
+from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.solver.constraints import Constraints
+from xcspsolve.solver.options import one_run
 
 ROUNDS = 3
 # The constraints are loose, so there is no search to speak of.
@@ -69,12 +74,18 @@ def xcsp2(count, declarations, ending):
 RELATION = '<relations><relation name="R" arity="2" semantics="supports">{}</relation></relations>'
 PREDICATE = """<predicates><predicate name="R"><parameters>int X int Y int K</parameters>
 <expression><functional>le(abs(sub(X,Y)),K)</functional></expression></predicate></predicates>"""
+COUNT = "<count><list> %... </list><values> 0 </values><condition> (le,8) </condition></count>"
 SHAPES = {
     "binary": lambda n: group(n, extension(PAIRS), 2),
     "ternary": lambda n: group(n, extension(TRIPLES), 3),
     "intension": lambda n: group(n, "<intension> le(dist(%0,%1),%2) </intension>", 2, ("5 ", "6 ", "7 ", "8 ")),
     "different": lambda n: group(n, "<intension> ne(%0,%1) </intension>", 2),
     "sums": lambda n: group(n, "<sum><list> %... </list><condition> (le,20) </condition></sum>", 3),
+    "clauses": lambda n: group(n, "<intension> or(eq(%0,0),lt(%1,5),gt(%2,0),ne(%3,1)) </intension>", 4),
+    "counts": lambda n: group(n, COUNT, 10),
+    "elements": lambda n: group(n, "<element><list> %... </list><index> %0 </index><value> 0 </value></element>", 11),
+    "all-differents": lambda n: group(n, "<allDifferent> %... </allDifferent>", 3),
+    "arithmetic": lambda n: group(n, "<intension> le(mul(%0,%1),add(dist(%2,%3),%4,70)) </intension>", 5),
     "slide": lambda n: xcsp3(
         n + 1, ["<slide><list>", *(f" x[{x}]" for x in range(n + 1)), f" </list>{extension(PAIRS)}</slide>\n"]
     ),
@@ -97,7 +108,7 @@ def scan(path):
 
 def record(path, command="solve", *flags):
     line = [XCSPSOLVE, command, path, *flags, "--format", "json"]
-    return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+    return json.loads(subprocess.run(line, capture_output=True, check=False).stdout)
 
 
 def reading(path):
@@ -110,6 +121,16 @@ def worth_of_scanner(path):
     with patch("xcspsolve.formats.xml.stream.MANY_TAGS", sys.maxsize):
         without = reading(path)
     return without / min(reading(path), reading(path))
+
+
+def share_of_copy(path):
+    start = time.process_time()
+    network = Constraints(xcspsolve.load(path), one_run("solve", {}).suited(False), Budget())
+    network.build()
+    loaded = time.process_time()
+    # Freeing it is no part of making it.
+    _copy = BitwiseQueue(network.translation.load())
+    return (time.process_time() - loaded) / (loaded - start)
 
 
 def compare_weighted(count, folder):
@@ -131,7 +152,9 @@ def compare_weighted(count, folder):
 
 def main(count=200_000, *shapes):
     gc.disable()
-    print("| Constraints | Size | Scan | `load_cpu` | Ratio | `cpu` | Peak | Without the scanner |\n|---|" + "--:|" * 7)
+    print(
+        "| Constraints | Size | Scan | `load_cpu` | Ratio | Peak | A copy | Without the scanner |\n|---|" + "--:|" * 7
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance.xml")
         for shape in shapes or [*SHAPES, "weighted"]:
@@ -140,10 +163,16 @@ def main(count=200_000, *shapes):
                 continue
             with path.open("w") as file:
                 file.writelines(SHAPES[shape](int(count)))
-            scans, records = zip(*[(scan(str(path)), record(str(path))) for _ in range(ROUNDS)])
+            scans, records = zip(
+                *[(scan(str(path)), record(str(path), "solve", "--timeout", "4")) for _ in range(ROUNDS)]
+            )
             bare, best = min(scans), min(records, key=lambda run: run["load_cpu"])
             cells = [shape, f"{path.stat().st_size / 1e6:.0f} MB", f"{bare:.2f} s", f"{best['load_cpu']:.2f} s"]
-            cells += [f"{best['load_cpu'] / bare:.1f}", f"{best['cpu']:.2f} s", f"{best['memory_mib']:.0f} MiB"]
+            cells += [
+                f"{best['load_cpu'] / bare:.1f}",
+                f"{best['memory_mib']:.0f} MiB",
+                f"{share_of_copy(str(path)):.0%}",
+            ]
             print(f"| {' | '.join(cells)} | {worth_of_scanner(path):.1f} |", flush=True)
 
 

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import re
 import sys
 from collections import Counter
 
@@ -182,3 +183,10 @@ def test_posting_in_bulk_is_polled(write, monkeypatch):
     with pytest.raises(Stopped) as stop:
         build.Translation(instance, Encoding(), budget)
     assert "_post_constraints" in [entry.name for entry in stop.traceback]
+
+
+def test_a_template_that_reads_domains_is_read_for_each_use(write):
+    arrays = '<array id="x" size="[50]"> 0..3 </array><array id="y" size="[2]"> 5 6 </array>'
+    text = group("<precedence> %... </precedence>").replace("</group>", "<args> y[] </args></group>")
+    instance = read_instance(write(re.sub("<array.*</array>", arrays, text).replace("0..3", "0 1")))
+    assert [k.values for k in instance.constraints[-2:]] == [(0, 1), (5, 6)]

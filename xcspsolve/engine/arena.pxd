@@ -30,9 +30,11 @@ cdef class Arena:
     cdef Stack* stacks
     cdef char* unused   # the rest of the block that small arrays are cut from
     cdef i64 unused_bytes, shared_bytes
+    cdef dict scratches
 
     cdef void* new_block(self, i64 size) except *
     cdef void* allocate(self, i64 count, i64 width) except *
+    cdef void* scratch(self, i64 count, i64 width) except *
     cdef int* ints(self, i64 count) except *
     cdef i64* longs(self, i64 count) except *
     cdef u64* words(self, i64 count) except *

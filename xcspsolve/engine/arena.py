@@ -36,6 +36,7 @@ class Arena:
         self.unused: cython.p_char = cython.NULL
         self.unused_bytes: i64 = 0
         self.shared_bytes: i64 = 0
+        self.scratches: dict = {}
 
     def __dealloc__(self) -> None:
         while self.stacks:
@@ -76,6 +77,15 @@ class Arena:
         block[0] = self.newest
         self.newest = block
         return block + 1
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def scratch(self, count: i64, width: i64) -> cython.p_void:
+        """An array that is shared by all who ask for the same size. It serves within one call of a propagator."""
+        size = count << 4 | width
+        if (address := self.scratches.get(size)) is None:
+            address = self.scratches[size] = cython.cast(cython.size_t, self.allocate(count, width))
+        return cython.cast(cython.p_void, cython.cast(cython.size_t, address))
 
     @cython.cfunc
     @cython.exceptval(check=True)

@@ -32,6 +32,7 @@ cdef class Propagator:
     cdef int item   # of the flat model, or -1
     cdef void* next_scheduled
 
+    cdef void attach(self, Store store, list scope, int events, int priority) except *
     cdef int events_of(self, int i) noexcept
     cdef void propagate(self) noexcept
     cdef void wake(self, Dom* x) noexcept

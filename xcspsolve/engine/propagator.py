@@ -29,6 +29,12 @@ class Propagator:
     def __init__(
         self, store: Store, scope: Sequence[int], events: cython.int = ON_ANY, priority: cython.int = CHEAP
     ) -> None:
+        self.attach(store, list(scope), events, priority)
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def attach(self, store: Store, scope: list, events: cython.int, priority: cython.int) -> cython.void:
+        """What `__init__` does, at the cost of a C call, for the kinds of which a model can have millions."""
         self.store = store
         self.arity = len(scope)
         self.vars = cython.cast(pp_Dom, store.arena.allocate(self.arity, cython.sizeof(p_Dom)))

@@ -1,4 +1,9 @@
-"""From a value wanted of a node, down a random path, to a decision and a value that bring it nearer."""
+"""From a value wanted of a node, down a random path, to a decision and a value that bring it nearer.
+
+A random move seldom touches a violated constraint. An aimed one starts at such a node, picks a child whose change would
+help, works out the value that the child would need, and goes on down to a decision. It only proposes: the search still
+judges the move.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64

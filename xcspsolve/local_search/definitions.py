@@ -1,4 +1,8 @@
-"""Turns the variables that follow from others into functions, so that only the true decisions are moved."""
+"""Turns the variables that follow from others into functions, so that only the true decisions are moved.
+
+If an equation gives one variable as a function of others, the search computes it, and the equation always holds. What
+is left to meet is that the result lies in the variable's domain. A definition that would close a cycle is dropped.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,9 @@
-"""Each kind of constraint as needs, and the objective as a node."""
+"""Each kind of constraint as needs, and the objective as a node.
+
+All the needs of a constraint are met exactly when it holds, and how far they are from met says how near it is to
+holding. That measure is why this reads the instance and not the flat model: a table of `x + 3 <= y` tells only whether
+it holds, and the expression tells by how much it fails.
+"""
 
 from collections.abc import Sequence
 from functools import reduce

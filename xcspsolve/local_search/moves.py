@@ -1,4 +1,9 @@
-"""The ways to give a decision a value: alone, or with others so that the values of a line are only rearranged."""
+"""The ways to give a decision a value: alone, or with others so that the values of a line are only rearranged.
+
+A line is a row of an array, or the variables of a constraint such as allDifferent. Swapping, shifting or reversing
+values along it keeps what only depends on which values it holds. A decision in a group that is kept is only ever moved
+in such a way.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64

@@ -16,6 +16,7 @@ from cython.cimports.xcspsolve.local_search.cell import Target, below, nearest, 
 from cython.cimports.xcspsolve.local_search.moves import CHANGE, SHAPES, SWAP, Moves
 from cython.cimports.xcspsolve.local_search.state import State
 from cython.cimports.xcspsolve.runtime.budget import Budget, spend
+from cython.cimports.xcspsolve.runtime.pace import Pace
 
 from xcspsolve.local_search.graph import FAR, Graph, Unsuited
 from xcspsolve.local_search.plan import Plan
@@ -36,6 +37,9 @@ WORK_PER_EDGE = 300
 # The share of the work that every arm keeps, and what a move that is no better counts beside one that is.
 LEAST_SHARE = cython.declare(cython.double, 0.01)
 SIDEWAYS_GAIN = cython.declare(cython.double, 0.02)
+# At each round an arm's record keeps this share of its weight. Each starts as if it had done some work for nothing.
+ROUND_MEMORY = cython.declare(cython.double, 0.97)
+PRIOR_WORK = cython.declare(cython.double, 1000)
 # What any violation pays on top of its distance, in usual steps of its node.
 FIXED_PENALTY = cython.declare(cython.double, 0.3)
 # After this many increments, weights lose a part of what they have gained.
@@ -84,10 +88,8 @@ class LocalSearch:
     # The greatest ratio of a weight to its base. The increments in a row with a violation, or if negative, with none.
     heaviest: cython.double
     streak: i64
-    # By arm: its recent gains, tries and work. The wheel has each as often as it is to be drawn.
-    gains: cython.p_double
-    tries: cython.p_double
-    works: cython.p_double
+    # By arm. The wheel has each as often as it is to be drawn.
+    paces: list
     wheel: cython.p_int
     exponentials: cython.p_double
     next_round: i64
@@ -108,7 +110,7 @@ class LocalSearch:
         self.best = arena.longs(len(plan.decisions))
         self.best_cost = HUGE
         self.cost_step = self.fine_step = plan.steps()[plan.cost]
-        self.gains, self.tries, self.works = arena.doubles(ARMS), arena.doubles(ARMS), arena.doubles(ARMS)
+        self.paces = [Pace() for _ in range(ARMS)]
         self.wheel = arena.ints(WHEEL)
         self.exponentials = arena.doubles(4096)
         for i in range(4096):
@@ -196,16 +198,15 @@ class LocalSearch:
         if self.anneals:
             self.temperature = pow(self.heat * self.cost_step, 1 - done) * pow(self.cooling * self.fine_step, done)
         rates: cython.double = TINY
-        for arm in range(ARMS):
-            self.gains[arm] *= 0.97
-            self.tries[arm] *= 0.97
-            self.works[arm] *= 0.97
-            rates += self.gains[arm] / (self.works[arm] + 1000)
+        pace: Pace
+        for pace in self.paces:
+            pace.fade(ROUND_MEMORY)
+            rates += pace.rate(PRIOR_WORK)
         shares = cython.declare(cython.double[32])
         total: cython.double = 0
         for arm in range(ARMS):
-            share: cython.double = LEAST_SHARE + self.gains[arm] / (self.works[arm] + 1000) / rates
-            total += share * (self.tries[arm] + 1) / (self.works[arm] + 100)
+            pace = self.paces[arm]
+            total += (LEAST_SHARE + pace.rate(PRIOR_WORK) / rates) * (pace.tries + 1) / (pace.work + 100)
             shares[arm] = total
         arm = 0
         turn: cython.double = self.draw(1000) / 1000.0
@@ -263,6 +264,7 @@ class LocalSearch:
         state = self.state
         arm = self.wheel[self.draw(WHEEL)]
         shape: cython.int = arm >> 1
+        gain: cython.double = 0
         known = state.work
         state.begin()
         aimed_at = self.first_target(arm & 1)
@@ -283,7 +285,7 @@ class LocalSearch:
             change = self.change()
             if change <= threshold:
                 state.commit()
-                self.gains[arm] += 1 if change < -TINY else SIDEWAYS_GAIN
+                gain = 1 if change < -TINY else SIDEWAYS_GAIN
                 if change < -TINY and not self.anneals:
                     self.idle = 0
                 self.record()
@@ -292,8 +294,8 @@ class LocalSearch:
         if self.idle >= self.idle_limit:
             self.reweigh()
         state.work += 4
-        self.tries[arm] += 1
-        self.works[arm] += state.work - known
+        # `add` counts a unit of its own.
+        cython.cast(Pace, self.paces[arm]).add(gain, state.work - known - 1, 1)
 
     @cython.cfunc
     def put_in_order(self) -> cython.void:

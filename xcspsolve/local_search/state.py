@@ -1,4 +1,9 @@
-"""A complete assignment with the value of every node, kept up to date under moves that can be undone."""
+"""A complete assignment with the value of every node, kept up to date under moves that can be undone.
+
+Nodes are in levels, each above its children. A move recomputes only the nodes whose children have changed, lowest level
+first, so each is computed once. A node saves its old value when a move first reaches it, and undoing the move puts
+those back.
+"""
 
 from collections.abc import Sequence
 

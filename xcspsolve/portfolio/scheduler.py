@@ -14,11 +14,11 @@ from collections.abc import Generator, Iterable, Iterator, Mapping
 from typing import Any
 
 from xcspsolve.errors import Stopped
-from xcspsolve.portfolio.pace import Pace
 from xcspsolve.portfolio.statistics import statistics_row
 from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.runtime.budget import resident_bytes
 from xcspsolve.runtime.memory import release_memory
+from xcspsolve.runtime.pace import Pace
 from xcspsolve.tuning import Scheduling
 
 FOREVER = 1 << 62

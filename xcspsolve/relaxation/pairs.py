@@ -1,4 +1,8 @@
-"""The rows that a binary relation implies."""
+"""The rows that a binary relation implies.
+
+The allowed pairs are points in the plane, and each edge of their convex hull is an inequality that every solution
+meets. Where the variables have a column for each value, a value also implies the sum of its supports.
+"""
 
 from collections.abc import Iterator
 from math import gcd

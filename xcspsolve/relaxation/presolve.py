@@ -1,4 +1,8 @@
-"""Makes a program smaller, and keeps its integer solutions."""
+"""Makes a program smaller, and keeps its integer solutions.
+
+A column that an equation ties to one other is replaced by it. Each row is divided by the common factor of its
+coefficients and rounded, equal rows are merged, and a row that always holds is dropped.
+"""
 
 from math import gcd
 from typing import NamedTuple

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import Generic, TypeVar
 
-from xcspsolve.portfolio.pace import Pace
+from xcspsolve.runtime.pace import Pace
 
 T = TypeVar("T")
 # The most successful option gets this many times the work of one that has had no success.
@@ -21,25 +21,23 @@ class Bandit(Generic[T]):
     def __init__(self, options: Sequence[T], random: Random) -> None:
         self.options, self._random = list(options), random
         self._paces = [Pace() for _ in options]
-        self._tries = [0.0] * len(options)
         self._last = 0
 
     def add(self, option: T) -> None:
         self.options.append(option)
         self._paces.append(Pace())
-        self._tries.append(0.0)
 
     def choose(self) -> T:
         """Each option is tried once. Afterwards its odds are the work that it deserves, over the work of a try."""
-        if 0 in self._tries:
-            self._last = self._tries.index(0)
+        tries = [pace.tries for pace in self._paces]
+        if 0 in tries:
+            self._last = tries.index(0)
         else:
             best = max([pace.rate() for pace in self._paces]) or 1
-            odds = [(1 + ADVANTAGE * pace.rate() / best) * n / pace.work for pace, n in zip(self._paces, self._tries)]
+            odds = [(1 + ADVANTAGE * pace.rate() / best) * pace.tries / pace.work for pace in self._paces]
             self._last = self._random.choices(range(len(odds)), odds)[0]
         return self.options[self._last]
 
     def reward(self, gain: float, work: int) -> None:
         """For the last choice."""
         self._paces[self._last].add(gain, work, MEMORY)
-        self._tries[self._last] = MEMORY * self._tries[self._last] + 1

@@ -98,7 +98,7 @@ class Learner:
         return self.search.recent_lbds / self.search.recent_depths if self.search.recent_depths else 0.0
 
     def advance(self, wanted: i64, work: i64 = HUGE) -> bool:
-        """Also restyles_tried once the run has done this much `work` in all."""
+        """Also returns once the run has done this much `work` in all."""
         search, budget = self.search, self.search.store.budget
         target: i64 = search.solutions + wanted
         while search.solutions < target and not search.exhausted and not budget.stopped:

@@ -126,7 +126,9 @@ class Builder:
         return twin
 
     def restrict(self, x: Variable, values: Domain) -> None:
-        self.flat.add(Kind.MEMBER, [x.index], (), values)
+        initial = self.flat.variable(x.index).domain
+        if len(values.ranges) != 1 or values.min > initial.min or values.max < initial.max:
+            self.flat.add(Kind.MEMBER, [x.index], (), values)
 
     def exclude(self, x: Variable, values: Domain) -> None:
         self.restrict(x, values.complement(*self.bounds(x)))

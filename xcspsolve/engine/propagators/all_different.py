@@ -41,7 +41,7 @@ class Elimination(Propagator):
     ranges: cython.int
 
     def __init__(self, store: Store, scope: Sequence[int], excepted: Domain) -> None:
-        Propagator.__init__(self, store, scope, ON_FIX, CHEAP)
+        self.attach(store, list(scope), ON_FIX, CHEAP)
         self.unfixed = self.arity
         self.ranges = len(excepted.ranges)
         if self.ranges:
@@ -174,13 +174,14 @@ class Matching(ValueSets):
         ValueSets.__init__(self, store, scope, len(scope), excepted, optional)
         arena = store.arena
         self.match = arena.ints(self.arity)
-        self.owner = arena.ints(self.values)
-        self.parent = arena.ints(self.values)
-        self.pool = arena.ints(self.arity)
-        self.queue = arena.ints(self.arity)
-        self.reach = arena.words(self.words)
-        self.component = arena.words(self.words)
-        self.scratch = arena.words(self.words)
+        # The other arrays hold nothing between calls.
+        self.owner = cython.cast(cython.p_int, arena.scratch(2 * self.values + 2 * self.arity, 4))
+        self.parent = self.owner + self.values
+        self.pool = self.parent + self.values
+        self.queue = self.pool + self.arity
+        self.reach = cython.cast(p_u64, arena.scratch(3 * self.words, 8))
+        self.component = self.reach + self.words
+        self.scratch = self.component + self.words
 
     @cython.cfunc
     def augment(self, root: cython.int) -> cython.bint:

@@ -1,4 +1,9 @@
-"""Non-linear functions on large domains. Division and remainder are decomposed into products and sums."""
+"""Non-linear functions on large domains. Division and remainder are decomposed into products and sums.
+
+Each propagator narrows the bounds of its result to the image of its operands' bounds, and those of an operand to what
+can still reach the result. Products are computed in floating point first where they could overflow, and then saturate,
+so no bound ever wraps round.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, ceil_div, floor_div, i64
@@ -6,7 +11,7 @@ from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, NE
 from cython.cimports.xcspsolve.engine.predicate import power
-from cython.cimports.xcspsolve.engine.propagator import Propagator
+from cython.cimports.xcspsolve.engine.propagator import CHEAP, Propagator
 from cython.cimports.xcspsolve.engine.signs import cite_least
 from cython.cimports.xcspsolve.engine.store import Store
 
@@ -40,7 +45,7 @@ class Times(Propagator):
     """z = x·y. Bounds consistent over the reals, taking the signs of a factor apart."""
 
     def __init__(self, store: Store, x: int, y: int, z: int) -> None:
-        Propagator.__init__(self, store, [x, y, z], ON_ANY)
+        self.attach(store, [x, y, z], ON_ANY, CHEAP)
 
     @cython.cfunc
     def propagate(self) -> cython.void:
@@ -98,7 +103,7 @@ class Absolute(Propagator):
     """z = |x|. Domain consistent."""
 
     def __init__(self, store: Store, x: int, z: int) -> None:
-        Propagator.__init__(self, store, [x, z], ON_ANY)
+        self.attach(store, [x, z], ON_ANY, CHEAP)
 
     @cython.cfunc
     def propagate(self) -> cython.void:
@@ -157,7 +162,7 @@ class Power(Propagator):
     """z = x^y. Bounds consistent wherever the power grows with both operands; elsewhere it waits for that."""
 
     def __init__(self, store: Store, x: int, y: int, z: int) -> None:
-        Propagator.__init__(self, store, [x, y, z], ON_ANY)
+        self.attach(store, [x, y, z], ON_ANY, CHEAP)
 
     @cython.cfunc
     def propagate(self) -> cython.void:

@@ -1,4 +1,8 @@
-"""Items in bins."""
+"""Items in bins.
+
+The load of a bin lies between the size of the items that are in it and the size of those that may be. An item that
+would overfill a bin is kept out of it, and one without which a bin would stay too light is put in.
+"""
 
 from collections.abc import Sequence
 

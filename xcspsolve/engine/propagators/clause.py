@@ -1,4 +1,8 @@
-"""Disjunctions of unary conditions, which carry all the logic of decomposed expressions."""
+"""Disjunctions of unary conditions, which carry all the logic of decomposed expressions.
+
+A clause infers nothing while two of its literals are undecided. When one is left it is made true, which is unit
+propagation. With a head, the clause also sets the head once it is decided, and a false head makes every literal false.
+"""
 
 from collections.abc import Sequence
 
@@ -21,9 +25,7 @@ class Clause(Propagator):
 
     def __init__(self, store: Store, literals: list, head: Sequence[int] | None = None) -> None:
         everything = literals if head is None else [*literals, head]
-        Propagator.__init__(
-            self, store, [x for x, _, _ in everything], ON_ANY, AT_ONCE if len(literals) < 20 else CHEAP
-        )
+        self.attach(store, [x for x, _, _ in everything], ON_ANY, AT_ONCE if len(literals) < 20 else CHEAP)
         self.literals = self.new_literals(everything)
         self.count = len(literals)
         if head is not None:

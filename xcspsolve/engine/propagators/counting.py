@@ -1,4 +1,9 @@
-"""Counting variables and values."""
+"""Counting variables and values.
+
+A count lies between the variables that must be counted and those that may be. When the total meets either end, every
+undecided variable is forced to that side. `NValues` reasons likewise on the values that are taken, and on those that
+could be.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +12,7 @@ from cython.cimports.xcspsolve.engine.bits import ONES, bit, ctz, i64, p_i64, p_
 from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, index_of, p_Dom, pp_Dom, start_alike, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import GT, LE
-from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
+from cython.cimports.xcspsolve.engine.propagator import CHEAP, MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.value_sets import ValueSets, meets, values_of
 from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
 
@@ -63,7 +68,7 @@ class Among(Propagator):
     inside: cython.int
 
     def __init__(self, store: Store, xs: Sequence[int], values: Sequence[int], total: int) -> None:
-        Propagator.__init__(self, store, [*xs, total])
+        self.attach(store, [*xs, total], ON_ANY, CHEAP)
         self.undecided = len(xs)
         self.masks = cython.cast(cython.pointer[p_u64], store.arena.longs(len(xs)))
         for i in range(self.undecided):

@@ -1,4 +1,9 @@
-"""A resource shared by tasks."""
+"""A resource shared by tasks.
+
+A task whose latest start is before its earliest end runs between those two times, whatever is decided: that is its
+compulsory part. Time-tabling adds these up to a profile, and moves every task off the times where it would not fit on
+top. Overload checking fails when the tasks that lie within a window have more area than the window.
+"""
 
 from collections.abc import Sequence
 

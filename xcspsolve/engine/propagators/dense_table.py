@@ -1,10 +1,16 @@
-"""Domain consistency on a table that allows a good share of all tuples. One check is one word tested."""
+"""Domain consistency on a table that allows a good share of all tuples. One check is one word tested.
+
+The table is a bitmap with one bit for each tuple. A support is sought by trying the values that the other variables
+have left, and one word tests all those of the last variable at once. Nothing is kept between calls, so nothing has to
+be restored.
+"""
 
 from collections.abc import Sequence
 
 import cython
 from cython.cimports.libc.string import memcpy
 from cython.cimports.xcspsolve.engine.bits import bit, ctz, i64, p_i64, p_u64, u64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import CHEAP, Propagator
 from cython.cimports.xcspsolve.engine.propagators.widening import explain_by_widening
@@ -35,7 +41,7 @@ class DenseTable(Propagator):
     checks: i64
 
     def __init__(self, store: Store, scope: Sequence[int], bitmap: Bitmap) -> None:
-        Propagator.__init__(self, store, scope, priority=CHEAP)
+        self.attach(store, list(scope), ON_ANY, CHEAP)
         self.idempotent = True
         self.bitmap = bitmap
         self.bits = bitmap.bits

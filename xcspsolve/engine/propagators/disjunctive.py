@@ -1,4 +1,9 @@
-"""Tasks and boxes that may not overlap."""
+"""Tasks and boxes that may not overlap.
+
+Two tasks are apart if one ends before the other starts, and two boxes if that holds in some dimension. When only one
+way is left, it becomes an inequality between their bounds. `EdgeFinding` looks at sets of tasks: one that cannot run
+before or among a set must start after the set can end.
+"""
 
 from collections.abc import Sequence
 
@@ -40,7 +45,7 @@ class Disjunction(Propagator):
     after_y: i64
 
     def __init__(self, store: Store, x: int, after_x: int, y: int, after_y: int, order: int) -> None:
-        Propagator.__init__(self, store, [x, y, order], ON_BOUNDS, AT_ONCE)
+        self.attach(store, [x, y, order], ON_BOUNDS, AT_ONCE)
         self.after_x = after_x
         self.after_y = after_y
 

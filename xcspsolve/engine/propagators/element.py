@@ -1,4 +1,9 @@
-"""Indexing a list of variables."""
+"""Indexing a list of variables.
+
+A position stays while its variable shares a value with the result, and a value of the result stays while the variable
+of some position has it. Each value remembers the position that last supported it. Once the index is fixed, its variable
+and the result are kept equal.
+"""
 
 from collections.abc import Sequence
 
@@ -24,11 +29,14 @@ class Element(Propagator):
     scratch: p_u64
 
     def __init__(self, store: Store, xs: Sequence[int], index: int, start: int, result: int) -> None:
-        Propagator.__init__(self, store, [*xs, index, result], ON_ANY, MODERATE)
+        self.attach(store, [*xs, index, result], ON_ANY, MODERATE)
         self.start = start
         self.count = len(xs)
         self.residues = store.arena.ints(self.vars[self.count + 1].count)
-        self.scratch = store.arena.words(max([self.vars[i].words for i in range(self.arity)]))
+        words: cython.int = 0
+        for i in range(self.arity):
+            words = max(words, self.vars[i].words)
+        self.scratch = store.arena.words(words)
 
     @cython.cfunc
     def propagate(self) -> cython.void:

@@ -1,4 +1,8 @@
-"""Equality of two variables, up to a constant."""
+"""Equality of two variables, up to a constant.
+
+Each keeps only the values that the other has, a word of values at a time where both started as ranges. A disequality
+waits until one of them is fixed. With a head, the head is set when the domains no longer meet, or when both are fixed.
+"""
 
 from collections.abc import Sequence
 
@@ -69,7 +73,7 @@ class Equal(Propagator):
     scratch: p_u64
 
     def __init__(self, store: Store, x: int, y: int, k: int, head: Sequence[int] | bool = True) -> None:
-        Propagator.__init__(self, store, [x, y] if isinstance(head, bool) else [x, y, head[0]], ON_ANY, AT_ONCE)
+        self.attach(store, [x, y] if isinstance(head, bool) else [x, y, head[0]], ON_ANY, AT_ONCE)
         self.k = k
         if isinstance(head, bool):
             self.truth = head

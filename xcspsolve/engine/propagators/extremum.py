@@ -1,4 +1,8 @@
-"""Maximum and minimum."""
+"""Maximum and minimum.
+
+The maximum lies between the greatest lower bound and the greatest upper bound, and no variable exceeds it. If only one
+variable can still reach its lower bound, that one must. A minimum is the same with every value negated.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""Weighted sums."""
+"""Weighted sums.
+
+The sum is least when every term is at its own least. What the limit leaves above that is the slack, and no term may
+rise by more. A lower limit is the mirror image. The builder has checked that no sum of terms can pass 64 bits.
+"""
 
 from collections.abc import Sequence
 
@@ -41,7 +45,7 @@ class Linear(Propagator):
         scope = [x for _, x in terms]
         if not isinstance(head, bool):
             scope.append(head[0])
-        Propagator.__init__(self, store, scope, priority=AT_ONCE if len(terms) < 3 else CHEAP)
+        self.attach(store, scope, ON_ANY, AT_ONCE if len(terms) < 3 else CHEAP)
         if len(terms) > 50:
             self.priority = MODERATE
         self.count = self.unfixed = len(terms)

@@ -1,4 +1,8 @@
-"""A variable and a fixed set of values."""
+"""A variable and a fixed set of values.
+
+An enumerated variable loses the values outside the set once and for all. A variable that keeps only its bounds cannot,
+so these propagators move a bound on whenever it lands outside the set.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""The number of different values, on domains of any width."""
+"""The number of different values, on domains of any width.
+
+Variables whose intervals are disjoint take different values, so a set of such intervals, picked greedily by their ends,
+bounds the number from below. Only bounds are read, so the cost does not depend on the width of the domains.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""channel and circuit. An allDifferent is posted beside each."""
+"""channel and circuit. An allDifferent is posted beside each.
+
+A channel passes each lost value from one list to the other. In a circuit the fixed successors form paths, and a path
+may not be closed into a cycle while a node outside it must still be visited.
+"""
 
 from collections.abc import Sequence
 

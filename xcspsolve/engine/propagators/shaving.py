@@ -1,4 +1,9 @@
-"""A condition that 64 bits cannot evaluate."""
+"""A condition that 64 bits cannot evaluate.
+
+Interval arithmetic in Python's integers says whether the condition may hold within given bounds. Bisection finds how
+much of each end of each domain it rules out. The test is exact once every variable is fixed, so no solution is lost and
+no other assignment passes.
+"""
 
 from collections.abc import Callable, Sequence
 

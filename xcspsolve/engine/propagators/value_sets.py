@@ -18,7 +18,7 @@ class Patient(Propagator):
     """A costly propagator that another one backs up. If `optional`, it sits out more calls the less it prunes."""
 
     def __init__(self, store: Store, scope: Sequence[int], events: int, optional: bool) -> None:
-        Propagator.__init__(self, store, scope, events, COSTLY)
+        self.attach(store, list(scope), events, COSTLY)
         self.optional = optional
         self.fruitless = self.rest = 0
 
@@ -50,7 +50,8 @@ class ValueSets(Patient):
     """
 
     def __init__(self, store: Store, scope: Sequence[int], count: int, excepted: Domain, optional: bool) -> None:
-        Patient.__init__(self, store, scope, ON_ANY, optional)
+        self.attach(store, list(scope), ON_ANY, COSTLY)
+        self.optional = optional
         arena = store.arena
         self.count = count
         self.places = cython.cast(cython.pp_int, arena.allocate(self.count, cython.sizeof(cython.p_int)))
@@ -58,12 +59,14 @@ class ValueSets(Patient):
         all_alike: cython.bint = True
         for i in range(self.count):
             all_alike &= start_alike(self.vars[i], self.vars[0])
-        place = {} if all_alike and not excepted.size else self.place_values()
+        has_excepted: cython.bint = bool(excepted.size)
+        place = {} if all_alike and not has_excepted else self.place_values()
         self.words = words_for(self.values)
         self.excepted = arena.words(self.words)
-        for value in place if excepted.size else ():
-            if value in excepted:
-                set_bit(self.excepted, place[value])
+        if has_excepted:
+            for value in place:
+                if value in excepted:
+                    set_bit(self.excepted, place[value])
         self.domains = arena.words(cython.cast(i64, self.count) * self.words)
 
     def place_values(self) -> dict[int, int]:

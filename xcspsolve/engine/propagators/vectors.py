@@ -1,4 +1,8 @@
-"""Orders and differences between sequences."""
+"""Orders and differences between sequences.
+
+Each constraint is decided at the first position where the sequences can differ, or where a value can first appear. So
+each propagator skips the positions that are settled, and filters at the first that is not.
+"""
 
 from collections.abc import Sequence
 

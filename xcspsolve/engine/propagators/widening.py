@@ -1,4 +1,8 @@
-"""Explains a constraint that is known only by its relation."""
+"""Explains a constraint that is known only by its relation.
+
+The domains at the failure are a box that holds no allowed tuple. The box is widened, a value at a time, for as long as
+that stays true and the effort lasts. Only the values that could not be put back are cited.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import ONES, ctz, i64, p_u64, popcount, set_bit, u64

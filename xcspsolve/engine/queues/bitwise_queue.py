@@ -1,4 +1,9 @@
-"""The variable queue of `--ac bit`, built for speed."""
+"""The variable queue of `--ac bit`, built for speed.
+
+A changed variable revises its binary neighbours at once, from one flat array of arcs. Any other constraint is only
+scheduled, in one of three queues by its cost, and runs when no variable is waiting. So a costly propagator sees many
+changes at a time. The fixed point is the same as in any other order.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64

@@ -1,4 +1,8 @@
-"""Eliminates, before search, each variable that another determines."""
+"""Eliminates, before search, each variable that another determines.
+
+If a binary function allows only one value of y for each value of x, every function on y can be restated on x. The
+network loses a variable, and every assignment keeps its cost.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
