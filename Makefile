@@ -6,7 +6,7 @@ INSTALL := XCSPSOLVE_COMPILE_LATER=1 $(BIN)/pip install --quiet --disable-pip-ve
 ARGS ?= solve instances/queens-8.xml
 EXAMPLES ?= 25
 SECONDS ?= 60
-PROPERTIES ?= engine formats learning local_search papers portfolio relaxation subsolvers translate weighted
+PROPERTIES ?= engine formats learning local_search papers portfolio relaxation subsolvers flat translate weighted
 
 .PHONY: run test lint build tools peers bench reproduce sanitize fuzz campaign toulbar2 installs clean
 

@@ -1,6 +1,5 @@
 """What the flat model remembers, and that every network of it is the same."""
 
-
 import pytest
 from hypothesis import given
 from networks import mixed, variables

@@ -77,7 +77,7 @@ class Parameter:
         return type(other) is Parameter and other.index == self.index
 
     def __hash__(self) -> int:
-        return ~self.index << 20
+        return ~self.index * (1 << 20)
 
     def __repr__(self) -> str:
         return f"%{self.index}"
