@@ -75,3 +75,12 @@ def test_a_later_network_has_the_solutions_whatever_became_of_the_first(scale, s
         while search.advance(1):
             solutions.append(tuple(search.values()))
     assert sorted(solutions) == brute_force(instance)
+
+
+def test_a_later_constraint_does_not_define_an_earlier_variable():
+    x, y = xs = variables(range(100), range(100))
+    quotient = Call("div", Parameter(0), 7)
+    first, second = c.Intension(Call("le", quotient, 9), (x,)), c.Sum((Call("div", x, 7),), (1,), c.Condition("eq", y))
+    with treated_as("intervals"):
+        flat = flat_of(xs, first, second)
+    assert [item.rule for item in flat.select(Kind.EQUATION) if item.source == 1] == [Rule.STATED]

@@ -40,7 +40,9 @@ cdef class FlatModel:
     cdef readonly int declared
     cdef readonly object budget
     cdef public object goal
-    cdef public int source, rule
+    cdef readonly int source
+    cdef public int rule
+    cdef int first_own      # the first variable that was made for the present source
     cdef Arena arena
     cdef Stack* items
     cdef Stack* variables
@@ -51,6 +53,7 @@ cdef class FlatModel:
     cdef dict data_places, layout_numbers
     cdef i64* counts
 
+    cpdef void turn_to(self, int source) noexcept
     cpdef int layout_of(self, object domain, bint enumerated) except? -1
     cpdef int add_variable(self, int layout) except? -1
     cdef int create(self, Store store, int x) except? -1

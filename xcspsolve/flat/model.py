@@ -60,7 +60,6 @@ class FlatModel:
         self.budget, self.store, self.arena = budget, Store(budget), Arena(budget)
         self.declared = len(declared)
         self.goal: Any = None
-        self.source: int = DECLARATION
         self.rule: int = Rule.STATED
         self.items = self.arena.stack(cython.sizeof(PackedItem))
         self.variables = self.arena.stack(cython.sizeof(PackedVariable))
@@ -74,6 +73,7 @@ class FlatModel:
         self.layout_numbers: dict = {}
         # Each variable as a term of expressions. That of an auxiliary one is made when it is first asked for.
         self.terms: list = list(declared)
+        self.turn_to(DECLARATION)
 
     def __len__(self) -> int:
         """The number of items."""
@@ -92,6 +92,11 @@ class FlatModel:
     def count(self, kind: Kind) -> int:
         """Of the items that no other has replaced."""
         return self.counts[cython.cast(cython.int, Kind(kind))]
+
+    @cython.ccall
+    def turn_to(self, source: cython.int) -> cython.void:
+        """The items that follow come from this source."""
+        self.source, self.first_own = source, max(self.declared, self.variables.size)
 
     @cython.ccall
     @cython.exceptval(-1)
@@ -199,8 +204,8 @@ class FlatModel:
     @cython.cfunc
     @cython.exceptval(check=True)
     def define(self, x: cython.int) -> cython.void:
-        """Makes the last item the definition of x, if x is auxiliary and has none."""
-        if x >= self.declared and variable_at(self, x).definition < 0:
+        """Makes the last item the definition of x, if x was made for the same source and has none."""
+        if x >= self.first_own and variable_at(self, x).definition < 0:
             variable_at(self, x).definition = self.items.size - 1
             item_at(self, self.items.size - 1).rule = DEFINITION
 

@@ -42,7 +42,7 @@ class Lowering:
         if instance.objective is not None:
             from xcspsolve.translate.objective import post_objective
 
-            flat.source = OBJECTIVE
+            flat.turn_to(OBJECTIVE)
             flat.goal = post_objective(self.flattener, instance.objective, MANY_CONSTRAINTS)
 
     @cached_property
@@ -72,7 +72,7 @@ class Lowering:
             return
         for position, constraint in enumerate(instance.constraints):
             b.budget.check()
-            b.flat.source = position
+            b.flat.turn_to(position)
             if not b.encoding.reformulate:
                 b.add(Kind.SCOPE, c.scope_of(constraint))
             self._post(constraint)

@@ -215,7 +215,7 @@ class Example:
         for original in range(self.first_variable, self.first_variable + self.new):
             x = flat.add_variable(variable_at(flat, original).layout)
             definition = variable_at(flat, original).definition
-            if 0 <= definition < self.first_item + self.items:
+            if definition >= 0:
                 variable_at(flat, x).definition = definition + shift
         cell = self.cells
         for i in range(self.first_item, self.first_item + self.items):

@@ -67,8 +67,7 @@ class Repeats:
             self.prefetch(first_terms(constraints, position + 3), first_terms(constraints, position + 1))
             if not position % 64:
                 self.b.budget.check()
-            if are_sources:
-                self.flat.source = position
+            self.flat.turn_to(position if are_sources else self.flat.source)
             self.b.known.forget_terms()
             # The coefficients of sums vary too much for examples.
             if type(k) is Sum and not as_stated and self.sums.try_sum(k):

@@ -28,7 +28,7 @@ PASSES = (
 
 
 def presolve(flat: FlatModel, any_solution: bool) -> None:
-    flat.source = NO_SOURCE
+    flat.turn_to(NO_SOURCE)
     for each in PASSES:
         if flat.count(each.kind) >= each.least and (each.keeps_every_solution or any_solution):
             import_module(f"{__name__}.{each.module}").run(flat)
