@@ -34,7 +34,14 @@ _DECOMPOSED = {
     "relations.COMPLEMENT_CELLS": 0,
     "relations.COMPLEMENT_CELLS_PER_TUPLE": 0,
 }
-_INTERVALS = {"builder.ENUMERATED": 2, "builder.ENUMERATED_AS_STATED": 2, "builder.VALUES_PER_RANGE": 0}
+_DECOMPOSED = {f"translate.{name}": value for name, value in _DECOMPOSED.items()} | {
+    f"flat.loading.{name}": 1 for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "MANY_BOXES", "MANY_ITEMS")
+}
+_INTERVALS = {
+    "translate.builder.ENUMERATED": 2,
+    "translate.builder.ENUMERATED_AS_STATED": 2,
+    "translate.builder.VALUES_PER_RANGE": 0,
+}
 SCALES = {"small": {}, "decomposed": _DECOMPOSED, "intervals": _DECOMPOSED | _INTERVALS}
 
 
@@ -42,7 +49,7 @@ SCALES = {"small": {}, "decomposed": _DECOMPOSED, "intervals": _DECOMPOSED | _IN
 def treated_as(scale):
     with ExitStack() as stack:
         for name, value in SCALES[scale].items():
-            stack.enter_context(patch(f"xcspsolve.translate.{name}", value))
+            stack.enter_context(patch(f"xcspsolve.{name}", value))
         yield
 
 

@@ -79,10 +79,12 @@ def _weight(name: str) -> Any:
 class Weights(Subsystem):
     plain: float = _weight("the plain search")
     learning: float = _weight("the learning search")
+    greedy: float = _weight("the one greedy try at a large schedule or packing")
     local: float = _weight("the local search")
     neighbourhoods: float = _weight("the neighbourhood search")
     relaxation: float = _weight("branch and cut")
     cores: float = _weight("the core-guided search")
+    costs: float = _weight("the subsolvers of cost networks, on an objective that is a sum of small functions")
     best_first: float = _weight("the best-first search of a cost network")
     transfers: float = _weight("cost transfers at the root")
     decomposition: float = _weight("the search along a tree decomposition")
@@ -110,8 +112,8 @@ class Learning(Subsystem):
         20, "failures", "What Luby's series is multiplied by, under --restarts auto.", 1, 1 << 30
     )
     style_failures: int = _parameter(1000, "failures", "How long a style of branching lasts at first.", 1)
-    clauses: int = _parameter(4000, "clauses", "With this many, half are deleted for the first time.", 1)
-    literals: int = _parameter(2_000_000, "literals", "With this many in all clauses, half are deleted.", 1, 1 << 30)
+    clauses: int = _parameter(4000, "clauses", "With this many, some are deleted for the first time.", 1)
+    literals: int = _parameter(6_000_000, "literals", "With this many in all clauses, half are deleted.", 1, 1 << 30)
     least_share: float = _parameter(
         0.05, "share", "Of the work of the two tree searches: the least that learning gets.", 0.001, 0.999
     )
@@ -122,6 +124,12 @@ class Learning(Subsystem):
     useless_margin: float = _parameter(0.3, "share", "This much higher, it gets its least.", 0.001, 1)
     dear_failure: float = _parameter(
         8.0, "factor", "A failure that costs this many plain ones earns learning no work by being cheap.", 1
+    )
+
+
+class Greedy(Subsystem):
+    least_tasks: int = _parameter(
+        61, "tasks", "A resource with fewer tasks, boxes or items is left to the searches.", 1
     )
 
 
@@ -151,6 +159,11 @@ class Bounding(Subsystem):
     )
     least_weight: float = _parameter(0.02, "weight", "When its bound is no better than the root's.")
     most_weight: float = _parameter(1.2, "weight", "When its bound has reached the best cost.")
+    linear_share: float = _parameter(
+        0.5, "share", "Of a model's size: with this much in sums and counts, it is taken as linear.", 0, 1
+    )
+    linear_weight: float = _parameter(3.0, "weight", "Of branch and cut on such a model, until it has a bound.")
+    costs_weight: float = _parameter(4.0, "weight", "Of the subsolvers of cost networks, while their bound leads.")
     core_variables: int = _parameter(
         4000, "variables", "The most that the core-guided search may add for its sums.", 0, 1 << 20
     )
@@ -189,6 +202,7 @@ class Tuning(NamedTuple):
     restarts: Restarts = Restarts()
     plain: PlainSearch = PlainSearch()
     learning: Learning = Learning()
+    greedy: Greedy = Greedy()
     local: LocalSearch = LocalSearch()
     neighbourhoods: Neighbourhoods = Neighbourhoods()
     bounding: Bounding = Bounding()

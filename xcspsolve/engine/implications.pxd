@@ -24,6 +24,7 @@ cdef struct Implication:
     int previous        # the last one before it that moved a bound of x
     int level
     unsigned char op, kind, needed_op, marks
+    unsigned char binary    # as its variable's history has it
 
 ctypedef Implication* p_Implication
 

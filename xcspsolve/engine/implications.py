@@ -148,7 +148,7 @@ class Implications:
         entry = entry_at(self, self.entries.size)
         entry.x, entry.op, entry.value, entry.kind = x, op, v, kind
         entry.low, entry.high, entry.reason, entry.note = low, high, reason, note
-        entry.previous, entry.level, entry.marks = h.last, self.level, 0
+        entry.previous, entry.level, entry.marks, entry.binary = h.last, self.level, 0, h.binary
         if kind != HOLE:
             h.low, h.high, h.last = low, high, self.entries.size
         self.entries.size += 1

@@ -28,6 +28,8 @@ cdef class Propagator:
     cdef int priority
     cdef bint idempotent
     cdef bint by_arcs
+    cdef bint advised   # it is told of each change, through `advise`
+    cdef bint aside     # a learning search enforces it with clauses of its own
     cdef int arity, constraint, events
     cdef int item   # of the flat model, or -1
     cdef void* next_scheduled
@@ -35,6 +37,7 @@ cdef class Propagator:
     cdef void attach(self, Store store, list scope, int events, int priority) except *
     cdef int events_of(self, int i) noexcept
     cdef void propagate(self) noexcept
+    cdef bint advise(self, int i) noexcept
     cdef void wake(self, Dom* x) noexcept
     cdef void revise(self, int i) noexcept
     cdef bint explain(self, Explanation e) noexcept

@@ -60,6 +60,15 @@ class Propagator:
             self.revise(i)
 
     @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        """Notes that vars[i] may have changed, and changes no domain. True if `propagate` may have work to do.
+
+        What an advised propagator has noted may lag behind the domains, which only weakens it. Every fixed variable
+        is told of before it can be part of a solution. Only the queue of `--ac bit` advises.
+        """
+        return True
+
+    @cython.cfunc
     def wake(self, x: p_Dom) -> cython.void:
         """Filters because x was taken from the queue."""
         self.propagate()

@@ -62,6 +62,7 @@ cdef class Store:
     cdef void touch(self, Dom* x) noexcept
     cdef void fail(self) noexcept
     cdef void set_word(self, Dom* x, u64 word) noexcept
+    cdef void fix_pair(self, Dom* x, bint to_max) noexcept
     cdef void keep(self, Dom* x, u64* mask) noexcept
     cdef void keep_indexes(self, Dom* x, int first, int last) noexcept
     cdef void remove_index(self, Dom* x, int a) noexcept

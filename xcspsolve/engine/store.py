@@ -34,7 +34,7 @@ from cython.cimports.xcspsolve.engine.domain import (
     pp_Dom,
     value_at,
 )
-from cython.cimports.xcspsolve.engine.implications import Implications
+from cython.cimports.xcspsolve.engine.implications import BOUND, Implications
 from cython.cimports.xcspsolve.engine.invariants import CHECKING, invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, p_Literal
 from cython.cimports.xcspsolve.engine.store import (
@@ -395,6 +395,14 @@ class Store:
         if self.learning:
             self.implications.record_removals(x, cython.address(word), self.reason, self.note)
         narrow_word(self, x, word)
+
+    @cython.cfunc
+    def fix_pair(self, x: p_Dom, to_max: cython.bint) -> cython.void:
+        """Fixes a variable that started with two values, and has them both."""
+        if self.learning:
+            v = x.max if to_max else x.min
+            self.implications.add(x, BOUND, GT if to_max else LE, x.min, v, v, self.reason, self.note)
+        narrow_word(self, x, 1 + to_max)
 
     @cython.cfunc
     def keep(self, x: p_Dom, mask: p_u64) -> cython.void:

@@ -91,6 +91,8 @@ class Rule(IntEnum):
     MERGED = auto()
     # It holds because each pair of its variables is kept apart by some item.
     CLIQUE = auto()
+    # It is a bound that propagating other items gives.
+    PROPAGATED = auto()
     # It rules out solutions, but leaves one of each set of symmetric ones.
     SYMMETRY = auto()
 

@@ -18,6 +18,8 @@ from xcspsolve.model.domain import Domain
 VALUE_SET_CELLS = 1 << 26
 # Overload checking is quadratic in the tasks, and multiplies three of their numbers.
 OVERLOAD_TASKS, OVERLOAD_VALUES = 500, 1 << 24
+# From so many variables on, a propagator that is told what has changed beats one that looks at them all.
+LONG_SUM, LONG_EXTREMUM, LONG_PATHS, MANY_BOXES, MANY_ITEMS = 64, 32, 32, 8, 32
 BINARY = cython.declare(cython.int, Kind.BINARY)
 SCOPE = cython.declare(cython.int, Kind.SCOPE)
 CLIQUE = cython.declare(cython.int, Rule.CLIQUE)
@@ -33,6 +35,8 @@ class Loader:
     store: Store
     # Whether a costly propagator that another one backs up may sit out calls.
     may_rest: cython.bint
+    # Whether the queue will tell a propagator what has changed.
+    advises: cython.bint
     # The item that is being loaded, and its number.
     item: p_PackedItem
     number: cython.int
@@ -42,8 +46,8 @@ class Loader:
     # By variable, one more than the last constraint that has it.
     last_constraint: cython.p_int
 
-    def __init__(self, flat: FlatModel, store: Store, may_rest: bool) -> None:
-        self.flat, self.store, self.may_rest = flat, store, may_rest
+    def __init__(self, flat: FlatModel, store: Store, may_rest: bool, advises: bool) -> None:
+        self.flat, self.store, self.may_rest, self.advises = flat, store, may_rest, advises
         self.network = Network(store, flat.declared)
         self.last_constraint = store.arena.ints(store.n)
         self.stated = -1
@@ -158,6 +162,22 @@ class Loader:
         values = Domain([pair for layout in layouts for pair in self.flat.domains[layout].ranges])
         return count * values.size <= VALUE_SET_CELLS
 
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def post_sum(self, terms: list, low: Any, high: Any, head: Any) -> cython.void:
+        if head is True and self.advises and len(terms) >= LONG_SUM:
+            self.post(p.LongLinear(self.store, terms, low, high))
+        else:
+            self.post(p.Linear(self.store, terms, low, high, head))
+
+    @cython.cfunc
+    @cython.exceptval(check=True)
+    def post_extremum(self, xs: list, greatest: Any) -> cython.void:
+        z = xs.pop()
+        self.post(
+            (p.LongExtremum if self.advises and len(xs) >= LONG_EXTREMUM else p.Extremum)(self.store, xs, z, greatest)
+        )
+
     def clause(self, xs: list, numbers: list, _: None) -> None:
         literals = [(xs[i], numbers[2 * i], numbers[2 * i + 1]) for i in range(len(xs))]
         self.post(p.Clause(self.store, literals, self.literal_head()))
@@ -165,16 +185,16 @@ class Loader:
     def inequality(self, xs: list, numbers: list, _: None) -> None:
         terms, head = [(numbers[i + 1], xs[i]) for i in range(len(xs))], self.head()
         if head is False:
-            self.post(p.Linear(self.store, terms, numbers[0] + 1, None))
+            self.post_sum(terms, numbers[0] + 1, None, True)
         else:
-            self.post(p.Linear(self.store, terms, None, numbers[0], head))
+            self.post_sum(terms, None, numbers[0], head)
 
     def equation(self, xs: list, numbers: list, _: None) -> None:
         if len(xs) == 2 and numbers[1] == 1 and numbers[2] == -1:
             self.post(p.Equal(self.store, xs[0], xs[1], numbers[0], self.head()))
         else:
             terms = [(numbers[i + 1], xs[i]) for i in range(len(xs))]
-            self.post(p.Linear(self.store, terms, numbers[0], numbers[0], self.head()))
+            self.post_sum(terms, numbers[0], numbers[0], self.head())
 
     def member(self, xs: list, _: list, values: Domain) -> None:
         self.post(p.Member(self.store, xs[0], values, self.literal_head()))
@@ -190,12 +210,10 @@ class Loader:
         self.post(p.Element(self.store, xs, index, numbers[0], result))
 
     def maximum(self, xs: list, _: list, __: None) -> None:
-        z = xs.pop()
-        self.post(p.Extremum(self.store, xs, z, True))
+        self.post_extremum(xs, True)
 
     def minimum(self, xs: list, _: list, __: None) -> None:
-        z = xs.pop()
-        self.post(p.Extremum(self.store, xs, z, False))
+        self.post_extremum(xs, False)
 
     def product(self, xs: list, _: list, __: None) -> None:
         self.post(p.Times(self.store, xs[0], xs[1], xs[2]))
@@ -244,11 +262,12 @@ class Loader:
         self.post(p.Circuit(self.store, xs, numbers[0]))
 
     def paths(self, xs: list, _: list, diagram: Any) -> None:
-        self.post(p.LayeredGraph(self.store, xs, *diagram))
+        self.post(p.LayeredGraph(self.store, xs, *diagram, self.advises and len(xs) >= LONG_PATHS))
 
     def bin_packing(self, xs: list, numbers: list, _: None) -> None:
         n = len(numbers) - 1
-        self.post(p.BinPacking(self.store, xs[:n], numbers[1:], xs[n:], numbers[0]))
+        kind = p.LargeBinPacking if self.advises and n >= MANY_ITEMS else p.BinPacking
+        self.post(kind(self.store, xs[:n], numbers[1:], xs[n:], numbers[0]))
 
     def disjunction(self, xs: list, numbers: list, _: None) -> None:
         self.post(p.Disjunction(self.store, xs[0], numbers[0], xs[1], numbers[1], xs[2]))
@@ -257,7 +276,8 @@ class Loader:
         self.post(p.EdgeFinding(self.store, *split(xs, 2), self.may_rest))
 
     def boxes(self, xs: list, numbers: list, _: None) -> None:
-        self.post(p.Boxes(self.store, *split(xs, 2), numbers[0], bool(numbers[1])))
+        advised = self.advises and len(xs) >= 2 * numbers[0] * MANY_BOXES
+        self.post(p.Boxes(self.store, *split(xs, 2), numbers[0], bool(numbers[1]), advised))
 
     def cumulative(self, xs: list, _: list, __: None) -> None:
         largest = max([max(map(abs, self.store.bounds(x))) for x in xs])
@@ -279,12 +299,12 @@ def split(xs: list, parts: int) -> list[list]:
     return [xs[i * length : (i + 1) * length] for i in range(parts)]
 
 
-def load_in_place(flat: FlatModel, may_rest: bool) -> Network:
+def load_in_place(flat: FlatModel, may_rest: bool, advises: bool) -> Network:
     """A network on the model's own store, which saves a copy of the variables. The store then belongs to it."""
-    return Loader(flat, flat.store, may_rest).load()
+    return Loader(flat, flat.store, may_rest, advises).load()
 
 
-def load(flat: FlatModel, may_rest: bool, spares: int = 0, spare_span: int = 0) -> Network:
+def load(flat: FlatModel, may_rest: bool, advises: bool, spares: int = 0, spare_span: int = 0) -> Network:
     """After the model's variables come so many `spares`, from 0 to `spare_span`, that nothing constrains yet."""
     store: Store = Store(flat.budget)
     for x in range(flat.variables.size):
@@ -296,4 +316,4 @@ def load(flat: FlatModel, may_rest: bool, spares: int = 0, spare_span: int = 0) 
             store.add_interval(0, spare_span)
         else:
             store.add_enumerated(Domain.of([0]))
-    return Loader(flat, store, may_rest).load()
+    return Loader(flat, store, may_rest, advises).load()

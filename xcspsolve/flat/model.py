@@ -259,14 +259,31 @@ class FlatModel:
         replaced_by = item.replaced_by if item.replaced_by >= 0 else None
         return tuple.__new__(Item, (*said, self.head_of(item), item.source, _RULES[item.rule], replaced_by))
 
-    def select(self, *kinds: Kind, on: cython.int = -1) -> Iterator[Item]:
-        """The items of these kinds, or only those whose scope has the variable `on`."""
+    def numbers_of(self, *kinds: Kind, on: cython.int = -1) -> list[int]:
+        """Of the items of these kinds, or of only those whose scope has the variable `on`."""
         wanted: cython.ulonglong = sum([1 << kind for kind in kinds])
-        i: cython.int
+        numbers = []
         for i in range(self.items.size):
             item = item_at(self, i)
             if wanted >> item.kind & 1 and (on < 0 or involves(self, item, on)):
-                yield self.item(i)
+                numbers.append(i)
+        return numbers
+
+    def select(self, *kinds: Kind, on: int = -1) -> Iterator[Item]:
+        """Those items themselves."""
+        return map(self.item, self.numbers_of(*kinds, on=on))
+
+    def sizes(self) -> dict[Kind, int]:
+        """For each kind, the cells in the scopes of those items that come from constraints and have several variables.
+
+        An item whose head is a literal counts as a clause.
+        """
+        cells = self.arena.longs(len(Kind) + 1)
+        for i in range(self.items.size):
+            item = item_at(self, i)
+            if item.source >= 0 and item.replaced_by < 0 and item.arity + (item.head >= 0) > 1:
+                cells[item.kind if item.head < 0 else CLAUSE] += item.arity
+        return {kind: cells[cython.cast(cython.int, kind)] for kind in Kind}
 
     def scopes(self) -> list[list[int]]:
         """The distinct variables of each item that is in force, with that of its head."""

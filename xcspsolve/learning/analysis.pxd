@@ -5,7 +5,7 @@ from xcspsolve.learning.clauses cimport Clauses
 from xcspsolve.learning.reasons cimport Reasons
 from xcspsolve.engine.arena cimport Stack
 from xcspsolve.engine.bits cimport i64, u64
-from xcspsolve.engine.implications cimport Implications
+from xcspsolve.engine.implications cimport Implication, Implications
 
 @cython.final
 cdef class Analysis:
@@ -25,7 +25,11 @@ cdef class Analysis:
     cdef void begin(self) noexcept
     cdef void finish(self) noexcept
     cdef void forget(self) noexcept
+    cdef inline bint is_clause(self, Implication* entry) noexcept
+    cdef void mark_clause(self, i64 clause) noexcept
     cdef void mark_causes(self) noexcept
+    cdef inline void mark(self, int at, int op, i64 v) noexcept
+    cdef inline bint follows(self, int at, int op, i64 v, int depth) noexcept
     cdef void minimise(self) noexcept
     cdef bint is_implied(self, int at, int op, i64 v, int depth) noexcept
     cdef void merge_bounds(self) noexcept

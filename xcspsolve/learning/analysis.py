@@ -11,9 +11,11 @@ from cython.cimports.xcspsolve.engine.arena import push
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.engine.domain import floor_index, value_at
 from cython.cimports.xcspsolve.engine.implications import ROOT, entry_at, p_Implication
+from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, p_Literal
 from cython.cimports.xcspsolve.learning.activity import Activities
-from cython.cimports.xcspsolve.learning.clauses import Clauses
+from cython.cimports.xcspsolve.learning.atoms import atom_of
+from cython.cimports.xcspsolve.learning.clauses import OF_MODEL, Clauses, codes_of, header_of
 from cython.cimports.xcspsolve.learning.reasons import Reasons, cause_at
 
 # The marks of an implication: the clause needs it; the clause implies it, or is known not to.
@@ -68,36 +70,72 @@ class Analysis:
     def begin(self) -> cython.void:
         """Afterwards `level` is the deepest one that the conflict depends on."""
         self.reasons.e.causes.size = self.marked.size = self.level = self.pending = 0
-        self.reasons.of_conflict()
-        if self.trail.conflict.reason == cython.cast(cython.p_void, self.clauses):
-            self.clauses.bump(self.trail.conflict.note)
-        self.mark_causes()
+        while self.seen.size <= self.trail.level:
+            cython.cast(p_i64, push(self.trail.arena, self.seen))[0] = 0
+            if self.trail.arena.budget.stopped:
+                return
+        if self.is_clause(self.trail.conflict):
+            self.mark_clause(self.trail.conflict.note)
+        else:
+            self.reasons.of_conflict()
+            self.mark_causes()
+
+    @cython.cfunc
+    @cython.inline
+    def is_clause(self, entry: p_Implication) -> cython.bint:
+        """Whether its reason is a clause, whose atoms know their positions and so need no explanation."""
+        return entry.reason == cython.cast(cython.p_void, self.clauses) and entry.note >= 0
+
+    @cython.cfunc
+    def mark_clause(self, clause: i64) -> cython.void:
+        """Also notes that the clause is in use, and lowers its LBD if its literals are now on fewer levels."""
+        atoms, header, codes = self.clauses.atoms, header_of(self.clauses, clause), codes_of(self.clauses, clause)
+        seen = cython.cast(p_i64, self.seen.items)
+        self.conflicts += 1
+        levels: cython.int = 0
+        for k in range(header.size):
+            atom = atom_of(atoms, codes[k])
+            if atoms.truth[codes[k]] and atom.position != ROOT:
+                invariant(
+                    atom.position == self.trail.position_of(atom.x, atom.op ^ (codes[k] & 1), atom.value),
+                    b"an atom knows the entry that decided it",
+                )
+                self.mark(atom.position, atom.op ^ (codes[k] & 1), atom.value)
+                level = entry_at(self.trail, atom.position).level
+                levels += seen[level] != self.conflicts
+                seen[level] = self.conflicts
+        self.trail.arena.budget.credit -= 2 + header.size
+        if header.lbd != OF_MODEL:
+            header.lbd = max(min(header.lbd, levels), 1)
+            self.clauses.bump(clause)
 
     @cython.cfunc
     def mark_causes(self) -> cython.void:
-        """`pending` counts the needed entries of `level`."""
-        trail = self.trail
         for k in range(self.reasons.e.causes.size):
             cause = cause_at(self.reasons, k)
-            op, v = cause.op, cause.value
-            at = trail.position_of(cause.x, op, v)
-            if at == ROOT:
-                continue
-            entry = entry_at(trail, at)
-            if not entry.marks:
-                h = trail.histories + cause.x.id
-                if h.binary:
-                    op, v = LE if h.low == h.root_low else GT, h.root_low
-                entry.marks, entry.needed_op, entry.needed = NEEDED, op, v
-                cython.cast(cython.p_int, push(trail.arena, self.marked))[0] = at
-                if entry.level > self.level:
-                    self.level, self.pending = entry.level, 0
-                self.pending += entry.level == self.level
-                if self.activities is not None:
-                    self.activities.bump(cause.x, op, v)
-            elif not trail.histories[cause.x.id].binary and not covers(entry, op, v):
-                strengthen(entry, op, v)
+            at = self.trail.position_of(cause.x, cause.op, cause.value)
+            if at != ROOT:
+                self.mark(at, cause.op, cause.value)
         self.reasons.e.causes.size = 0
+
+    @cython.cfunc
+    @cython.inline
+    def mark(self, at: cython.int, op: cython.int, v: i64) -> cython.void:
+        """The clause needs this literal, which became true there. `pending` counts the needed entries of `level`."""
+        entry = entry_at(self.trail, at)
+        if not entry.marks:
+            if entry.binary:
+                root_low = self.trail.histories[entry.x.id].root_low
+                op, v = LE if entry.low == root_low else GT, root_low
+            entry.marks, entry.needed_op, entry.needed = NEEDED, op, v
+            cython.cast(cython.p_int, push(self.trail.arena, self.marked))[0] = at
+            if entry.level > self.level:
+                self.level, self.pending = entry.level, 0
+            self.pending += entry.level == self.level
+            if self.activities is not None:
+                self.activities.bump(entry.x, op, v)
+        elif not entry.binary and not covers(entry, op, v):
+            strengthen(entry, op, v)
 
     @cython.cfunc
     def finish(self) -> cython.void:
@@ -110,20 +148,19 @@ class Analysis:
             if self.pending == 1:
                 break
             entry = entry_at(trail, at)
-            if entry.reason == cython.cast(cython.p_void, self.clauses) and entry.note >= 0:
-                self.clauses.bump(entry.note)
             entry.marks = 0
             self.pending -= 1
-            self.reasons.of_entry(at, entry.needed_op, entry.needed)
-            self.mark_causes()
+            if self.is_clause(entry):
+                self.mark_clause(entry.note)
+            else:
+                self.reasons.of_entry(at, entry.needed_op, entry.needed)
+                self.mark_causes()
         self.members.size = 0
         cython.cast(cython.p_int, push(trail.arena, self.members))[0] = at
         for k in range(self.marked.size):
             at = cython.cast(cython.p_int, self.marked.items)[k]
             if entry_at(trail, at).level < self.level:
                 cython.cast(cython.p_int, push(trail.arena, self.members))[0] = at
-        while self.seen.size <= self.level and not trail.arena.budget.stopped:
-            cython.cast(p_i64, push(trail.arena, self.seen))[0] = 0
         if not trail.arena.budget.stopped:
             self.minimise()
             self.merge_bounds()
@@ -156,6 +193,18 @@ class Analysis:
         trail, causes = self.trail, self.reasons.e.causes
         if self.causes_left < 0 or depth > DEPTH or self.reasons.is_decision(at):
             return False
+        if self.is_clause(entry_at(trail, at)):
+            atoms, clause = self.clauses.atoms, entry_at(trail, at).note
+            codes, size = codes_of(self.clauses, clause), header_of(self.clauses, clause).size
+            self.causes_left -= size >> 1
+            trail.arena.budget.credit -= 1 + (size >> 1)
+            for j in range(size):
+                atom = atom_of(atoms, codes[j])
+                if atoms.truth[codes[j]] and not self.follows(
+                    atom.position, atom.op ^ (codes[j] & 1), atom.value, depth
+                ):
+                    return False
+            return True
         first: i64 = causes.size
         before: i64 = trail.arena.budget.credit
         self.reasons.of_entry(at, op, v)
@@ -163,23 +212,28 @@ class Analysis:
         implied: cython.bint = True
         for k in range(first, causes.size):
             cause = cause_at(self.reasons, k)
-            at = trail.position_of(cause.x, cause.op, cause.value)
-            if at == ROOT:
-                continue
-            entry = entry_at(trail, at)
-            if entry.marks & NEEDED and (trail.histories[cause.x.id].binary or covers(entry, cause.op, cause.value)):
-                continue
-            if not entry.marks & (IMPLIED | NOT_IMPLIED):
-                # What is on a level of no literal of the clause depends on that level's decision.
-                implied = cython.cast(p_i64, self.seen.items)[entry.level] == self.conflicts
-                implied = implied and self.is_implied(at, entry.op, entry.value, depth + 1)
-                entry.marks |= IMPLIED if implied else NOT_IMPLIED
-                cython.cast(cython.p_int, push(trail.arena, self.marked))[0] = at
-            implied = entry.marks & IMPLIED
+            implied = self.follows(trail.position_of(cause.x, cause.op, cause.value), cause.op, cause.value, depth)
             if not implied:
                 break
         causes.size = first
         return implied
+
+    @cython.cfunc
+    @cython.inline
+    def follows(self, at: cython.int, op: cython.int, v: i64, depth: cython.int) -> cython.bint:
+        """Whether the clause implies a literal that became true at this position."""
+        if at == ROOT:
+            return True
+        entry = entry_at(self.trail, at)
+        if entry.marks & NEEDED and (entry.binary or covers(entry, op, v)):
+            return True
+        if not entry.marks & (IMPLIED | NOT_IMPLIED):
+            # What is on a level of no literal of the clause depends on that level's decision.
+            implied: cython.bint = cython.cast(p_i64, self.seen.items)[entry.level] == self.conflicts
+            implied = implied and self.is_implied(at, entry.op, entry.value, depth + 1)
+            entry.marks |= IMPLIED if implied else NOT_IMPLIED
+            cython.cast(cython.p_int, push(self.trail.arena, self.marked))[0] = at
+        return entry.marks & IMPLIED
 
     @cython.cfunc
     def merge_bounds(self) -> cython.void:

@@ -1,42 +1,68 @@
 cimport cython
 
-from xcspsolve.learning.watches cimport Watches
 from xcspsolve.engine.arena cimport Stack
 from xcspsolve.engine.bits cimport i64
-from xcspsolve.engine.domain cimport Dom
 from xcspsolve.engine.implications cimport Implications
 from xcspsolve.engine.literal cimport Literal
 from xcspsolve.engine.propagator cimport Propagator
+from xcspsolve.learning.atoms cimport Atoms
+
+cdef enum:
+    # The LBD of a clause of the model, which is never deleted.
+    OF_MODEL = 0
+    HEADER_CELLS = 5
 
 cdef struct Header:
-    # It takes the place of one literal, and the clause's literals follow it.
+    # The clause's codes follow it.
     int size
-    int lbd    # literal block distance: how many levels its literals were on
+    int resume      # where the last search for a literal to watch ended; during a deletion, where the clause moves to
     float activity
-    int moved       # scratch of the deletion
+    int constraint  # of the network, for a clause of the model
+    short lbd       # literal block distance: how many levels its literals were on
+    char used       # how many more deletions it is safe from, for having been in an analysis
+    char vivified
+
+cdef struct Watcher:
+    # While the blocker is false, the clause need not be read. `clause` is negated bit by bit if it has two literals.
+    int blocker, clause
+
+cdef struct WatchList:
+    i64 start
+    int size, capacity
 
 ctypedef Header* p_Header
+ctypedef Watcher* p_Watcher
+ctypedef WatchList* p_WatchList
 
 @cython.final
 cdef class Clauses(Propagator):
     cdef Implications trail
-    cdef Watches watches
+    cdef Atoms atoms
     cdef Stack* cells
+    cdef Stack* lists       # by code: the clauses that wait for it to become true
+    cdef Stack* watchers
     cdef Stack* ranking
-    cdef int head           # the implications before this have woken their clauses
     cdef double increment
-    cdef readonly i64 count
+    cdef readonly i64 count, model_count
+    cdef i64 model_cells
 
     cdef int add(self, Literal* literals, int size, int lbd) noexcept
-    cdef void visit_range(self, Dom* x, int op, i64 low, i64 high) noexcept
-    cdef void visit(self, Dom* x, int op, int slot) noexcept
+    cdef int code_of(self, Literal* literal) noexcept
+    cdef void watch(self, int code, int blocker, int clause) noexcept
+    cdef void watch_clause(self, int clause) noexcept
+    cdef void visit(self, int code) noexcept
+    cdef void falsify(self, int code, int clause) noexcept
     cdef void bump(self, i64 clause) noexcept
     cdef void reduce(self, i64 room) noexcept
     cdef void compact(self) noexcept
-    cdef int simplified(self, Literal* literals, int size) noexcept
+    cdef void keep_reasons(self) noexcept
+    cdef int simplified(self, int* codes, int size) noexcept
 
 cdef inline Header* header_of(Clauses clauses, i64 clause) noexcept:
-    return <Header*>(<Literal*>clauses.cells.items + clause)
+    return <Header*>(<int*>clauses.cells.items + clause)
 
-cdef inline Literal* literals_of(Clauses clauses, i64 clause) noexcept:
-    return <Literal*>clauses.cells.items + clause + 1
+cdef inline int* codes_of(Clauses clauses, i64 clause) noexcept:
+    return <int*>clauses.cells.items + clause + HEADER_CELLS
+
+cdef inline i64 next_clause(Clauses clauses, i64 clause) noexcept:
+    return clause + HEADER_CELLS + header_of(clauses, clause).size

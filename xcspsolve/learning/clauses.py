@@ -1,253 +1,381 @@
-"""The learned clauses. Each is kept as a nogood: literals that cannot all be true.
+"""The clauses of a learning search: the model's, and those it has learned. Each is kept as a nogood.
 
-A nogood can force nothing while two of its literals are not true, so only two are watched, and backtracking need not
-touch them (Moskewicz et al., 2001). When one becomes true, another takes its place; if there is none, the other
-watched literal is made false. Clauses are deleted by halves: those of low literal block distance are kept first
-(Audemard and Simon, 2009), then the most active. A clause that is the reason of a literal on the trail stays.
+A nogood is a set of literals that cannot all be true. It can force nothing while two of them are not true, so only two
+are watched, and backtracking need not touch them (Moskewicz et al., 2001). When one becomes true, another takes its
+place; if there is none, the other watched literal is made false. Each watcher carries a blocker, another literal of its
+clause: while that is false the clause need not be read (Chu, Harwood and Stuckey, 2009). A clause of two literals is
+never read, since its blocker is all the rest of it.
+
+Learned clauses are in three tiers, by literal block distance (Audemard and Simon, 2009). The lowest is kept for good,
+the middle one while its clauses are in use, and of the rest the less active half is deleted from time to time. A clause
+that is the reason of a literal on the trail stays.
 """
 
 import cython
 from cython.cimports.libc.stdlib import qsort
-from cython.cimports.libc.string import memcpy, memmove
+from cython.cimports.libc.string import memcpy, memmove, memset
 from cython.cimports.xcspsolve.engine.arena import push, reserve
-from cython.cimports.xcspsolve.engine.bits import ctz, i64, span_mask, u64
-from cython.cimports.xcspsolve.engine.domain import p_Dom, value_at
+from cython.cimports.xcspsolve.engine.bits import i64
+from cython.cimports.xcspsolve.engine.domain import p_Dom
 from cython.cimports.xcspsolve.engine.explanation import Explanation
-from cython.cimports.xcspsolve.engine.implications import FIXED, HOLE, ROOT, entry_at
+from cython.cimports.xcspsolve.engine.implications import entry_at
 from cython.cimports.xcspsolve.engine.invariants import invariant
-from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, entails, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.engine.literal import is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.store import Store
-from cython.cimports.xcspsolve.learning.clauses import header_of, literals_of, p_Header
-from cython.cimports.xcspsolve.learning.watches import Watches, list_of, p_Watcher, slot_of
+from cython.cimports.xcspsolve.learning.atoms import Atoms, atom_of, literal_of, p_Decided, read_trail
+from cython.cimports.xcspsolve.learning.clauses import (
+    HEADER_CELLS,
+    OF_MODEL,
+    Header,
+    Watcher,
+    WatchList,
+    codes_of,
+    header_of,
+    next_clause,
+    p_Header,
+    p_Watcher,
+    p_WatchList,
+)
 
-# Clauses on so few levels are deleted last.
-GLUE = cython.declare(cython.int, 3)
+# The greatest LBD of the lowest tier, and of the middle one.
+CORE_LBD = cython.declare(cython.int, 2)
+MIDDLE_LBD = cython.declare(cython.int, 6)
 GROWTH = cython.declare(cython.double, 1.001)
 DELETED = cython.declare(cython.int, -1)
+MOST_CELLS = cython.declare(i64, (1 << 31) - 1)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.inline
+def tier_of(header: p_Header) -> cython.int:
+    return 0 if header.lbd <= CORE_LBD else 1 if header.lbd <= MIDDLE_LBD and header.used else 2
 
 
 @cython.cfunc
 @cython.nogil
 def better_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
     first, second = cython.cast(cython.pointer[p_Header], a)[0], cython.cast(cython.pointer[p_Header], b)[0]
-    order: cython.int = min(first.lbd, GLUE + 1) - min(second.lbd, GLUE + 1)
+    order: cython.int = tier_of(first) - tier_of(second)
     return order or (first.activity < second.activity) - (first.activity > second.activity) or (first < second) * 2 - 1
 
 
 @cython.final
 @cython.cclass
 class Clauses(Propagator):
-    """The first two literals are watched. A clause that is a reason has made its first literal false.
-
-    No clause has two bounds of one variable on the same side, and an interval is only in bounds.
-    """
+    """The first two literals of a clause are watched. `count` is of the learned ones."""
 
     def __init__(self, store: Store) -> None:
         Propagator.__init__(self, store, ())
         self.trail = store.implications
-        self.watches = Watches(store)
-        self.cells = store.arena.stack(cython.sizeof(Literal))
+        self.atoms = Atoms(self.trail)
+        self.cells = store.arena.stack(4)
+        self.lists = store.arena.stack(cython.sizeof(WatchList))
+        self.watchers = store.arena.stack(cython.sizeof(Watcher))
         self.ranking = store.arena.stack(cython.sizeof(p_Header))
-        self.head = self.count = 0
+        self.count = self.model_count = self.model_cells = 0
         self.increment = 1.0
 
     def literals(self) -> int:
-        return self.cells.size - self.count
+        """In the learned clauses."""
+        return self.cells.size - self.model_cells - HEADER_CELLS * self.count
 
     def clear(self) -> None:
-        self.head = self.count = self.cells.size = 0
-        self.watches.clear()
+        """There must be no clause of the model."""
+        self.count = self.cells.size = self.lists.size = self.watchers.size = 0
+        self.atoms.clear()
 
     @cython.cfunc
     def add(self, literals: p_Literal, size: cython.int, lbd: cython.int) -> cython.int:
         """Returns the clause, or -1 for a single literal, which needs none."""
-        self.increment *= GROWTH
-        if size < 2 or not reserve(self.store.arena, self.cells, size + 1):
+        if self.cells.size + HEADER_CELLS + size > MOST_CELLS:
+            self.store.budget.exhaust_memory()
+            return -1
+        if size < 2 or not reserve(self.store.arena, self.cells, HEADER_CELLS + size):
             return -1
         clause: cython.int = self.cells.size
-        self.cells.size += size + 1
-        self.count += 1
-        header = header_of(self, clause)
-        header.size, header.lbd, header.activity, header.moved = size, lbd, 0, 0
-        memcpy(literals_of(self, clause), literals, size * cython.sizeof(Literal))
-        self.watches.add(literals, literals + 1, clause)
-        self.watches.add(literals + 1, literals, clause)
-        self.bump(clause)
+        codes = codes_of(self, clause)
+        read_trail(self.atoms)
+        for k in range(size):
+            codes[k] = self.code_of(literals + k)
+            if codes[k] < 0:
+                return -1
+        self.cells.size += HEADER_CELLS + size
+        header_of(self, clause)[0] = Header(size, 2, 0, -1, min(lbd, 1 << 14), 0, False)
+        self.watch_clause(clause)
+        if lbd == OF_MODEL:
+            self.model_count += 1
+            self.model_cells += HEADER_CELLS + size
+        else:
+            self.count += 1
+            self.increment *= GROWTH
+            self.bump(clause)
         return clause
+
+    @cython.cfunc
+    def code_of(self, literal: p_Literal) -> cython.int:
+        """As the atoms give it, with a list of watchers for it and for its negation."""
+        if not reserve(self.store.arena, self.lists, 2):
+            return -1
+        code = self.atoms.code_of(literal)
+        if code >= self.lists.size:
+            memset(cython.cast(p_WatchList, self.lists.items) + self.lists.size, 0, 2 * cython.sizeof(WatchList))
+            self.lists.size += 2
+        return code
+
+    @cython.cfunc
+    def watch_clause(self, clause: cython.int) -> cython.void:
+        codes = codes_of(self, clause)
+        marked: cython.int = ~clause if header_of(self, clause).size == 2 else clause
+        self.watch(codes[0], codes[1], marked)
+        self.watch(codes[1], codes[0], marked)
+
+    @cython.cfunc
+    def watch(self, code: cython.int, blocker: cython.int, clause: cython.int) -> cython.void:
+        """A full list moves to the end of the pool, and the pool itself may move."""
+        watching = cython.cast(p_WatchList, self.lists.items) + code
+        if watching.size == watching.capacity:
+            capacity: cython.int = 2 * watching.capacity + 4
+            if not reserve(self.store.arena, self.watchers, capacity):
+                return
+            pool = cython.cast(p_Watcher, self.watchers.items)
+            memcpy(pool + self.watchers.size, pool + watching.start, watching.size * cython.sizeof(Watcher))
+            watching.start, watching.capacity = self.watchers.size, capacity
+            self.watchers.size += capacity
+        cython.cast(p_Watcher, self.watchers.items)[watching.start + watching.size] = Watcher(blocker, clause)
+        watching.size += 1
 
     @cython.cfunc
     def wake(self, x: p_Dom) -> cython.void:
         """Follows the trail to its end, whichever variable has been picked."""
-        trail = self.trail
-        while self.head < trail.entries.size and not self.store.failed:
-            entry = entry_at(trail, self.head)
-            self.head += 1
-            x = entry.x
-            if self.watches.slots[x.id].first < 0:
-                continue
-            if entry.kind == HOLE or entry.kind == FIXED:
-                self.visit(x, entry.op, slot_of(self.watches, x, entry.value))
-                continue
-            h = trail.histories + x.id
-            low, high = entry.low, entry.high
-            old_low: i64 = h.root_low if entry.previous == ROOT else entry_at(trail, entry.previous).low
-            old_high: i64 = h.root_high if entry.previous == ROOT else entry_at(trail, entry.previous).high
-            if h.binary or entry.op == EQ:
-                self.visit(x, EQ, slot_of(self.watches, x, low))
-            if low > old_low:
-                self.visit_range(x, GT, old_low, low - 1)
-            if high < old_high:
-                self.visit_range(x, LE, high, old_high - (not x.words))
+        atoms = self.atoms
+        read_trail(atoms)
+        while atoms.visited < atoms.decided.size and not self.store.failed:
+            atoms.visited += 1
+            self.visit(cython.cast(p_Decided, atoms.decided.items)[atoms.visited - 1].code)
 
     @cython.cfunc
-    def visit_range(self, x: p_Dom, op: cython.int, low: i64, high: i64) -> cython.void:
-        """The bounds that have been passed, and the values."""
-        first, last = slot_of(self.watches, x, low), slot_of(self.watches, x, high)
-        for w in range(first >> 6, (last >> 6) + 1):
-            word: u64 = self.watches.slots[x.id].used[w] & span_mask(w, first, last)
-            while word:
-                slot: cython.int = (w << 6) + ctz(word)
-                word &= word - 1
-                if op == GT or slot < last or not x.words:
-                    self.visit(x, op, slot)
-                if x.words and (op == GT or slot > first):
-                    self.visit(x, NE, slot)
-
-    @cython.cfunc
-    def visit(self, x: p_Dom, op: cython.int, slot: cython.int) -> cython.void:
-        store, watches = self.store, self.watches
-        size: cython.int = list_of(watches, x, op, slot).size
-        if not size or store.failed:
-            return
-        start: i64 = list_of(watches, x, op, slot).start
-        watchers = cython.cast(p_Watcher, watches.watchers.items) + start
+    def visit(self, code: cython.int) -> cython.void:
+        """The code has become true."""
+        watching = cython.cast(p_WatchList, self.lists.items) + code
+        size, truth = watching.size, self.atoms.truth
+        watchers = cython.cast(p_Watcher, self.watchers.items) + watching.start
+        cells = cython.cast(cython.p_int, self.cells.items)
         kept: cython.int = 0
-        work: i64 = size
-        for i in range(size):
-            watcher = watchers + kept
-            watcher[0] = watchers[i]
+        i: cython.int = 0
+        work: i64 = size + 4
+        while i < size:
+            watcher = watchers[i]
+            i += 1
+            watchers[kept] = watcher
             kept += 1
-            if store.failed or entails(watcher.x, watcher.op ^ 1, watcher.value):
+            if truth[watcher.blocker ^ 1]:
                 continue
-            literals = literals_of(self, watcher.clause)
-            first: cython.bint = literals.x == x and literals.op == op
-            first = first and (op >= LE or literals.value == value_at(x, slot))
-            invariant(0 <= watcher.clause < self.cells.size, b"a watcher names a clause that is kept")
-            invariant(
-                first or (literals[1].x == x and literals[1].op == op), b"only the first two literals are watched"
-            )
-            work += 4
-            # An interval's slot also holds bounds that have not been passed.
-            if not x.words and not is_true(literals if first else literals + 1):
-                continue
-            if first:
-                literals[0], literals[1] = literals[1], literals[0]
-            watcher.x, watcher.op, watcher.value = literals.x, literals.op, literals.value
-            if is_false(literals):
-                continue
-            count: cython.int = header_of(self, watcher.clause).size
-            k: cython.int = 2
-            while k < count and is_true(literals + k):
-                k += 1
-            work += k
-            if k < count:
-                literals[1], literals[k] = literals[k], literals[1]
-                kept -= 1
-                watches.add(literals + 1, literals, watcher.clause)
-                watchers = cython.cast(p_Watcher, watches.watchers.items) + start
-            else:
-                store.reason, store.note = cython.cast(cython.p_void, self), watcher.clause
-                store.make(literals, False)
-        list_of(watches, x, op, slot).size = kept
-        store.budget.credit -= work >> 1
+            other, clause = watcher.blocker, ~watcher.clause
+            if watcher.clause >= 0:
+                clause = watcher.clause
+                header, codes = cython.cast(p_Header, cells + clause), cells + clause + HEADER_CELLS
+                invariant(codes[0] == code or codes[1] == code, b"only the first two literals are watched")
+                other = watchers[kept - 1].blocker = codes[0] ^ codes[1] ^ code
+                work += 6
+                if truth[other ^ 1]:
+                    continue
+                # The search for a literal that is not true goes on from where the last one ended, and round.
+                k = resume = header.resume
+                while k < header.size and truth[codes[k]]:
+                    k += 1
+                work += k - resume
+                if k == header.size:
+                    k = 2
+                    while k < resume and truth[codes[k]]:
+                        k += 1
+                    work += k
+                    k = k if k < resume else 0
+                if k:
+                    header.resume = k
+                    codes[0], codes[1], codes[k] = other, codes[k], code
+                    kept -= 1
+                    self.watch(codes[1], other, clause)
+                    watchers = cython.cast(p_Watcher, self.watchers.items) + watching.start
+                    continue
+            work += 12
+            self.falsify(other, clause)
+            if self.store.failed:
+                memmove(watchers + kept, watchers + i, (size - i) * cython.sizeof(Watcher))
+                kept += size - i
+                break
+        watching.size = kept
+        self.store.budget.credit -= work >> 2
+
+    @cython.cfunc
+    def falsify(self, code: cython.int, clause: cython.int) -> cython.void:
+        """All the other literals of the clause are true."""
+        store, atom = self.store, atom_of(self.atoms, code)
+        store.reason, store.note = cython.cast(cython.p_void, self), clause
+        if store.observer is not None:
+            store.cause = header_of(self, clause).constraint
+        if self.atoms.truth[code]:
+            store.fail()
+        elif atom.x.count == 2:
+            store.fix_pair(atom.x, not code & 1)
+        else:
+            store.impose(atom.x, atom.op ^ (code & 1) ^ 1, atom.value)
+        read_trail(self.atoms)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:
+        """By its true literals. In a failure that is all of them, and otherwise all but the one that it made false."""
         if e.note >= 0:
-            literals = literals_of(self, e.note)
-            for k in range(1 if e.assumed else 0, header_of(self, e.note).size):
-                cython.cast(p_Literal, push(self.store.arena, e.causes))[0] = literals[k]
+            codes = codes_of(self, e.note)
+            for k in range(header_of(self, e.note).size):
+                if self.atoms.truth[codes[k]]:
+                    cython.cast(p_Literal, push(self.store.arena, e.causes))[0] = literal_of(self.atoms, codes[k])
         return True
 
     @cython.cfunc
     def bump(self, clause: i64) -> cython.void:
-        header_of(self, clause).activity += self.increment
+        header = header_of(self, clause)
+        header.activity += self.increment
+        header.used = 2
         if self.increment > 1e20:
             self.increment *= 1e-20
             clause = 0
             while clause < self.cells.size:
                 header_of(self, clause).activity *= 1e-20
-                clause += header_of(self, clause).size + 1
+                clause = next_clause(self, clause)
 
     @cython.cfunc
     def reduce(self, room: i64) -> cython.void:
-        """Keeps the better half of the clauses, as far as they fit in `room` literals, and those that are reasons."""
+        """Deletes the less active half of the highest tier, and more until the learned literals fit in `room`."""
         self.ranking.size = 0
         clause: i64 = 0
+        highest: i64 = 0
         while clause < self.cells.size:
-            cython.cast(cython.pointer[p_Header], push(self.store.arena, self.ranking))[0] = header_of(self, clause)
-            clause += header_of(self, clause).size + 1
+            header = header_of(self, clause)
+            if header.lbd != OF_MODEL:
+                cython.cast(cython.pointer[p_Header], push(self.store.arena, self.ranking))[0] = header
+                highest += tier_of(header) == 2
+            clause = next_clause(self, clause)
         ranked = cython.cast(cython.pointer[p_Header], self.ranking.items)
         qsort(ranked, self.ranking.size, cython.sizeof(p_Header), better_first)
         for k in range(self.ranking.size):
-            room -= ranked[k].size
-            ranked[k].moved = 0 if room >= 0 and 2 * k < self.ranking.size else DELETED
+            room -= ranked[k].size + HEADER_CELLS
+            ranked[k].used -= ranked[k].used > 0
+            if room < 0 or k >= self.ranking.size - (highest + 1) // 2:
+                ranked[k].resume = DELETED
         self.compact()
 
     @cython.cfunc
-    def compact(self) -> cython.void:
-        """Drops the clauses whose `moved` says so, simplifies the others if this is the root, and watches them anew."""
+    def keep_reasons(self) -> cython.void:
+        """Spares the clauses that are reasons, and tells the trail where they will be."""
         trail, me = self.trail, cython.cast(cython.p_void, self)
-        at_root: cython.bint = not self.store.level
-        if not at_root:
-            for at in range(trail.entries.size):
-                if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
-                    header_of(self, entry_at(trail, at).note).moved = 0
+        for at in range(trail.entries.size):
+            if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
+                header_of(self, entry_at(trail, at).note).resume = 0
         clause: i64 = 0
         end: i64 = 0
-        while clause < self.cells.size and not at_root:
-            header = header_of(self, clause)
-            if header.moved != DELETED:
-                header.moved = end
-                end += header.size + 1
-            clause += header.size + 1
-        if not at_root:
-            for at in range(trail.entries.size):
-                if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
-                    entry_at(trail, at).note = header_of(self, entry_at(trail, at).note).moved
-        self.watches.clear()
-        clause = end = self.count = 0
         while clause < self.cells.size:
             header = header_of(self, clause)
-            literals = literals_of(self, clause)
-            clause += header.size + 1
-            if header.moved != DELETED and at_root:
-                header.size = self.simplified(literals, header.size)
-            if header.moved != DELETED and header.size > 1:
-                header.moved = 0
-                self.watches.add(literals, literals + 1, end)
-                self.watches.add(literals + 1, literals, end)
-                size: i64 = header.size + 1
-                memmove(header_of(self, end), header, size * cython.sizeof(Literal))
-                end += size
+            if header.resume != DELETED:
+                header.resume = end
+                end += HEADER_CELLS + header.size
+            clause = next_clause(self, clause)
+        for at in range(trail.entries.size):
+            if entry_at(trail, at).reason == me and entry_at(trail, at).note >= 0:
+                entry_at(trail, at).note = header_of(self, entry_at(trail, at).note).resume
+
+    @cython.cfunc
+    def compact(self) -> cython.void:
+        """Drops the clauses that are marked as deleted, simplifies the others at the root, and watches them anew."""
+        at_root: cython.bint = not self.store.level
+        if at_root:
+            self.atoms.refresh()
+        else:
+            self.keep_reasons()
+        # Each list keeps its room, but they lie side by side again.
+        lists = cython.cast(p_WatchList, self.lists.items)
+        self.watchers.size = 0
+        for code in range(self.lists.size):
+            capacity: cython.int = min(lists[code].capacity, 2 * lists[code].size)
+            lists[code] = WatchList(self.watchers.size, 0, capacity)
+            self.watchers.size += capacity
+        self.ranking.size = 0
+        if not reserve(self.store.arena, self.ranking, 1 + (self.atoms.atom_cells.size >> 3)):
+            return
+        is_used = self.ranking.items
+        memset(is_used, 0, self.atoms.atom_cells.size)
+        clause: i64 = 0
+        end: i64 = 0
+        self.count = self.model_count = self.model_cells = 0
+        while clause < self.cells.size:
+            header, codes = header_of(self, clause), codes_of(self, clause)
+            clause = next_clause(self, clause)
+            if header.resume != DELETED and at_root:
+                header.size = self.simplified(codes, header.size)
+            if header.resume == DELETED or header.size < 2:
+                continue
+            header.resume = 2
+            for k in range(header.size):
+                is_used[codes[k] >> 1] = True
+            size: i64 = HEADER_CELLS + header.size
+            if header.lbd == OF_MODEL:
+                self.model_count += 1
+                self.model_cells += size
+            else:
                 self.count += 1
-        self.store.budget.credit -= self.cells.size + 8 * self.count
+            memmove(header_of(self, end), header, 4 * size)
+            self.watch_clause(end)
+            end += size
+        self.atoms.release_unused(is_used)
+        self.store.budget.credit -= (self.cells.size >> 1) + 4 * (self.count + self.model_count) + self.lists.size
         self.cells.size = end
 
     @cython.cfunc
-    def simplified(self, literals: p_Literal, size: cython.int) -> cython.int:
-        """At the root: drops the true literals, and applies what is left if that is no clause. Returns the new size."""
+    def simplified(self, codes: cython.p_int, size: cython.int) -> cython.int:
+        """At the root: drops the true literals, and applies what is left if that is no clause. Returns the new size.
+
+        What that changes is left on the trail, and wakes the other clauses at the next propagation.
+        """
+        truth = self.atoms.truth
         kept: cython.int = 0
         for k in range(size):
-            if is_false(literals + k):
+            if truth[codes[k] ^ 1]:
                 return 0
-            if not is_true(literals + k):
-                literals[kept] = literals[k]
+            if not truth[codes[k]]:
+                codes[kept] = codes[k]
                 kept += 1
         self.store.reason = cython.NULL
         if kept == 1:
-            self.store.make(literals, False)
+            literal = literal_of(self.atoms, codes[0])
+            self.store.make(cython.address(literal), False)
         elif not kept:
             self.store.fail()
         return kept
+
+    def add_at_root(self, nogood: list, constraint: cython.int) -> None:
+        """Of the model if it comes from a `constraint`, and otherwise -1. On an interval, a literal must be a bound."""
+        store = self.store
+        self.ranking.size = 0
+        if not reserve(store.arena, self.ranking, 3 * len(nogood)):
+            raise MemoryError
+        literals = cython.cast(p_Literal, self.ranking.items)
+        size: cython.int = 0
+        read_trail(self.atoms)
+        # Two literals that would get one code count as one.
+        seen = set()
+        for x, op, value in nogood:
+            literal = literals + size
+            literal.x, literal.op, literal.value = store.find(x), op, value
+            if is_false(literal):
+                return
+            if not is_true(literal) and (code := self.code_of(literal)) not in seen:
+                seen.add(code)
+                size += 1
+        store.reason = cython.NULL
+        if size == 1:
+            store.make(literals, False)
+        elif not size:
+            store.fail()
+        elif (clause := self.add(literals, size, OF_MODEL if constraint >= 0 else size)) >= 0:
+            header_of(self, clause).constraint = constraint

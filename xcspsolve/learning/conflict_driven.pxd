@@ -36,7 +36,9 @@ cdef class ConflictDriven:
     cdef int base           # 1 after `enter`: that level stands in for the root
     cdef int floor          # an enumeration jumps back no further than this level
     cdef bint at_dead_end, at_solution
-    cdef i64 capacity, room, shareable
+    cdef i64 capacity, interval, room, shareable
+    cdef bint has_model     # it has taken over some clauses of the model
+    cdef double last_lbds, usual_lbd
     cdef int audited
     cdef list short         # the short clauses not yet handed over
     cdef readonly i64 nodes, assignments, failures, solutions, learned
@@ -44,6 +46,7 @@ cdef class ConflictDriven:
     cdef readonly bint exhausted
 
     cdef void explore(self, i64 target, i64 cutoff, i64 work) noexcept
+    cdef i64 learned_cells(self) noexcept
     cdef void delete_clauses(self) noexcept
     cdef bint choose(self, Literal* literal) noexcept
     cdef void choose_value(self, Dom* x, Literal* literal) noexcept

@@ -6,17 +6,19 @@ the trail's are always equal, and every clause follows from the constraints and 
 generation (Ohrimenko, Stuckey and Codish, 2009), with atomic constraints as literals in place of Boolean variables.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import push
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64
-from cython.cimports.xcspsolve.engine.domain import floor_index, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.domain import p_Dom
 from cython.cimports.xcspsolve.engine.implications import entry_at
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, is_false, is_true, p_Literal
+from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.learning.activity import Activities
 from cython.cimports.xcspsolve.learning.analysis import Analysis
+from cython.cimports.xcspsolve.learning.atoms import read_trail
 from cython.cimports.xcspsolve.learning.clauses import Clauses
 from cython.cimports.xcspsolve.learning.reasons import Reasons, choice_at, p_Choice
 from cython.cimports.xcspsolve.papers.control import Control
@@ -28,14 +30,16 @@ from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 from xcspsolve.tuning import Learning
 
-# The number of clauses at which half are deleted grows by this much each time, up to the most.
-STEP = cython.declare(i64, 300)
-MOST = cython.declare(i64, 100_000)
+# The number of new clauses between two deletions grows by this much each time.
+STEP = cython.declare(i64, 100)
 # The longest clause that is shared, and how many are: other searches may keep them for good.
 SHORT = cython.declare(cython.int, 2)
 SHARED = 50_000
 # The sums over recent clauses fade by this much at each new one.
 DECAY = cython.declare(cython.double, 0.9998)
+# The share of a new clause in the mean LBD of the last few, and in the usual one.
+FAST_FADING = cython.declare(cython.double, 0.03)
+SLOW_FADING = cython.declare(cython.double, 0.0002)
 
 
 @cython.final
@@ -66,17 +70,18 @@ class ConflictDriven:
         self.saves_phases, self.by_literals = True, False
         self.longest = -1
         self.capacity, self.room, self.shareable = tuning.clauses, tuning.literals, SHARED
+        self.interval, self.has_model = (tuning.clauses + 1) // 2, False
         self.short: list = []
         self.exhausted = self.at_solution = self.at_dead_end = False
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
         self.floor = self.base = self.audited = 0
         self.advisor = Advisor()
-        self.recent_lbds = self.recent_depths = 0.0
+        self.recent_lbds = self.recent_depths = self.last_lbds = self.usual_lbd = 0.0
 
     def resume(self) -> None:
         self.store.start_learning()
         self.scheme.nogoods = self.clauses
-        self.clauses.head = 0
+        self.scheme.set_aside(self.has_model)
         self.clauses.compact()
         self.propagate_root()
 
@@ -91,7 +96,7 @@ class ConflictDriven:
                 self.learn()
             elif self.failures >= cutoff or work_done(self.store.budget) >= work:
                 return
-            elif self.clauses.count >= self.capacity or self.clauses.cells.size >= self.room:
+            elif self.clauses.count >= self.capacity or self.learned_cells() >= self.room:
                 self.delete_clauses()
             elif self.choose(cython.address(literal)):
                 self.decide(cython.address(literal), True, False)
@@ -106,11 +111,16 @@ class ConflictDriven:
                 self.at_solution = True
 
     @cython.cfunc
+    def learned_cells(self) -> i64:
+        return self.clauses.cells.size - self.clauses.model_cells
+
+    @cython.cfunc
     def delete_clauses(self) -> cython.void:
         self.clauses.reduce(self.room >> 1)
         # The clauses that are reasons stay, and may be over the limits by themselves.
-        self.capacity = max(min(self.capacity + min(STEP, self.capacity >> 3), MOST), self.clauses.count + 1)
-        self.room = max(self.room, self.clauses.cells.size + 1)
+        self.interval += min(STEP, self.interval >> 3)
+        self.capacity = self.clauses.count + self.interval
+        self.room = max(self.room, self.learned_cells() + 1)
         if not self.store.level:
             self.propagate_root()
 
@@ -228,6 +238,8 @@ class ConflictDriven:
     def note_clause(self) -> cython.void:
         clause = self.analysis.clause
         self.learned += 1
+        self.last_lbds += (self.analysis.lbd - self.last_lbds) * FAST_FADING
+        self.usual_lbd += (self.analysis.lbd - self.usual_lbd) * max(SLOW_FADING, 1.0 / self.learned)
         self.recent_lbds = self.recent_lbds * DECAY + self.analysis.lbd
         self.recent_depths = self.recent_depths * DECAY + self.analysis.level
         if self.activities is not None:
@@ -282,7 +294,7 @@ class ConflictDriven:
                 choice.literal.x.past = False
                 self.order.unassigned(choice.literal.x)
         trail.level = self.reasons.choices.size = level
-        self.clauses.head = min(self.clauses.head, start)
+        self.clauses.atoms.undo(start)
         self.audited = min(self.audited, start)
         self.at_dead_end = self.at_solution = False
 
@@ -299,29 +311,37 @@ class ConflictDriven:
     @cython.cfunc
     def rebase(self) -> cython.void:
         if not self.at_dead_end:
+            read_trail(self.clauses.atoms)
+            self.clauses.atoms.rebase()
             self.trail.rebase()
-            self.clauses.head = self.audited = 0
+            self.audited = 0
 
-    def add_nogood(self, nogood: tuple) -> None:
-        """At the root: one that another search has found. `propagate_root` must follow."""
-        store, clause = self.store, self.analysis.clause
-        bounds: dict[tuple, int] = {}
+    def add_nogood(self, nogood: Sequence[tuple], constraint: int = -1) -> bool:
+        """At the root: one that another search has found, or a constraint's. `propagate_root` must follow.
+
+        False if it says that an interval differs from a value, which no clause can.
+        """
+        literals = []
         for x, op, v in nogood:
-            if op == NE and not store.is_enumerated(x):
-                return
-            for side, bound in ((GT, v - 1), (LE, v)) if op == EQ and not store.is_enumerated(x) else ((op, v),):
-                key = (x, side) if side in (GT, LE) else (x, side, bound)
-                bounds[key] = (max if side == GT else min)(bound, bounds.get(key, bound))
-        clause.size = 0
-        for key, v in bounds.items():
-            literal = cython.cast(p_Literal, push(store.arena, clause))
-            literal.x, literal.op, literal.value = store.find(key[0]), key[1], v
-        literals = cython.cast(p_Literal, clause.items)
-        size = self.clauses.simplified(literals, clause.size)
-        for k in range(size):
-            if literals[k].x.values:
-                literals[k].value = value_at(literals[k].x, floor_index(literals[k].x, literals[k].value))
-        self.clauses.add(literals, size, size)
+            if op >= LE or self.store.is_enumerated(x):
+                literals.append((x, op, v))
+            elif op == EQ:
+                literals += (x, GT, v - 1), (x, LE, v)
+            else:
+                return False
+        self.clauses.add_at_root(literals, constraint)
+        return True
+
+    def take_over(self, clausal: Iterable[tuple]) -> None:
+        """At the root: watches the nogoods of each of these propagators, which are not woken while this search runs."""
+        p: Propagator
+        for p, nogoods in clausal:
+            p.aside = False not in [self.add_nogood(nogood, p.constraint) for nogood in nogoods]
+            self.has_model |= p.aside
+            self.store.budget.credit -= 100 * p.arity
+        if self.has_model:
+            self.scheme.sort_aside()
+            self.scheme.set_aside(True)
 
     def confine(self, cube: tuple) -> None:
         """Starts again, below decisions on these bounds that are never negated."""
@@ -360,6 +380,7 @@ class ConflictDriven:
         """Leaves the store at the root, for another search. What was learned since `enter` is forgotten."""
         self.backjump(self.base)
         self.store.learning = False
+        self.scheme.set_aside(False)
         if self.base:
             self.trail.undo(0)
             self.store.pop_level()

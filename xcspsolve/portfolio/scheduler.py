@@ -59,7 +59,8 @@ class _Remains(Subsolver):
 class Scheduler:
     """The `first` subsolver must be complete. The `others` are made after its turn of `head_start`.
 
-    `emphasis` multiplies the weights of the subsolvers that it names, and divides their wait.
+    Each `opening` one has a turn of any length before that. `emphasis` multiplies the weights of the subsolvers
+    that it names, and divides their wait.
     """
 
     def __init__(
@@ -69,10 +70,13 @@ class Scheduler:
         emphasis: Mapping[str, float],
         tuning: Scheduling,
         head_start: int,
+        opening: Iterable[Subsolver] = (),
     ) -> None:
         self.board, self._budget, self._tuning = first.board, first.board.budget, tuning
         self._others, self._emphasis, self._head_start = iter(others), emphasis, head_start
         self.accounts = [Account(first, emphasis.get(first.name, 1))]
+        self._opening = [Account(each, 1) for each in opening if emphasis.get(each.name, 1)]
+        self.accounts += self._opening
         self.current = self.accounts[0]
         self._last_work = 0
         self._paused_at: int | None = None
@@ -85,6 +89,10 @@ class Scheduler:
         board, budget = self.board, self._budget
         if self._paused_at is not None:
             board.discount(budget.work() - self._paused_at)
+        while self._opening and not board.finished and not budget.stopped:
+            self.current = self._opening.pop(0)
+            yield from self._turn(FOREVER)
+            self.current = self.accounts[0]
         while not board.finished and not budget.stopped:
             is_first = self.current.state == "waiting" and self.current.emphasis
             yield from self._turn(self._head_start if is_first else self._choose())

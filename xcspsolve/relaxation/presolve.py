@@ -1,7 +1,8 @@
 """Makes a program smaller, and keeps its integer solutions.
 
 A column that an equation ties to one other is replaced by it. Each row is divided by the common factor of its
-coefficients and rounded, equal rows are merged, and a row that always holds is dropped.
+coefficients and rounded, equal rows are merged, and a row that always holds is dropped. The large
+coefficient of a 0/1 column that switches a row off is cut down to what that takes.
 """
 
 from math import gcd
@@ -75,10 +76,39 @@ def _merged(rows: list[Row], columns: list[Column], substitution: _Substitution)
     return [(low, dict(key), high) for key, (low, high) in bounds.items()]
 
 
+def _tightened(row: tuple[int, Form, int], columns: list[Column]) -> list[tuple[int, Form, int]]:
+    """A row with one side, whose 0/1 columns have no larger coefficients than they need.
+
+    A coefficient that is more than the row can ever be violated by is cut down to that. If one such column, at its worse
+    value, leaves every other column only its best, each of those also gets a row of its own with it: an implied bound.
+    """
+    low, terms, high = row
+    least, most = extent(terms, columns)
+    if (low > least) == (high < most) or len(terms) < 2:
+        return [row]
+    # From here on it reads Σ a·column ≤ limit.
+    sign = 1 if high < most else -1
+    form, limit, excess = {j: sign * a for j, a in terms.items()}, high if sign > 0 else -low, most - high + low - least
+    large = [j for j, a in form.items() if abs(a) >= excess and columns[j].high - columns[j].low == 1]
+    for j in large:
+        cut = form[j] - excess if form[j] > 0 else form[j] + excess
+        form[j] -= cut
+        limit -= cut * (columns[j].high if form[j] > 0 else columns[j].low)
+    rows = [(form, limit)]
+    if len(large) == 1 and len(form) > 2 and limit == extent(form, columns)[0] + excess:
+        for j, a in form.items():
+            if j != large[0]:
+                span = columns[j].high - columns[j].low
+                pair = {j: 1 if a > 0 else -1, large[0]: span if form[large[0]] > 0 else -span}
+                rows.append((pair, extent(pair, columns)[0] + span))
+    return [(extent(each, columns)[0], each, most) for each, most in rows] if large else [row]
+
+
 def reduced(program: Program, objective: Form) -> Reduced:
     """`objective` is to be minimised, and has at most one column."""
     objective = {j: 1 if a > 0 else -1 for j, a in objective.items() if j != ONE}
     rows = _merged(program.rows, program.columns, _Substitution(program, objective))
+    rows = [each for row in rows for each in _tightened(row, program.columns)]
     used = sorted({j for _, terms, _ in rows for j in terms})
     numbers = dict(zip(used, range(len(used))))
     rows = [(low, {numbers[j]: a for j, a in terms.items()}, high) for low, terms, high in rows]

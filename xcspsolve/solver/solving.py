@@ -6,9 +6,11 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from xcspsolve.flat.items import Kind
+from xcspsolve.model.domain import Domain
 from xcspsolve.portfolio.board import Bound
 from xcspsolve.portfolio.scheduler import Scheduler
 from xcspsolve.portfolio.statistics import statistics_row
+from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.filtering import Filtering
 from xcspsolve.solver.options import Options
@@ -16,7 +18,7 @@ from xcspsolve.solver.result import OPTIMUM, UNSATISFIABLE
 from xcspsolve.solver.verifier import Solution, Verifier
 from xcspsolve.subsolvers.assembly import Assembly, whole_search
 from xcspsolve.subsolvers.searches import Search, Searches, Settings
-from xcspsolve.subsolvers.tree_search import TreeSearch
+from xcspsolve.subsolvers.tree_search import First, TreeSearch
 from xcspsolve.tuning import tuned
 
 if TYPE_CHECKING:
@@ -49,6 +51,17 @@ def searches_of(network: Constraints) -> Searches:
         called_order=CalledOrder(state, functions["var"]) if "var" in functions else None,
         called_value=ValueChooser(state, functions["val"]) if "val" in functions else None,
     )
+
+
+def _on_costs(first: First, searches: Searches, domains: Callable[[], list[Domain]]) -> Iterator[Subsolver]:
+    """The weighted subsolvers, if the instance is a cost network that is written with an objective."""
+    from xcspsolve.translate.objective_costs import cells_as_costs
+
+    assert searches.source is not None
+    if (cells := cells_as_costs(searches.source.instance, domains())) is not None:
+        from xcspsolve.subsolvers.weighted.of_objective import Costs
+
+        yield Costs(first, searches, domains(), cells)
 
 
 def _wanted(network: Constraints) -> int:
@@ -234,7 +247,7 @@ class Portfolio(Solving):
     _found = 0
 
     def search(self, each: bool) -> Iterator[Solution]:
-        assembly = self._assembly = Assembly(searches_of(self.network), self.best_objective())
+        assembly = self._assembly = Assembly(searches_of(self.network), self.best_objective(), _on_costs)
         goal, board = assembly.searches.goal, assembly.board
 
         def note(bound: Bound) -> None:

@@ -1,8 +1,9 @@
 """The subsolvers of a run on a constraint network, and which of them each job favours."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, TypeAlias
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.model.domain import Domain
 from xcspsolve.portfolio.board import Board
 from xcspsolve.portfolio.emphasis import emphasis_of
@@ -15,6 +16,8 @@ from xcspsolve.subsolvers.tree_search import First, Learning
 if TYPE_CHECKING:
     from xcspsolve.subsolvers.learner import Learner
 
+# Makes further subsolvers for an optimisation, from the first one, the searches, and the declared variables' domains.
+More: TypeAlias = Callable[[First, Searches, Callable[[], list[Domain]]], Iterable[Subsolver]]
 # For the jobs after the first.
 OPTIMISING = (
     {"neighbourhoods": 2, "local": 2, "relaxation": 3, "cores": 3, "plain": 0.1},
@@ -52,8 +55,8 @@ def whole_search(searches: Searches, best: int | None = None) -> "Restarting | L
 class Assembly:
     """Looks for a better objective than `best`. The board's costs are those of the `Goal`."""
 
-    def __init__(self, searches: Searches, best: int | None = None) -> None:
-        self.searches, self.network = searches, searches.scheme.network
+    def __init__(self, searches: Searches, best: int | None = None, more: More = lambda *_: ()) -> None:
+        self.searches, self.network, self._more = searches, searches.scheme.network, more
         self.board = Board(self.network.store.budget)
         if goal := searches.goal:
             least, most = sorted([goal.sign * value for value in self.network.store.bounds(goal.variable)])
@@ -81,7 +84,18 @@ class Assembly:
         unbounded = self._domains() if incumbent and searches.source else None
         others = self._others(searches, new_learner, lambda: unbounded or self._domains())
         emphasis = emphasis_of(job, OPTIMISING if incumbent else SATISFYING, tuning.weights, emphasis)
-        return Scheduler(self.first, others, emphasis, tuning.scheduler, 0 if emphasis else tuning.scheduler.head_start)
+        head_start = 0 if emphasis else tuning.scheduler.head_start
+        return Scheduler(self.first, others, emphasis, tuning.scheduler, head_start, self._opening(searches))
+
+    def _opening(self, searches: Searches) -> Iterator[Subsolver]:
+        flat, source = searches.flat, searches.source
+        if flat is None or source is None or not (searches.goal or source.wants_one):
+            return
+        if any(map(flat.count, (Kind.CUMULATIVE, Kind.BOXES, Kind.BIN_PACKING))):
+            from xcspsolve.subsolvers.greedy import Greedy, large_resources
+
+            if items := large_resources(flat, searches.settings.tuning.greedy.least_tasks):
+                yield Greedy(self.first, searches, items)
 
     def _domains(self) -> list[Domain]:
         return [self.network.store.domain(x) for x in range(self.network.declared)]
@@ -97,9 +111,12 @@ class Assembly:
         from xcspsolve.subsolvers.local import Local
 
         yield Local(self.first, searches, domains)
-        if searches.goal is None:
-            return
         from xcspsolve.subsolvers.bounding import Cores, Relaxed
+
+        if searches.goal is None:
+            if settings.lp == "auto" and (relaxed := Relaxed(self.board, searches)).is_linear:
+                yield relaxed
+            return
         from xcspsolve.subsolvers.lns import LargeNeighbourhoods
 
         yield LargeNeighbourhoods(self.board, searches)
@@ -107,3 +124,4 @@ class Assembly:
             yield Relaxed(self.board, searches)
         if settings.learn == "auto":
             yield Cores(self.board, searches)
+        yield from self._more(self.first, searches, domains)

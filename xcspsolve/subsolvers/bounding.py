@@ -5,6 +5,8 @@ end it gives back those that its own has. A value is lost only if it is in no so
 """
 
 from xcspsolve.flat.goal import cost_terms
+from xcspsolve.flat.items import Kind
+from xcspsolve.flat.model import FlatModel
 from xcspsolve.portfolio.board import Board
 from xcspsolve.subsolvers.roots import narrow
 from xcspsolve.subsolvers.searches import Searches
@@ -14,6 +16,13 @@ from xcspsolve.subsolvers.tree_search import TreeSearch
 IMPORT_WORK, IMPORT_BYTES = 12_000_000, 40 << 20
 # The core-guided search takes an objective that spans more values as one term.
 WIDEST_SUM = 1 << 40
+_LINEAR = Kind.INEQUALITY, Kind.EQUATION, Kind.AMONG, Kind.OCCURRENCES, Kind.BIN_PACKING
+
+
+def linear_share(flat: FlatModel) -> float:
+    """Of the cells in the scopes of the file's constraints, those in sums and counts, which rows say exactly."""
+    sizes = flat.sizes()
+    return sum([sizes[kind] for kind in _LINEAR]) / max(sum(sizes.values()), 1)
 
 
 class Bounding(TreeSearch):
@@ -49,14 +58,18 @@ class Bounding(TreeSearch):
         TreeSearch.resume(self)
 
     def pause(self) -> None:
-        self.board.prove(self.search.incumbent.proven)
+        if self.search.incumbent is not None:
+            self.board.prove(self.search.incumbent.proven)
         if not self.board.budget.stopped:
             self.search.release()
             narrow(self.shared_store, self.store)
 
 
 class Relaxed(Bounding):
-    """Branch and cut: solves the linear relaxation at every node, and branches as it suggests."""
+    """Branch and cut: solves the linear relaxation at every node, and branches as it suggests.
+
+    On a linear model it is the likeliest to find the first solution, or to show that there is none. So it starts early.
+    """
 
     name = "relaxation"
 
@@ -64,6 +77,16 @@ class Relaxed(Bounding):
         Bounding.__init__(self, board, searches)
         self.start_work += IMPORT_WORK
         self.start_bytes = 2 * self.start_bytes + IMPORT_BYTES
+        assert searches.flat is not None
+        self.is_linear = linear_share(searches.flat) >= self.tuning.linear_share
+
+    def weight(self) -> float:
+        tuning, has_goal = self.tuning, self.searches.goal is not None
+        if self.bound is None:
+            return tuning.linear_weight if self.is_linear else tuning.trial_weight
+        if self.board.assignment is None and self.is_linear:
+            return tuning.most_weight if has_goal else tuning.trial_weight
+        return Bounding.weight(self) if has_goal else tuning.least_weight
 
     def start(self) -> None:
         self.board.budget.charge(IMPORT_WORK)

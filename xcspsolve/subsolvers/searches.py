@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.flat.goal import Goal
+from xcspsolve.flat.items import Kind
 from xcspsolve.flat.model import FlatModel
 from xcspsolve.model.instance import Instance
 from xcspsolve.papers.control import Control
@@ -151,13 +152,16 @@ class Searches(NamedTuple):
     def confinable(self, learns: bool) -> "Restarting | Learner":
         """A search for one neighbourhood after another. It leaves the root to others in between."""
         incumbent = self.incumbent()
-        search = self.learner(incumbent) if learns else Restarting(self._backtracking(), None)
+        search = self.learner(incumbent, keeps_clauses=False) if learns else Restarting(self._backtracking(), None)
         if isinstance(search, Restarting):
             search.optimise(incumbent)
         search.release()
         return search
 
-    def learner(self, incumbent: Incumbent | None, advisor: Advisor | None = None) -> "Learner":
+    def learner(
+        self, incumbent: Incumbent | None, advisor: Advisor | None = None, keeps_clauses: bool = True
+    ) -> "Learner":
+        """One that `keeps_clauses` from one run to the next also watches the model's, if every change is propagated."""
         from xcspsolve.learning.activity import Activities
         from xcspsolve.learning.conflict_driven import ConflictDriven
         from xcspsolve.subsolvers.learner import Learner
@@ -166,6 +170,10 @@ class Searches(NamedTuple):
         order = Activities(self.scheme.network, settings.seed, spares) if settings.var == "auto" else self._order()
         tuning = settings.tuning
         search = ConflictDriven(self._control(), order, self._values(), tuning.learning, self.audit)
+        if keeps_clauses and self.source and self.flat is not None and self.flat.count(Kind.CLAUSE):
+            from xcspsolve.flat.nogoods import clausal_propagators
+
+            search.take_over(clausal_propagators(self.flat, self.scheme.network))
         is_named = settings.restarts != "auto"
         series = cutoffs(settings.restarts, tuning.restarts) if is_named else luby(tuning.learning.luby_unit)
         learner = Learner(search, series, incumbent, tuning.learning.style_failures)

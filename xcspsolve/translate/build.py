@@ -124,8 +124,8 @@ class Translation:
         self.goal = self.flat.goal
         # A reviser looks at the domains as they were when its constraint was stated, which only a new store shows it.
         in_place = encoding.reformulate or self.flat.count(Kind.PROPAGATOR)
-        self.network = load_in_place(self.flat, encoding.reformulate) if in_place else self.load()
+        self.network = load_in_place(self.flat, encoding.reformulate, encoding.advises) if in_place else self.load()
 
     def load(self, spares: int = 0, spare_span: int = 0) -> Network:
         """Another network, with so many more variables from 0 to `spare_span` that nothing constrains yet."""
-        return load(self.flat, self.encoding.reformulate, spares, spare_span)
+        return load(self.flat, self.encoding.reformulate, self.encoding.advises, spares, spare_span)

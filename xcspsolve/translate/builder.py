@@ -43,6 +43,11 @@ class Encoding(NamedTuple):
     exact: bool = False
     learns: bool = False
 
+    @property
+    def advises(self) -> bool:
+        """Whether propagators may count on being told what has changed."""
+        return self.reformulate and (self.ac, self.queue) == ("bit", "variable")
+
 
 @cython.final
 @cython.cclass

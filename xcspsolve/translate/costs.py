@@ -61,7 +61,7 @@ def _are_variables(terms: Iterable[object]) -> bool:
     return all(type(term) is Variable for term in terms)
 
 
-class _Translator:
+class Translator:
     """Checks the sizes of all the tables before it fills the first."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
@@ -108,7 +108,7 @@ class _Translator:
     def add(self, f: Constraint, scope: Scope, key: tuple | None) -> None:
         if key is not None:
             if key not in self.shared:
-                self.shared[key] = self.tabulate(f, scope)
+                self.shared[key] = self.tabulate(f, scope, self.violation)
             self.network.add(scope, self.shared[key])
             return
         function = self.wide(f, scope)
@@ -129,7 +129,7 @@ class _Translator:
             store.add_enumerated(x.domain)
         return Predicates(store)
 
-    def tabulate(self, f: Any, scope: Scope) -> Costs:
+    def tabulate(self, f: Any, scope: Scope, violation: int) -> Costs:
         k = self.network.k
         if type(f) is CostFunction:
             table = dense_costs.filled(min(f.table.default, k), self.network.cells(scope))
@@ -147,7 +147,7 @@ class _Translator:
             positions = tuple([scope.index(x.index) for x in f.terms])
             relation = Bitmap.of(TableRows(self.predicates.store, list(scope), f.table, positions), f.supports)
         table = dense_costs.filled(0, self.network.cells(scope))
-        dense_costs.penalise(table, relation, self.violation)
+        dense_costs.penalise(table, relation, violation)
         return table
 
     def wide(self, f: Any, scope: Scope) -> WideFunction:
@@ -175,7 +175,7 @@ class _Translator:
 
 def network_of(instance: Instance, budget: Budget | None = None) -> CostNetwork:
     """Variables keep their order, and a value's number is its rank in its domain."""
-    return _Translator(instance, budget or Budget()).network
+    return Translator(instance, budget or Budget()).network
 
 
 def instance_of(network: CostNetwork, variables: Sequence[Variable], keywords: bool = False) -> Instance:

@@ -7,15 +7,15 @@ would overfill a bin is kept out of it, and one without which a bin would stay t
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.xcspsolve.engine.bits import i64, p_i64
+from cython.cimports.xcspsolve.engine.bits import ctz, i64, p_i64, p_u64, test_bit, u64
 from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, index_of, next_index, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
-from cython.cimports.xcspsolve.engine.store import Store
+from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
+from cython.cimports.xcspsolve.engine.worklist import Worklist, enlist, new_worklist, take
 
 
-@cython.final
 @cython.cclass
 class BinPacking(Propagator):
     """loads[j] is the size of the enumerated items at start + j. Each bin's sum is bounds consistent over the reals."""
@@ -96,3 +96,84 @@ class BinPacking(Propagator):
         if slack >= 0:
             e.because(load, LE if over else GT, e.high(load) + slack if over else e.low(load) - slack - 1)
         return slack >= 0
+
+
+@cython.final
+@cython.cclass
+class LargeBinPacking(BinPacking):
+    """The same filtering, with the two totals of each bin kept up to date as items lose bins.
+
+    The items are scanned only for a bin that is within the largest size of one of its limits.
+    """
+
+    # By item: its domain as the totals have it, and whether they have it as packed.
+    seen: cython.pointer[p_u64]
+    is_packed: cython.p_int
+    largest: i64
+    changed: Worklist
+
+    def __init__(
+        self, store: Store, items: Sequence[int], sizes: Sequence[int], loads: Sequence[int], start: int
+    ) -> None:
+        BinPacking.__init__(self, store, items, sizes, loads, start)
+        self.advised, self.largest = True, max(sizes)
+        self.seen, self.is_packed = (
+            cython.cast(cython.pointer[p_u64], store.arena.longs(self.n)),
+            store.arena.ints(self.n),
+        )
+        self.changed = new_worklist(store.arena, self.bins)
+        for i in range(self.n):
+            x = self.vars[i]
+            self.seen[i] = store.arena.words(x.words)
+            for w in range(x.words):
+                self.seen[i][w] = x.bits[w]
+            a: cython.int = x.first
+            while a >= 0:
+                if 0 <= value_at(x, a) - self.start < self.bins:
+                    self.possible[value_at(x, a) - self.start] += self.sizes[i]
+                a = next_index(x, a)
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        store, changed, loads = self.store, cython.address(self.changed), self.vars + self.n
+        if i >= self.n:
+            enlist(changed, i - self.n)
+            return True
+        x = self.vars[i]
+        for w in range(x.words):
+            gone: u64 = self.seen[i][w] & ~x.bits[w]
+            set_long(store, cython.cast(p_i64, self.seen[i] + w), x.bits[w])
+            while gone:
+                j: i64 = value_at(x, (w << 6) + ctz(gone)) - self.start
+                gone &= gone - 1
+                store.budget.credit -= 1
+                if 0 <= j < self.bins:
+                    set_long(store, self.possible + j, self.possible[j] - self.sizes[i])
+                    if self.possible[j] < max(loads[j].max, loads[j].min + self.largest):
+                        enlist(changed, j)
+        if x.size == 1 and not self.is_packed[i]:
+            set_int(store, self.is_packed + i, True)
+            j = x.min - self.start
+            if 0 <= j < self.bins:
+                set_long(store, self.packed + j, self.packed[j] + self.sizes[i])
+                enlist(changed, j)
+        return changed.size > 0
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store = self.store
+        while self.changed.size and not store.failed:
+            j = take(cython.address(self.changed))
+            load, store.note = self.vars[self.n + j], j
+            store.set_bounds(load, self.packed[j], self.possible[j])
+            if self.packed[j] + self.largest <= load.max and self.possible[j] - self.largest >= load.min:
+                continue
+            store.budget.credit -= self.n >> 1
+            for i in range(self.n):
+                x = self.vars[i]
+                if x.size == 1 or (a := index_of(x, self.start + j)) < 0 or not test_bit(x.bits, a):
+                    continue
+                if self.packed[j] + self.sizes[i] > load.max:
+                    store.remove_index(x, a)
+                elif self.possible[j] - self.sizes[i] < load.min:
+                    store.keep_indexes(x, a, a)

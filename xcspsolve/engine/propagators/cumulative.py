@@ -13,6 +13,7 @@ from cython.cimports.xcspsolve.engine.domain import ON_BOUNDS, ON_MAX, ON_MIN
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.value_sets import Patient
+from cython.cimports.xcspsolve.engine.sorting import Keyed, p_Keyed, sort_by_key
 from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.runtime.budget import spend
 
@@ -29,6 +30,7 @@ class Cumulative(Propagator):
     times: p_i64  # the profile: loads[k] is in use from times[k] to times[k + 1]
     loads: p_i64
     steps: cython.int
+    events_by_time: p_Keyed
     part_start: p_i64
     part_end: p_i64
     part_height: p_i64
@@ -40,6 +42,7 @@ class Cumulative(Propagator):
         self.n = len(origins)
         self.times = store.arena.longs(2 * self.n + 1)
         self.loads = store.arena.longs(2 * self.n + 1)
+        self.events_by_time = cython.cast(p_Keyed, store.arena.allocate(4 * self.n, cython.sizeof(Keyed)))
         self.part_start = store.arena.longs(self.n)
         self.part_end = store.arena.longs(self.n)
         self.part_height = store.arena.longs(self.n)
@@ -49,32 +52,45 @@ class Cumulative(Propagator):
         return ON_BOUNDS if i < self.n else ON_MIN if i < 3 * self.n else ON_MAX
 
     @cython.cfunc
-    def add_step(self, time: i64, change: i64) -> cython.void:
-        k = self.steps
-        while k and self.times[k - 1] > time:
-            k -= 1
-        if k and self.times[k - 1] == time:
-            self.loads[k - 1] += change
-            return
-        for j in range(self.steps, k, -1):
-            self.times[j] = self.times[j - 1]
-            self.loads[j] = self.loads[j - 1]
-        self.times[k] = time
-        self.loads[k] = change
-        self.steps += 1
-
-    @cython.cfunc
-    def propagate(self) -> cython.void:
-        n = self.n
-        limit = self.vars[3 * n]
-        self.steps = 0
+    def build_profile(self) -> cython.void:
+        """From the starts and ends of the compulsory parts. `loads` is left with the change at each time."""
+        n, events = self.n, self.events_by_time
+        count: cython.int = 0
         for i in range(n):
             self.part_start[i] = self.vars[i].max
             self.part_end[i] = self.vars[i].min + self.vars[n + i].min
             self.part_height[i] = self.vars[2 * n + i].min
             if self.part_start[i] < self.part_end[i] and self.part_height[i]:
-                self.add_step(self.part_start[i], self.part_height[i])
-                self.add_step(self.part_end[i], -self.part_height[i])
+                events[count] = Keyed(self.part_start[i], self.part_height[i])
+                events[count + 1] = Keyed(self.part_end[i], -self.part_height[i])
+                count += 2
+        sort_by_key(events, count, events + 2 * n)
+        self.steps = 0
+        for k in range(count):
+            if not self.steps or self.times[self.steps - 1] != events[k].key:
+                self.times[self.steps], self.loads[self.steps] = events[k].key, 0
+                self.steps += 1
+            self.loads[self.steps - 1] += events[k].value
+        self.store.budget.credit -= count
+
+    @cython.cfunc
+    def step_at(self, time: i64) -> cython.int:
+        """The first step of the profile that ends after this time."""
+        low: cython.int = 0
+        high: cython.int = self.steps - 1
+        while low < high:
+            middle: cython.int = (low + high) >> 1
+            if self.times[middle + 1] <= time:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        n = self.n
+        limit = self.vars[3 * n]
+        self.build_profile()
         peak: i64 = 0
         for k in range(self.steps):
             self.loads[k] += self.loads[k - 1] if k else 0
@@ -82,7 +98,7 @@ class Cumulative(Propagator):
                 peak, self.store.note = self.loads[k], self.times[k]
         self.store.set_min(limit, peak)
         for i in range(n):
-            if self.store.failed or spend(self.store.budget, 1 + (self.steps >> 2)):
+            if self.store.failed or spend(self.store.budget, 1):
                 return
             if peak + self.vars[2 * n + i].max > limit.max:
                 self.filter_task(i, limit.max)
@@ -97,8 +113,9 @@ class Cumulative(Propagator):
             store.set_max(length, 0)
         if origin.size == 1 and length.size == 1 and height.size == 1:
             return
-        for k in range(self.steps - 1):
+        for k in range(self.step_at(origin.min), self.steps - 1):
             start, end = self.times[k], self.times[k + 1]
+            store.budget.credit -= k & 1
             if end <= origin.min:
                 continue
             if start >= origin.max + length.max:

@@ -17,6 +17,7 @@ from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, MODERATE, Propa
 from cython.cimports.xcspsolve.engine.propagators.value_sets import Patient
 from cython.cimports.xcspsolve.engine.signs import least
 from cython.cimports.xcspsolve.engine.store import Store
+from cython.cimports.xcspsolve.engine.worklist import Worklist, enlist, new_worklist, take
 from cython.cimports.xcspsolve.runtime.budget import spend
 
 from xcspsolve.engine.propagator import at_most
@@ -99,19 +100,35 @@ class Disjunction(Propagator):
 @cython.final
 @cython.cclass
 class Boxes(Propagator):
-    """Any two boxes are apart in some dimension. When only one way is left to part a pair, its bounds follow."""
+    """Any two boxes are apart in some dimension. When only one way is left to part a pair, its bounds follow.
+
+    When it is advised, it looks only at the pairs of which one box has changed.
+    """
 
     n: cython.int
+    changed: Worklist
     dimensions: cython.int
     zero_ignored: cython.bint
 
     def __init__(
-        self, store: Store, origins: Sequence[int], lengths: Sequence[int], dimensions: int, zero_ignored: bool
+        self,
+        store: Store,
+        origins: Sequence[int],
+        lengths: Sequence[int],
+        dimensions: int,
+        zero_ignored: bool,
+        advised: bool,
     ) -> None:
         Propagator.__init__(self, store, [*origins, *lengths], ON_ANY, MODERATE)
         self.dimensions = dimensions
         self.n = len(origins) // dimensions
         self.zero_ignored = zero_ignored
+        self.advised, self.changed = advised, new_worklist(store.arena, self.n)
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        enlist(cython.address(self.changed), i // self.dimensions % self.n)
+        return True
 
     @cython.cfunc
     def is_solid(self, i: cython.int) -> cython.bint:
@@ -123,33 +140,42 @@ class Boxes(Propagator):
 
     @cython.cfunc
     def propagate(self) -> cython.void:
+        if not self.advised:
+            for i in range(self.n):
+                self.part_from(i, i)
+        while self.changed.size and not self.store.failed:
+            self.part_from(take(cython.address(self.changed)), self.n)
+
+    @cython.cfunc
+    def part_from(self, i: cython.int, count: cython.int) -> cython.void:
+        """Box i from each of the first `count`, but for those whose own turn is still to come."""
         k = self.dimensions
         origins, lengths = self.vars, self.vars + self.n * k
-        for i in range(self.n):
-            if self.store.failed or spend(self.store.budget, i):
+        if self.store.failed or spend(self.store.budget, count) or not self.is_solid(i):
+            return
+        for j in range(count):
+            if j == i or self.changed.is_listed[j]:
+                continue
+            ways: cython.int = 0
+            before: cython.int = 0
+            after: cython.int = 0
+            for d in range(k):
+                a, b = i * k + d, j * k + d
+                if origins[a].min + lengths[a].min <= origins[b].max:
+                    ways += 1
+                    before, after = a, b
+                if origins[b].min + lengths[b].min <= origins[a].max:
+                    ways += 1
+                    before, after = b, a
+            if ways > 1 or not self.is_solid(j):
+                continue
+            self.store.note = cython.cast(i64, i) * self.n + j
+            if not ways:
+                self.store.fail()
                 return
-            if self.is_solid(i):
-                for j in range(i):
-                    ways: cython.int = 0
-                    before: cython.int = 0
-                    after: cython.int = 0
-                    for d in range(k):
-                        a, b = i * k + d, j * k + d
-                        if origins[a].min + lengths[a].min <= origins[b].max:
-                            ways += 1
-                            before, after = a, b
-                        if origins[b].min + lengths[b].min <= origins[a].max:
-                            ways += 1
-                            before, after = b, a
-                    if ways > 1 or not self.is_solid(j):
-                        continue
-                    self.store.note = cython.cast(i64, i) * self.n + j
-                    if not ways:
-                        self.store.fail()
-                        return
-                    self.store.set_min(origins[after], origins[before].min + lengths[before].min)
-                    self.store.set_max(origins[before], origins[after].max - lengths[before].min)
-                    self.store.set_max(lengths[before], origins[after].max - origins[before].min)
+            self.store.set_min(origins[after], origins[before].min + lengths[before].min)
+            self.store.set_max(origins[before], origins[after].max - lengths[before].min)
+            self.store.set_max(lengths[before], origins[after].max - origins[before].min)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

@@ -1,7 +1,8 @@
 """regular and mdd, as paths through a layered graph.
 
 The graph has a layer for each variable, and an arc for each transition. A value stays while one of its arcs is on a
-path from the start to a final node, which a pass in each direction finds (Pesant, 2004).
+path from the start to a final node, which a pass in each direction finds (Pesant, 2004). When it is advised, the
+passes start at the layers that have changed, and go on only as far as arcs are lost.
 """
 
 from collections.abc import Sequence
@@ -29,8 +30,14 @@ class LayeredGraph(Propagator):
     finals: cython.p_int
     final_count: cython.int
     kept: p_u64
+    # The layers that may have changed lie between these. By layer, the size of its domain after the last pass.
+    first_changed: cython.int
+    last_changed: cython.int
+    seen_size: cython.p_int
 
-    def __init__(self, store: Store, scope: Sequence[int], layers: list, nodes: int, finals: list) -> None:
+    def __init__(
+        self, store: Store, scope: Sequence[int], layers: list, nodes: int, finals: list, advised: bool
+    ) -> None:
         """A layer lists its edges as source, value, target."""
         Propagator.__init__(self, store, scope, priority=MODERATE)
         arena = store.arena
@@ -51,27 +58,58 @@ class LayeredGraph(Propagator):
         self.finals = arena.int_array(finals)
         self.final_count = len(finals)
         self.kept = arena.words(max([self.vars[i].words for i in range(self.arity)]))
+        self.advised, self.seen_size = advised, arena.ints(self.arity)
+        self.first_changed, self.last_changed = 0, self.arity - 1
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        if self.vars[i].size == self.seen_size[i]:
+            return False
+        self.first_changed, self.last_changed = min(self.first_changed, i), max(self.last_changed, i)
+        return True
 
     @cython.cfunc
     def propagate(self) -> cython.void:
-        marks = self.marks
+        first, last = self.first_changed, self.last_changed
+        if self.advised:
+            self.first_changed, self.last_changed = self.arity, -1
         self.round += 2
-        reached: i64 = self.round
-        useful: i64 = self.round + 1
+        if first <= last:
+            self.backward(self.forward(first, last), first)
+
+    @cython.cfunc
+    def forward(self, first: cython.int, last: cython.int) -> cython.int:
+        """Drops the arcs that have lost their value or cannot be reached. Returns the layer at which it stopped."""
+        marks, reached = self.marks, self.round
         marks[0] = reached
-        for i in range(self.arity):
+        if first:
+            for k in range(self.live[first]):
+                marks[self.edges[self.start[first] + k].source] = reached
+        for i in range(first, self.arity):
             edges, live, bits = self.edges + self.start[i], self.live[i], self.vars[i].bits
-            self.store.budget.credit -= live >> 1
+            self.store.budget.credit -= (live >> 1) + self.advised
             for k in range(live - 1, -1, -1):
                 if marks[edges[k].source] == reached and test_bit(bits, edges[k].index):
                     marks[edges[k].target] = reached
                 else:
                     live -= 1
                     edges[k], edges[live] = edges[live], edges[k]
+            if i >= last and live == self.live[i]:
+                return i
             set_int(self.store, self.live + i, live)
-        for k in range(self.final_count):
-            marks[self.finals[k]] = useful
-        for i in range(self.arity - 1, -1, -1):
+        return self.arity - 1
+
+    @cython.cfunc
+    def backward(self, last: cython.int, first: cython.int) -> cython.void:
+        """Drops the arcs that lead nowhere, and the values that have no arc."""
+        marks, useful = self.marks, self.round + 1
+        if last == self.arity - 1:
+            for k in range(self.final_count):
+                marks[self.finals[k]] = useful
+        else:
+            for k in range(self.live[last]):
+                marks[self.edges[self.start[last] + k].target] = useful
+        for i in range(last, -1, -1):
             edges, live = self.edges + self.start[i], self.live[i]
             memset(self.kept, 0, 8 * self.vars[i].words)
             for k in range(live - 1, -1, -1):
@@ -81,8 +119,14 @@ class LayeredGraph(Propagator):
                 else:
                     live -= 1
                     edges[k], edges[live] = edges[live], edges[k]
+            if i < first:
+                self.store.budget.credit -= 1 + (live >> 2)
+                if live == self.live[i]:
+                    return
             set_int(self.store, self.live + i, live)
             self.store.keep(self.vars[i], self.kept)
+            if self.advised and self.idempotent:
+                set_int(self.store, self.seen_size + i, self.vars[i].size)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
-from cython.cimports.xcspsolve.engine.bits import HUGE, ceil_div, floor_div, i64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, contains
+from cython.cimports.xcspsolve.engine.bits import HUGE, ceil_div, floor_div, i64, p_i64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, ON_FIX, ON_MAX, ON_MIN, contains, p_Dom
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import GT, LE, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, CHEAP, MODERATE, Propagator
@@ -17,7 +17,6 @@ from cython.cimports.xcspsolve.engine.propagators.linear import Monomial, p_Mono
 from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
 
 
-@cython.final
 @cython.cclass
 class Linear(Propagator):
     """head ⇔ low ≤ Σ a·x ≤ high, over distinct variables, where the head is a literal, True or False.
@@ -218,3 +217,82 @@ class Linear(Propagator):
                         self.add_difference(found, x, ceil_div(least - a * (x.min - y.max) - high, a), y)
                     if a > 0 and terms[j].a == -a and low != -HUGE:
                         self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
+
+
+@cython.final
+@cython.cclass
+class LongLinear(Linear):
+    """low ≤ Σ a·x ≤ high, with the same filtering, in time that does not grow with the number of terms.
+
+    It keeps the least and the greatest value of each term, and their totals. The terms are sorted by how far they
+    could move at first, so a pass stops at the first one that the slack cannot hold back.
+    """
+
+    leasts: p_i64
+    mosts: p_i64
+    least: i64
+    most: i64
+    spans: p_i64
+    # A list of the terms that were unfixed when a pass last met them. Entry i + 1 follows term i, and 0 starts it.
+    following: cython.p_int
+
+    def __init__(self, store: Store, terms: Sequence[tuple[int, int]], low: int | None, high: int | None) -> None:
+        spans = [abs(a) * (store.find(x).max - store.find(x).min) for a, x in terms]
+        order = sorted(range(len(terms)), key=spans.__getitem__, reverse=True)
+        Linear.__init__(self, store, [terms[k] for k in order], low, high)
+        self.advised, self.priority = True, MODERATE
+        self.leasts, self.mosts = store.arena.longs(self.count), store.arena.longs(self.count)
+        self.spans = store.arena.long_array([*[spans[k] for k in order], -1])
+        self.following = store.arena.int_array(range(self.count + 1))
+        for i in range(self.count):
+            self.advise(i)
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        x, a = self.terms[i].x, self.terms[i].a
+        least: i64 = a * (x.min if a > 0 else x.max)
+        most: i64 = a * (x.max if a > 0 else x.min)
+        if self.high != HUGE:
+            set_long(self.store, cython.address(self.least), self.least - self.leasts[i] + least)
+            set_long(self.store, self.leasts + i, least)
+        if self.low != -HUGE:
+            set_long(self.store, cython.address(self.most), self.most - self.mosts[i] + most)
+            set_long(self.store, self.mosts + i, most)
+        return self.slack() < max(self.spans[self.following[0]], 0)
+
+    @cython.cfunc
+    @cython.inline
+    def slack(self) -> i64:
+        if self.low == -HUGE:
+            return self.high - self.least
+        return self.most - self.low if self.high == HUGE else min(self.high - self.least, self.most - self.low)
+
+    @cython.cfunc
+    def propagate(self) -> cython.void:
+        store, slack = self.store, self.slack()
+        if slack < 0:
+            store.fail()
+            return
+        link = self.following
+        while self.spans[link[0]] > slack and not store.failed:
+            i = link[0]
+            x, a = self.terms[i].x, self.terms[i].a
+            store.budget.credit -= 1
+            if x.size > 1 and self.high != HUGE:
+                self.keep_at_most(x, a, self.leasts[i], self.high - self.least)
+            if x.size > 1 and self.low != -HUGE:
+                self.keep_at_most(x, -a, -self.mosts[i], self.most - self.low)
+            if x.size == 1:
+                set_int(store, link, self.following[i + 1])
+            else:
+                link = self.following + i + 1
+
+    @cython.cfunc
+    @cython.inline
+    def keep_at_most(self, x: p_Dom, a: i64, least: i64, room: i64) -> cython.void:
+        """a·x is at most `room` above the least value that was noted for it."""
+        if a * (x.max if a > 0 else x.min) - least > room:
+            if a > 0:
+                self.store.set_max(x, (least + room) if a == 1 else floor_div(least + room, a))
+            else:
+                self.store.set_min(x, -(least + room) if a == -1 else ceil_div(least + room, a))

@@ -161,10 +161,13 @@ class Circuit(Propagator):
             a: cython.int = x.first
             while a >= 0:
                 j: cython.int = value_at(x, a) - self.start
-                if not self.seen[j]:
+                # Following a fixed path at once usually reaches every node from the first domain that is read.
+                while not self.seen[j]:
                     self.seen[j] = True
                     self.pending[tail] = j
                     tail += 1
+                    if self.vars[j].size == 1:
+                        j = self.vars[j].min - self.start
                 a = next_index(x, a)
         for i in range(self.arity):
             if not self.seen[i]:

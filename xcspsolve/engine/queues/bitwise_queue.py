@@ -88,17 +88,23 @@ class BitwiseQueue(Scheme):
             store.cause = -1
             self.nogoods.wake(x)
         watch = self.watches + self.watch_start[x.id]
-        end = self.watches + self.watch_start[x.id + 1]
+        end = self.watches + self.watch_end[x.id]
         store.budget.credit -= end - watch
         while watch != end and not store.failed:
             if watch.events & events:
-                self.notify(cython.cast(Propagator, watch.propagator), x)
+                self.notify(cython.cast(Propagator, watch.propagator), x, watch.position)
             watch += 1
 
     @cython.cfunc
     @cython.inline
-    def notify(self, p: Propagator, x: p_Dom) -> cython.void:
-        if p.entailed or p.scheduled or x.stamp <= p.stamp:
+    def notify(self, p: Propagator, x: p_Dom, position: cython.int) -> cython.void:
+        if p.entailed:
+            return
+        if p.advised:
+            self.store.budget.credit -= 1
+            if not p.advise(position) or p.scheduled:
+                return
+        elif p.scheduled or x.stamp <= p.stamp:
             return
         if p.priority == AT_ONCE:
             self.execute(p, x)
@@ -128,7 +134,7 @@ class BitwiseQueue(Scheme):
         before = self.store.time
         self.store.cause = p.constraint
         self.store.reason = cython.cast(cython.p_void, p)
-        self.store.budget.credit -= p.arity
+        self.store.budget.credit -= 2 if p.advised else p.arity
         if x and p.by_arcs:
             p.wake(x)
         else:

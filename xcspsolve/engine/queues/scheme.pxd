@@ -23,6 +23,8 @@ cdef class Scheme:
     cdef Stack* watch_cells
     cdef Watch* watches
     cdef int* watch_start
+    cdef int* watch_end     # the next variable's start, or while some propagators are set aside, `aside_start`
+    cdef int* aside_start
     cdef CycleCheck cycles
     cdef i64 suspicious_length
     cdef Propagator nogoods

@@ -29,6 +29,7 @@ class Scheme:
         arena = self.store.arena
         self.unpropagated = arena.stack(cython.sizeof(p_Dom))
         self.watch_start = arena.ints(self.store.n + 1)
+        self.watch_end, self.aside_start = self.watch_start + 1, cython.NULL
         self.watch_cells = arena.stack(cython.sizeof(Watch))
         Scheme.watch(self, network.propagators)
 
@@ -41,7 +42,25 @@ class Scheme:
                 self.store.touch(p.vars[i])
         if propagators:
             self.watch(propagators)
+            if self.aside_start:
+                self.sort_aside()
             self.store.budget.credit -= self.store.n + self.watch_cells.size
+
+    def sort_aside(self) -> None:
+        """Moves the watches of the propagators that are marked `aside` to the end of each variable's list."""
+        if not self.aside_start:
+            self.aside_start = self.store.arena.ints(self.store.n)
+        for x in range(self.store.n):
+            end = self.watch_start[x]
+            for k in range(self.watch_start[x], self.watch_start[x + 1]):
+                if not cython.cast(Propagator, self.watches[k].propagator).aside:
+                    self.watches[k], self.watches[end] = self.watches[end], self.watches[k]
+                    end += 1
+            self.aside_start[x] = end
+
+    def set_aside(self, aside: bool) -> None:
+        """Whether those propagators are woken no more. Only the queue of `--ac bit` heeds this."""
+        self.watch_end = self.aside_start if aside and self.aside_start else self.watch_start + 1
 
     def scopes(self) -> list[list[int]]:
         """Of the constraints."""

@@ -8,27 +8,29 @@ from xcspsolve.flat.model import FlatModel
 
 
 class Pass(NamedTuple):
-    """The function `run(flat)` of a module here. It is worth importing if the model has `least` items of the `kind`.
+    """The function `run(flat)` of a module here. It is worth importing if the model has `least` items of the `kinds`.
 
     A pass that does not keep every solution keeps at least one. It runs only if one is all that is wanted.
     """
 
     module: str
-    kind: Kind
+    kinds: tuple[Kind, ...]
     least: int
     keeps_every_solution: bool = True
 
 
 PASSES = (
-    Pass("machines", Kind.DISJUNCTION, 6),
-    Pass("pairs", Kind.BINARY, 1),
-    Pass("colouring", Kind.BINARY, 6, keeps_every_solution=False),
-    Pass("cliques", Kind.BINARY, 6),
+    Pass("differences", (Kind.INEQUALITY,), 500),
+    Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
+    Pass("machines", (Kind.DISJUNCTION,), 6),
+    Pass("pairs", (Kind.BINARY,), 1),
+    Pass("colouring", (Kind.BINARY,), 6, keeps_every_solution=False),
+    Pass("cliques", (Kind.BINARY,), 6),
 )
 
 
 def presolve(flat: FlatModel, any_solution: bool) -> None:
-    flat.turn_to(NO_SOURCE)
     for each in PASSES:
-        if flat.count(each.kind) >= each.least and (each.keeps_every_solution or any_solution):
+        if sum(map(flat.count, each.kinds)) >= each.least and (each.keeps_every_solution or any_solution):
+            flat.turn_to(NO_SOURCE)
             import_module(f"{__name__}.{each.module}").run(flat)

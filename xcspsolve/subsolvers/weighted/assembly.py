@@ -58,8 +58,9 @@ class Ordinary(NamedTuple):
 
 class Assembly:
     def __init__(
-        self, instance: Instance, network: CostNetwork, settings: Settings, ordinary: Ordinary, budget: Budget
+        self, instance: Instance, network: CostNetwork, settings: Settings, ordinary: Ordinary | None, budget: Budget
     ) -> None:
+        """With no `ordinary`, the network must have no wide function."""
         self.instance, self.settings, self.ordinary, self.budget = instance, settings, ordinary, budget
         self.trace: Any = None
         self._domains = [list(x.domain) for x in instance.variables]
@@ -78,6 +79,7 @@ class Assembly:
     def _take_globals(self) -> None:
         from xcspsolve.subsolvers.weighted.global_constraints import take_globals
 
+        assert self.ordinary is not None
         network = self.network.copy()
         hard: Any = take_globals(network, self.instance)
         try:
@@ -98,15 +100,15 @@ class Assembly:
         unshifted = self.instance._replace(weights=weights._replace(maximise=False, offset=0, decimals=0))
         return Evaluator().objective(unshifted, self.values_of(assignment)) or 0
 
-    def _ranks_of(self, values: list[int]) -> list[int]:
-        """Of a solution that violates nothing."""
+    def ranks_of(self, values: list[int]) -> list[int]:
+        """Of a solution, in a network that hides no variable, or that violates nothing."""
         ranks = [domain.index(value) for domain, value in zip(self._domains, values)]
         return ranks + [0] * (len(self.network.sizes) - len(ranks))
 
     def _search(self, network: CostNetwork) -> Hbfs:
         settings, hard = self.settings, self.hard
         weights: Any = self.instance.weights
-        scheme, self._scheme = hard and (self._scheme or self.ordinary.scheme(hard.instance)), None
+        scheme, self._scheme = hard and self.ordinary and (self._scheme or self.ordinary.scheme(hard.instance)), None
         soft = SoftNetwork(network, self.budget, scheme and scheme.network.store)
         if self.trace:
             self.trace.attach(soft, lambda cost: weights.stated(-(-cost // network.scale)))
@@ -147,7 +149,9 @@ class Assembly:
         yield Transfers(board, networks, tuning)
         if not hard and not self.network.wide:
             yield Decomposed(board, networks, seed, tuning)
+        if self.ordinary is None:
+            return
         if (size := size_of(self.network, hard is not None, tuning.restated_tuples)) is not None:
             yield Restated(board, networks, hard, size, self.ordinary.assembler)
         if settings.max_csp and (hard or self.network.wide):
-            yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.assembler, self._ranks_of)
+            yield Satisfying(board, self.instance._replace(weights=None), self.ordinary.assembler, self.ranks_of)

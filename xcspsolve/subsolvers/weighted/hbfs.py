@@ -13,6 +13,7 @@ from cython.cimports.xcspsolve.costs.soft import SoftNetwork, is_left, p_Var
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE
+from cython.cimports.xcspsolve.engine.store import set_int
 from cython.cimports.xcspsolve.runtime.budget import work_done
 from cython.cimports.xcspsolve.subsolvers.weighted.hbfs import Choice, p_Choice
 
@@ -20,6 +21,9 @@ from cython.cimports.xcspsolve.subsolvers.weighted.hbfs import Choice, p_Choice
 MOST_OPEN = cython.declare(cython.int, 500_000)
 # A larger domain is split in two.
 SPLIT_ABOVE = cython.declare(cython.int, 10)
+# With more variables than this, `--var auto` chooses among only the first few that are unassigned.
+MOST_SCANNED = cython.declare(cython.int, 4000)
+WINDOW = cython.declare(cython.int, 64)
 
 
 @cython.final
@@ -51,6 +55,8 @@ class Hbfs:
     replayed: i64
     scale: i64
     last_conflict: p_Var
+    # The variables before this one are assigned.
+    first_future: cython.int
     solution: cython.p_int
     degrees: cython.p_int
     cost = cython.declare(i64, visibility="readonly")
@@ -246,7 +252,13 @@ class Hbfs:
             return self.last_conflict
         best: p_Var = cython.NULL
         best_score: cython.double = -1
-        for v in range(self.net.n):
+        first, end = self.first_future, self.net.n
+        while first < end and not self.net.vars[first].future:
+            first += 1
+        set_int(self.net.store, cython.address(self.first_future), first)
+        if self.free and end > MOST_SCANNED:
+            end = min(end, first + WINDOW)
+        for v in range(first, end):
             x = self.net.vars + v
             if not x.future:
                 continue
@@ -260,7 +272,7 @@ class Hbfs:
             score = (score + (x.conflicts if self.weighted else 0)) / x.size
             if score > best_score or (self.free and score == best_score and x.dearest > best.dearest):
                 best, best_score = x, score
-        self.net.store.budget.credit -= self.net.n
+        self.net.store.budget.credit -= self.net.n if end == self.net.n <= MOST_SCANNED else end - first
         return best
 
     @cython.cfunc
