@@ -361,6 +361,51 @@ def integer_program(seed, count=(6, 8)):
     return draw.instance(*constraints)._replace(objective=objective)
 
 
+def schedule(seed):
+    """Tasks with precedences, some with lengths or heights that vary, on a machine, a resource, a strip or in bins."""
+    draw = Draw(seed)
+    n = draw.randint(3, 4)
+    draw.xs = variables(*[range(draw.randint(3, 5))] * n, range(3), (0, 2, 3))
+    starts, varying = draw.xs[:n], draw.xs[n:]
+    lengths, heights = [tuple(draw.choice([1, 2, *varying]) for _ in starts) for _ in range(2)]
+    resources = [
+        c.NoOverlap(tuple(zip(starts)), tuple(zip(lengths)), draw.random() < 0.5),
+        c.Cumulative(starts, lengths, heights, c.Condition("le", draw.choice([2, 3, varying[1]]))),
+        c.NoOverlap(tuple(zip(starts[:2], starts[-2:])), tuple(zip(lengths[:2], heights))),
+        c.BinPacking(starts, tuple(draw.randint(1, 3) for _ in starts), c.Condition("le", 3)),
+    ]
+    orders = [Call("le", Call("add", x, draw.randint(-1, 2)), y) for x, y in [draw.sample(starts, 2) for _ in range(2)]]
+    ends = [Call("le", Call("add", x, p), draw.randint(3, 5)) for x, p in zip(starts, lengths)]
+    constraints = *draw.sample(resources, draw.randint(1, 2)), *map(intension, draw.sample(orders + ends, 4))
+    objective = c.Objective(draw.random() < 0.5, "sum", draw.xs, tuple(draw.randint(-2, 2) for _ in draw.xs))
+    return draw.instance(*constraints)._replace(objective=objective)
+
+
+def priced_tables(seed):
+    """Tables and predicates, under a sum of small expressions: a cost network that is written with an objective."""
+    draw, instance = Draw(seed), generic(seed)
+    draw.xs = instance.variables
+    terms = tuple(draw.expression(draw.randint(1, 2)) if draw.random() < 0.7 else draw.term() for _ in range(5))
+    coefficients = tuple(draw.choice([1, 1, 3]) * draw.randint(-3, 3) for _ in terms)
+    objective = c.Objective(draw.random() < 0.5, "sum", terms, coefficients)
+    return instance._replace(constraints=instance.constraints[:2], objective=objective)
+
+
+def formula(seed, count=(8, 11)):
+    """Clauses of two to four literals, on Booleans and a few wider variables, some of them reified."""
+    draw = Draw(seed)
+    draw.xs = variables(*[draw.choice([(0, 1)] * 4 + [(2, 5), (0, 1, 2)]) for _ in range(draw.randint(*count))])
+
+    def literal(x):
+        return Call(draw.choice(["eq", "ne", "le", "gt"]), x, draw.choice(list(x.domain)[: x.domain.size - 1]))
+
+    def clause():
+        return Call("or", *map(literal, draw.choices(draw.xs, k=draw.choice([3, 3, 4]))))
+
+    terms = [clause() for _ in range(2 * len(draw.xs))] + [Call("iff", literal(draw.xs[0]), clause())]
+    return draw.instance(*map(intension, terms))
+
+
 def assignment(seed, n):
     """A linear assignment problem: easy for a relaxation, and hard for propagation."""
     draw, xs = Random(seed), variables(*[range(2)] * n * n)

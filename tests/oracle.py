@@ -37,6 +37,7 @@ _DECOMPOSED = {
 _DECOMPOSED = {f"translate.{name}": value for name, value in _DECOMPOSED.items()} | {
     f"flat.loading.{name}": 1 for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "MANY_BOXES", "MANY_ITEMS")
 }
+_DECOMPOSED["flat.presolve.MOST_AWAITED"] = 1
 _INTERVALS = {
     "translate.builder.ENUMERATED": 2,
     "translate.builder.ENUMERATED_AS_STATED": 2,
@@ -148,6 +149,8 @@ def tuned_to(changes):
 RESTLESS = {
     "restarts.luby_unit": 1,
     "restarts.geometric_base": 1,
+    "greedy.least_tasks": 1,
+    "bounding.linear_share": 0.1,
     "plain.progress": 0.5,
     "neighbourhoods.failures": 2,
     "neighbourhoods.relaxed_failures": 2,
@@ -158,6 +161,7 @@ RESTLESS = {
     "learning.luby_unit": 1,
     "learning.style_failures": 2,
     "learning.clauses": 3,
+    "learning.clause_growth": 0,
     "learning.literals": 200,
 }
 
@@ -167,7 +171,7 @@ def restless(scanned=2000):
     return tuned_to(RESTLESS | {"plain.scanned_variables": scanned})
 
 
-SUBSOLVERS = ["plain", "learning", "local", "neighbourhoods", "relaxation", "cores"]
+SUBSOLVERS = ["plain", "learning", "local", "neighbourhoods", "relaxation", "cores", "costs"]
 
 
 def favouring(name):

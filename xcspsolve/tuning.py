@@ -112,7 +112,8 @@ class Learning(Subsystem):
         20, "failures", "What Luby's series is multiplied by, under --restarts auto.", 1, 1 << 30
     )
     style_failures: int = _parameter(1000, "failures", "How long a style of branching lasts at first.", 1)
-    clauses: int = _parameter(4000, "clauses", "With this many, some are deleted for the first time.", 1)
+    clauses: int = _parameter(2000, "clauses", "With this many, some are deleted for the first time.", 1)
+    clause_growth: int = _parameter(40, "clauses", "How many more are learned between each two deletions than before.")
     literals: int = _parameter(6_000_000, "literals", "With this many in all clauses, half are deleted.", 1, 1 << 30)
     least_share: float = _parameter(
         0.05, "share", "Of the work of the two tree searches: the least that learning gets.", 0.001, 0.999

@@ -14,6 +14,10 @@ import xcspsolve
 from xcspsolve.errors import InternalError
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.expression import Call
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.solver.constraints import Constraints
+from xcspsolve.solver.options import one_run
+from xcspsolve.solver.solving import searches_of
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.searches import Searches, Settings
 from xcspsolve.tuning import tuned
@@ -137,3 +141,21 @@ def test_jobs(learn):
         assert xcspsolve.solve(networks.queens(8), learn=learn, jobs=2, solutions="all").solutions == 92
         result = xcspsolve.solve(INSTANCES / "golomb-7.xml", learn=learn, jobs=2, tune=only("learning"))
     assert (result.status, result.objective) == ("OPTIMUM FOUND", 25) and result.learned > 0
+
+
+@given(seeds)
+def test_the_clauses_of_a_model_are_watched_with_the_learned_ones(seed):
+    instance, scale = networks.formula(seed), Random(seed).choice(list(SCALES))
+    expected = brute_force(instance)
+    with treated_as(scale), restless():
+        assert found(instance, learn="on") == found(instance, learn="auto") == expected
+
+
+def test_a_watched_clause_of_the_model_leaves_its_propagator_asleep():
+    network = Constraints(networks.formula(1, (40, 40)), one_run("solve", {"learn": "on"}).suited(False), Budget())
+    network.build()
+    assert network.scheme.preprocess()
+    audit = Audit([], every_inference=True)
+    learner = whole_search(searches_of(network)._replace(audit=audit))
+    assert learner.advance(1) and learner.search.clauses.model_count > 20
+    assert audit.asked["Clauses", True] and not audit.asked["Clause", True]

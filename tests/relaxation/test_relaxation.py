@@ -14,6 +14,8 @@ import xcspsolve
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.constraints import Condition, Sum
 from xcspsolve.relaxation.cuts import Separator
+from xcspsolve.relaxation.presolve import _tightened
+from xcspsolve.relaxation.program import VALUE, Column, extent
 from xcspsolve.relaxation.simplex import INFEASIBLE, OPTIMAL, Simplex
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.searches import Searches, Settings
@@ -122,3 +124,26 @@ def test_the_option_is_recorded_as_it_applied(options, applied):
 def test_a_named_algorithm_is_not_relaxed():
     with restless(), patch.object(Simplex, "__init__", side_effect=AssertionError):
         assert xcspsolve.solve(networks.assignment(0, 5), var="dom/wdeg").status == "OPTIMUM FOUND"
+
+
+@given(seeds)
+def test_tightening_keeps_the_integer_points_of_a_row(seed):
+    draw = Random(seed)
+    lows = [draw.randint(-1, 1) for _ in range(4)]
+    columns = [Column(j, VALUE, 0, low, low + draw.choice([1, 1, 2, 3])) for j, low in enumerate(lows)]
+    terms = {j: draw.choice([-1, 1]) * draw.choice([1, 1, 2, 40 * (j == 0) + 1]) for j in range(4)}
+    least, most = extent(terms, columns)
+    limit = draw.choice([draw.randint(least + 1, most - 1), least + abs(terms[0]), most - abs(terms[0])])
+    row = draw.choice([(least, terms, limit), (limit, terms, most)])
+
+    def points(rows):
+        every = product(*[range(column.low, column.high + 1) for column in columns])
+        return [t for t in every if all(low <= sum(a * t[j] for j, a in f.items()) <= high for low, f, high in rows)]
+
+    assert points(_tightened(row, columns)) == points([row])
+
+
+def test_a_big_m_is_cut_down_and_implies_a_bound_on_each_column():
+    columns = [Column(0, VALUE, 0, 0, 5), Column(1, VALUE, 0, 0, 7), Column(2, VALUE, 0, 0, 1)]
+    rows = _tightened((-1000, {0: 1, 1: 1, 2: -1000}, 0), columns)
+    assert [row[1:] for row in rows] == [({0: 1, 1: 1, 2: -12}, 0), ({0: 1, 2: -5}, 0), ({1: 1, 2: -7}, 0)]

@@ -52,6 +52,7 @@ cdef class SoftNetwork:
     cdef readonly i64 lb, checks
     cdef public i64 ub
     cdef i64 k, pruned_gap, chunk, used, chunk_words
+    cdef i64 dearest        # no variable that is unassigned has a greater one
     cdef int n, highest
     cdef i64 largest
     cdef bint failed

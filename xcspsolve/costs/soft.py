@@ -49,7 +49,7 @@ class SoftNetwork:
     def __init__(self, network: Any, budget: Budget, store: Store | None = None) -> None:
         self.store = Store(budget) if store is None else store
         arena = self.store.arena
-        self.k = self.ub = network.k
+        self.k = self.ub = self.dearest = network.k
         self.lb = network.constant
         self.n = len(network.sizes)
         self.largest = max(network.sizes, default=1)
@@ -247,6 +247,7 @@ class SoftNetwork:
         set_long(self.store, x.costs + a, x.costs[a] + cost)
         if x.costs[a] > x.dearest:
             set_long(self.store, cython.address(x.dearest), x.costs[a])
+            set_long(self.store, cython.address(self.dearest), max(self.dearest, x.dearest))
 
     @cython.cfunc
     def project(self, link: p_Link, a: cython.int, alpha: i64) -> cython.void:
@@ -284,18 +285,24 @@ class SoftNetwork:
         gap: i64 = self.ub - self.lb
         set_long(self.store, cython.address(self.pruned_gap), gap)
         self.failed = gap <= 0
+        if gap <= 0 or gap > self.dearest:
+            return
         self.store.budget.credit -= self.n >> 3
-        if gap > 0:
-            for v in range(self.n):
-                x = self.vars + v
-                if x.dearest >= gap and x.future:
-                    dearest: i64 = 0
-                    for i in range(x.size - 1, -1, -1):
-                        if x.costs[x.values[i]] >= gap:
-                            self.remove(x, x.values[i])
-                        else:
-                            dearest = max(dearest, x.costs[x.values[i]])
-                    set_long(self.store, cython.address(x.dearest), dearest)
+        overall: i64 = 0
+        for v in range(self.n):
+            x = self.vars + v
+            if not x.future:
+                continue
+            if x.dearest >= gap:
+                dearest: i64 = 0
+                for i in range(x.size - 1, -1, -1):
+                    if x.costs[x.values[i]] >= gap:
+                        self.remove(x, x.values[i])
+                    else:
+                        dearest = max(dearest, x.costs[x.values[i]])
+                set_long(self.store, cython.address(x.dearest), dearest)
+            overall = max(overall, x.dearest)
+        set_long(self.store, cython.address(self.dearest), overall)
 
     @cython.cfunc
     def wide_cost(self, f: p_Function) -> i64:

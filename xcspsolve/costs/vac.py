@@ -200,7 +200,7 @@ class Vac:
                 moved = gain * (plan[2 * a] - plan[2 * a + 1])
                 link.delta[a] += moved
                 link.x.costs[a] += moved
-            link.x.dearest = net.k
+            link.x.dearest = net.dearest = net.k
         net.settle(wiped)
         for key in self.plans:
             net.enqueue(SHRUNK, cython.cast(p_Link, cython.cast(i64, key)).x)

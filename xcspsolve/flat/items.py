@@ -78,6 +78,10 @@ class Kind(IntEnum):
     SCOPE = auto()
 
 
+# Those that rows of a linear program say exactly.
+LINEAR_KINDS = frozenset((Kind.INEQUALITY, Kind.EQUATION, Kind.AMONG, Kind.OCCURRENCES, Kind.BIN_PACKING))
+
+
 class Rule(IntEnum):
     """Why an item is there."""
 

@@ -36,7 +36,7 @@ cdef class ConflictDriven:
     cdef int base           # 1 after `enter`: that level stands in for the root
     cdef int floor          # an enumeration jumps back no further than this level
     cdef bint at_dead_end, at_solution
-    cdef i64 capacity, interval, room, shareable
+    cdef i64 capacity, interval, interval_growth, room, shareable
     cdef bint has_model     # it has taken over some clauses of the model
     cdef double last_lbds, usual_lbd
     cdef int audited

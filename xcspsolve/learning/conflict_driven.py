@@ -30,8 +30,6 @@ from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
 from xcspsolve.tuning import Learning
 
-# The number of new clauses between two deletions grows by this much each time.
-STEP = cython.declare(i64, 100)
 # The longest clause that is shared, and how many are: other searches may keep them for good.
 SHORT = cython.declare(cython.int, 2)
 SHARED = 50_000
@@ -70,7 +68,7 @@ class ConflictDriven:
         self.saves_phases, self.by_literals = True, False
         self.longest = -1
         self.capacity, self.room, self.shareable = tuning.clauses, tuning.literals, SHARED
-        self.interval, self.has_model = (tuning.clauses + 1) // 2, False
+        self.interval, self.interval_growth, self.has_model = (tuning.clauses + 1) // 2, tuning.clause_growth, False
         self.short: list = []
         self.exhausted = self.at_solution = self.at_dead_end = False
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
@@ -118,7 +116,7 @@ class ConflictDriven:
     def delete_clauses(self) -> cython.void:
         self.clauses.reduce(self.room >> 1)
         # The clauses that are reasons stay, and may be over the limits by themselves.
-        self.interval += min(STEP, self.interval >> 3)
+        self.interval += self.interval_growth
         self.capacity = self.clauses.count + self.interval
         self.room = max(self.room, self.learned_cells() + 1)
         if not self.store.level:

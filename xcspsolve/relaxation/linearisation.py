@@ -26,6 +26,7 @@ class Linearisation:
 
     def __init__(self, program: Program) -> None:
         self.p, self.store = program, program.store
+        self._taking: dict[tuple[int, int], Form] = {}
 
     def add(self, item: Item) -> None:
         xs, numbers, data, head = item.scope, item.numbers, item.data, item.head
@@ -110,9 +111,13 @@ class Linearisation:
             p.implies(p.truth(head), values.min, p.value(x), values.max)
 
     def among(self, xs: Sequence[int], values: Sequence[int], total: int) -> None:
-        p, domains = self.p, map(self.store.domain, xs)
-        hits = [p.truth((x, EQ, v)) for x, domain in zip(xs, domains) for v in values if v in domain]
-        p.equate(p.value(total), summed(hits))
+        p = self.p
+        p.equate(p.value(total), summed([self._takes(x, v) for x in xs for v in values]))
+
+    def _takes(self, x: int, v: int) -> Form:
+        if (form := self._taking.get((x, v))) is None:
+            form = self._taking[x, v] = self.p.truth((x, EQ, v)) if v in self.store.domain(x) else {}
+        return form
 
     def all_different(self, xs: Sequence[int], excepted: Domain) -> None:
         takers = self._takers(xs) if self._lists(xs) else {}

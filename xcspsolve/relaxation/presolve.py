@@ -79,8 +79,8 @@ def _merged(rows: list[Row], columns: list[Column], substitution: _Substitution)
 def _tightened(row: tuple[int, Form, int], columns: list[Column]) -> list[tuple[int, Form, int]]:
     """A row with one side, whose 0/1 columns have no larger coefficients than they need.
 
-    A coefficient that is more than the row can ever be violated by is cut down to that. If one such column, at its worse
-    value, leaves every other column only its best, each of those also gets a row of its own with it: an implied bound.
+    A coefficient that is more than the row can ever be violated by is cut down to that. If one such column, at its
+    worse value, leaves every other column only its best, each of those also gets a row with it: an implied bound.
     """
     low, terms, high = row
     least, most = extent(terms, columns)

@@ -9,7 +9,7 @@ from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.relation import Bitmap
 from cython.cimports.xcspsolve.flat.model import FlatModel, item_at, scope_at
 
-from xcspsolve.flat.items import Kind
+from xcspsolve.flat.items import LINEAR_KINDS, Kind
 from xcspsolve.relaxation.linearisation import Linearisation
 from xcspsolve.relaxation.pairs import Pairs
 from xcspsolve.relaxation.presolve import reduced
@@ -17,6 +17,8 @@ from xcspsolve.relaxation.program import Program
 
 # Constraints are read until the program has about this many entries.
 ENTRIES = 250_000
+# Long sums and counts, which rows say exactly, are read up to this many.
+LINEAR_ENTRIES = 1_000_000
 # Of the work that an entry takes in Python, from here to the simplex.
 WORK_PER_ENTRY = 250
 BINARY = cython.declare(cython.int, Kind.BINARY)
@@ -85,9 +87,10 @@ def program_of(flat: FlatModel, network: Network, objective: list[tuple[int, int
             wanted.add(propagator.item)
     # The objective was lowered last, and is the one row that must not be left out.
     for i in sorted(wanted - {-1, *[item.replaced_by for item in tabulated]}, reverse=True):
-        if program.size >= ENTRIES:
+        if program.size >= LINEAR_ENTRIES:
             break
-        rows.add(flat.item(i))
+        if program.size < ENTRIES or (item_at(flat, i).kind in LINEAR_KINDS and item_at(flat, i).arity > 20):
+            rows.add(flat.item(i))
         budget.check()
     _read_binaries(flat, network, program, max(ENTRIES, program.size + ENTRIES // 4))
     cost = program.weighted(objective)

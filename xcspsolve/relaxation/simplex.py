@@ -19,6 +19,9 @@ _OUTCOMES = {
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 # A call cannot be interrupted, so it is given about this much work.
 CALL_WORK = 3_000_000
+# HiGHS perturbs the costs anew at each call, so short ones can stall. After each that runs out, the next gets twice as
+# much, up to this many times.
+LONGEST_CALL = 32
 
 
 def _indexes(numbers: Sequence[int]) -> Any:
@@ -37,6 +40,7 @@ class Simplex:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self.columns, self.rows, self.entries, self.work = len(costs), 0, 0, 0
+        self._length = 1
         self.unit = 2.0 ** max(max(map(abs, costs), default=0).bit_length() - 20, 0)
         self._highs.addVars(self.columns, _floats(lows), _floats(highs))
         self._highs.changeColsCost(self.columns, _indexes(range(self.columns)), _floats(costs) / self.unit)
@@ -69,12 +73,14 @@ class Simplex:
         """May stop once the cost has passed the cutoff."""
         highs = self._highs
         each = 400 + self.rows + self.columns // 4 + self.entries // 8
-        highs.setOptionValue("simplex_iteration_limit", max(CALL_WORK // each, 20))
+        highs.setOptionValue("simplex_iteration_limit", max(CALL_WORK // each, 20) * self._length)
         highs.setOptionValue("objective_bound", cutoff / self.unit)
         highs.run()
         iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.work = 8000 + 25 * (self.rows + self.columns) + self.entries + iterations * each
         outcome = _OUTCOMES.get(highs.getModelStatus(), FAILED)
+        ran_out = highs.getModelStatus() == _STATUS.kIterationLimit
+        self._length = min(2 * self._length, LONGEST_CALL) if ran_out else max(self._length // 2, 1)
         if outcome == FAILED:
             highs.clearSolver()
         return outcome

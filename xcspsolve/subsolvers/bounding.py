@@ -5,7 +5,7 @@ end it gives back those that its own has. A value is lost only if it is in no so
 """
 
 from xcspsolve.flat.goal import cost_terms
-from xcspsolve.flat.items import Kind
+from xcspsolve.flat.items import LINEAR_KINDS
 from xcspsolve.flat.model import FlatModel
 from xcspsolve.portfolio.board import Board
 from xcspsolve.subsolvers.roots import narrow
@@ -16,13 +16,12 @@ from xcspsolve.subsolvers.tree_search import TreeSearch
 IMPORT_WORK, IMPORT_BYTES = 12_000_000, 40 << 20
 # The core-guided search takes an objective that spans more values as one term.
 WIDEST_SUM = 1 << 40
-_LINEAR = Kind.INEQUALITY, Kind.EQUATION, Kind.AMONG, Kind.OCCURRENCES, Kind.BIN_PACKING
 
 
 def linear_share(flat: FlatModel) -> float:
     """Of the cells in the scopes of the file's constraints, those in sums and counts, which rows say exactly."""
     sizes = flat.sizes()
-    return sum([sizes[kind] for kind in _LINEAR]) / max(sum(sizes.values()), 1)
+    return sum([sizes[kind] for kind in LINEAR_KINDS]) / max(sum(sizes.values()), 1)
 
 
 class Bounding(TreeSearch):

@@ -15,6 +15,7 @@ from xcspsolve.costs.dense_costs import Costs
 from xcspsolve.errors import LimitError, UnsupportedError, UsageError
 from xcspsolve.model.constraints import Constraint, CostFunction, Extension, Intension, SoftGlobal, scope_of
 from xcspsolve.model.costs import INFINITE, CostTable, Weights
+from xcspsolve.model.domain import Domain
 from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
@@ -73,6 +74,8 @@ class Translator:
         limits.require(sum(sizes), limits.WEIGHTED_VALUES, "the number of values in a weighted instance")
         constraints = instance.constraints if all(sizes) else ()
         self.sizes = sizes
+        numbers: dict[Domain, int] = {}
+        self.domain_numbers = [numbers.setdefault(x.domain, len(numbers)) for x in instance.variables]
         places = [self.place(f) for f in constraints]
         tables = {key: self.cells(scope) for scope, key in places if key is not None}
         limits.require(sum(tables.values()), limits.COST_CELLS, "the number of tuples in the cost tables")
@@ -81,7 +84,8 @@ class Translator:
         self.network.decimals = instance.weights.decimals
         self.violation = min(instance.weights.violation, self.network.k)
         self.network.own(())[0] = min(instance.weights.constant if all(sizes) else INFINITE, self.network.k)
-        self.values = {domain: array("q", domain) for domain in {x.domain for x in instance.variables}}
+        distinct = [array("q", domain) for domain in numbers]
+        self.values = [distinct[number] for number in self.domain_numbers]
         self.shared: dict[tuple, Costs] = {}
         self.evaluator = Evaluator()
         self.assignment = [0] * len(sizes)
@@ -90,26 +94,28 @@ class Translator:
             budget.check()
 
     def cells(self, scope: Scope) -> int:
-        return prod([self.sizes[x] for x in scope])
+        return prod(map(self.sizes.__getitem__, scope))
 
     def place(self, f: Any) -> tuple[Scope, tuple | None]:
         """The scope, and if compiled code is to fill its table, a key that is equal for equal tables."""
+        if type(f) is CostFunction or type(f) is Extension:
+            columns = [x.index for x in f.terms if type(x) is Variable]
+            scope = tuple(sorted(set(columns)))
+            if 0 < len(scope) == len(f.terms) and (len(scope) == 1 or self.cells(scope) <= DENSE_CELLS):
+                return scope, (f[1:], *map(scope.index, columns), *map(self.domain_numbers.__getitem__, columns))
         scope = tuple(sorted([x.index for x in scope_of(f)]))
-        if type(f) is Intension:
-            compiled = bool(scope) and max([self.sizes[x] for x in scope]) < 1 << 17
-        else:
-            compiled = _is_plain_table(f, scope)
-        if not compiled or (len(scope) > 1 and self.cells(scope) > DENSE_CELLS):
+        if type(f) is not Intension or not scope or max([self.sizes[x] for x in scope]) >= 1 << 17:
             return scope, None
-        content, terms = (f.predicate, f.arguments) if type(f) is Intension else (f[1:], f.terms)
-        columns = [(scope.index(term.index), term.domain) if type(term) is Variable else term for term in terms]
-        return scope, (content, *columns)
+        if len(scope) > 1 and self.cells(scope) > DENSE_CELLS:
+            return scope, None
+        places = [(scope.index(term.index), term.domain) if type(term) is Variable else term for term in f.arguments]
+        return scope, (f.predicate, *places)
 
     def add(self, f: Constraint, scope: Scope, key: tuple | None) -> None:
         if key is not None:
-            if key not in self.shared:
-                self.shared[key] = self.tabulate(f, scope, self.violation)
-            self.network.add(scope, self.shared[key])
+            if (table := self.shared.get(key)) is None:
+                table = self.shared[key] = self.tabulate(f, scope, self.violation)
+            self.network.add(scope, table)
             return
         function = self.wide(f, scope)
         keyword = self.instance.format in KEYWORD_FORMATS and type(f) is not CostFunction
@@ -136,7 +142,7 @@ class Translator:
             strides = self.network.strides(scope)
             terms: Any = f.terms
             steps = array("q", [strides[x.index] for x in terms])
-            dense_costs.scatter(table, f.table.data, [self.values[x.domain] for x in terms], steps, k)
+            dense_costs.scatter(table, f.table.data, [self.values[x.index] for x in terms], steps, k)
             return table
         from xcspsolve.engine.relation import Bitmap
         from xcspsolve.engine.rows import TableRows
@@ -163,7 +169,7 @@ class Translator:
             listed = {tuple([ranks.get(t[i], -1) for i, ranks in places]): min(cost, k) for t, cost in rows}
             listed = {t: cost for t, cost in listed.items() if -1 not in t}
             return WideFunction(scope, lambda t: listed.get(t, default), listed, default, constraint)
-        values = [self.values[x.domain] for x in variables]
+        values = [self.values[x.index] for x in variables]
 
         def cost(t: tuple[int, ...]) -> int:
             for x, domain, a in zip(scope, values, t):

@@ -83,9 +83,9 @@ def costs_of(instance: Instance, budget: Budget) -> "tuple[Instance, CostNetwork
             conditions.append((c.Intension(wanted, tuple(arguments)), abs(a)))
             constant, most = constant + min(a, 0), most + abs(a)
         else:
-            places = {x: Parameter(i) for i, x in enumerate(scope)}
+            places: dict[Term, Term] = {x: Parameter(i) for i, x in enumerate(scope)}
             arguments = []
-            value_of = function_of(substitute(abstract(term, arguments), [places.get(x, x) for x in arguments]))  # type: ignore[call-overload]
+            value_of = function_of(substitute(abstract(term, arguments), [places.get(x, x) for x in arguments]))
             costs = [a * value_of(t) for t in product(*[x.domain for x in scope])]
             least = min(costs)
             tables.append((tuple([x.index for x in scope]), [cost - least for cost in costs]))

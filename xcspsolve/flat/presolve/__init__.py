@@ -19,6 +19,8 @@ class Pass(NamedTuple):
     keeps_every_solution: bool = True
 
 
+# No pass waits for more items than this. Tests lower it, so that tiny models meet every pass.
+MOST_AWAITED = 500
 PASSES = (
     Pass("differences", (Kind.INEQUALITY,), 500),
     Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
@@ -31,6 +33,8 @@ PASSES = (
 
 def presolve(flat: FlatModel, any_solution: bool) -> None:
     for each in PASSES:
-        if sum(map(flat.count, each.kinds)) >= each.least and (each.keeps_every_solution or any_solution):
+        if sum(map(flat.count, each.kinds)) >= min(each.least, MOST_AWAITED) and (
+            each.keeps_every_solution or any_solution
+        ):
             flat.turn_to(NO_SOURCE)
             import_module(f"{__name__}.{each.module}").run(flat)

@@ -1,4 +1,4 @@
-"""Says that the tasks of a resource cannot have more area than the resource has from their first start to their last end.
+"""Says that tasks cannot have more area than their resource has, from their first start to their last end.
 
 Where lengths or heights are variables, that is a linear inequality, which the relaxation can use and the propagators of
 the resource do not imply on bounds. A task's last end comes from its bounds, or from an item on origin + length.
