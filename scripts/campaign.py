@@ -78,8 +78,9 @@ def check(seed, learn=None, lp=None, rounds=3, weighted=False):
         return
     if seed % 10 in (6, 7):
         instance = networks.integer_program(seed)
-    elif seed % 20 in (8, 9, 18):
-        instance = {8: networks.schedule, 9: networks.priced_tables, 18: networks.formula}[seed % 20](seed)
+    elif seed % 20 in (8, 9, 18, 19):
+        makers = {8: networks.schedule, 9: networks.priced_tables, 18: networks.formula, 19: networks.parities}
+        instance = makers[seed % 20](seed)
     elif seed % 10 == 4:
         instance = networks.tables(seed, 2 + seed % 3, (6, 8))
     else:

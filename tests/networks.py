@@ -387,8 +387,12 @@ def priced_tables(seed):
     draw.xs = instance.variables
     terms = tuple(draw.expression(draw.randint(1, 2)) if draw.random() < 0.7 else draw.term() for _ in range(5))
     coefficients = tuple(draw.choice([1, 1, 3]) * draw.randint(-3, 3) for _ in terms)
-    objective = c.Objective(draw.random() < 0.5, "sum", terms, coefficients)
-    return instance._replace(constraints=instance.constraints[:2], objective=objective)
+    # The last term is a variable that only one table has.
+    price, (x, y) = Variable(len(draw.xs), "price", Domain.of([-2, 0, 1, 5])), draw.sample(draw.xs, 2)
+    rows = [row for row in product(x.domain, range(-2, 6), y.domain) if draw.random() < 0.4]
+    constraints = *instance.constraints[:2], c.Extension((x, price, y), Table.of(3, rows), True)
+    objective = c.Objective(draw.random() < 0.5, "sum", (*terms, price), (*coefficients, draw.randint(-2, 2)))
+    return Instance((*draw.xs, price), constraints, objective)
 
 
 def formula(seed, count=(8, 11)):
@@ -404,6 +408,19 @@ def formula(seed, count=(8, 11)):
 
     terms = [clause() for _ in range(2 * len(draw.xs))] + [Call("iff", literal(draw.xs[0]), clause())]
     return draw.instance(*map(intension, terms))
+
+
+def parities(seed):
+    """Long xors, each of which is true, false, or equal to a variable; and a count of some of the variables."""
+    draw = Draw(seed)
+    draw.xs = variables(*[(0, 1)] * draw.randint(7, 9), range(3))
+
+    def xor():
+        operands = [draw.choice([x, x, x, Call("not", x)]) for x in draw.choices(draw.xs, k=draw.randint(5, 7))]
+        return Call("eq", draw.choice([0, 1, *draw.xs[:3]]), Call("xor", *operands))
+
+    count = c.Sum(draw.xs[:3], (1, 1, 1), c.Condition("le", 2))
+    return draw.instance(count, *[intension(xor()) for _ in range(draw.randint(2, 7))])
 
 
 def assignment(seed, n):

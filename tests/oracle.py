@@ -24,6 +24,7 @@ ACS = ["bit", "ac3", "ac3r", "ac3rm", "ac2001", "ac3.2"]
 
 # Lower thresholds, so that tiny instances take the paths meant for large ones.
 _DECOMPOSED = {
+    "flatten.PARITY_TERMS": 2,
     "intension.SMALL_DOMAIN": 0,
     "intension.BINARY_CELLS": 0,
     "intension.NARY_CELLS": 0,

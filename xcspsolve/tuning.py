@@ -163,7 +163,8 @@ class Bounding(Subsystem):
     linear_share: float = _parameter(
         0.5, "share", "Of a model's size: with this much in sums and counts, it is taken as linear.", 0, 1
     )
-    linear_weight: float = _parameter(3.0, "weight", "Of branch and cut on such a model, until it has a bound.")
+    linear_weight: float = _parameter(3.0, "weight", "Of branch and cut on such a model, until there is a solution.")
+    linear_work: int = _parameter(50_000_000, WORK, "After this much of its own, that weight has halved.", 1)
     costs_weight: float = _parameter(4.0, "weight", "Of the subsolvers of cost networks, while their bound leads.")
     core_variables: int = _parameter(
         4000, "variables", "The most that the core-guided search may add for its sums.", 0, 1 << 20

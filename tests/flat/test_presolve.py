@@ -3,8 +3,9 @@
 import networks
 import pytest
 from hypothesis import given
-from oracle import brute_force, found, seeds, treated_as
+from oracle import brute_force, found, restless, seeds, treated_as
 
+import xcspsolve
 from xcspsolve.flat.items import Kind, Rule
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call
@@ -37,3 +38,22 @@ def test_the_lengths_on_a_machine_add_up_to_no_more_than_its_time():
     flat = Translation(Instance(xs, (*ends, machine)), Encoding(), Budget()).flat
     implied = [item for item in flat.select(Kind.INEQUALITY) if item.rule is Rule.IMPLIED]
     assert [(item.scope, item.numbers, item.source) for item in implied] == [([3, 4, 5], [88, 1, 1, 1], 3)]
+
+
+@given(seeds)
+def test_parities_keep_their_solutions(seed):
+    instance = networks.parities(seed)
+    with restless():
+        assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def test_elimination_ties_the_results_of_parities_together():
+    xs = networks.variables(*[(0, 1)] * 30)
+    rows = [xs[:20], xs[10:], xs[:10] + xs[20:]]
+    instance = Instance(xs, tuple(networks.intension(Call("xor", *row)) for row in rows))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    *stated, combined = flat.select(Kind.PARITY)
+    results = [max(item.scope) for item in stated]
+    assert (len(results), combined.rule, combined.scope, combined.numbers) == (3, Rule.COMBINED, results, [0])
+    result = xcspsolve.solve(instance)
+    assert (result.status, result.nodes) == ("UNSATISFIABLE", 0)

@@ -89,6 +89,10 @@ def arithmetic(draw):
     return networks.intension(Call("eq", term, z))
 
 
+def parity(draw):
+    return networks.intension(Call("xor", *[Call("gt", x, 0) for x in draw.xs]))
+
+
 # Larger than the kinds' own draws, which seldom hold a Hall set or a full window: (variables, sizes, span), a maker.
 TIGHT = {
     "machine": (((4, 4), (5, 7), (0, 8)), machine),
@@ -96,6 +100,7 @@ TIGHT = {
     "crowd": (((4, 4), (4, 5), (0, 4)), crowd),
     "overflowing": (((3, 3), (4, 6), (-4, 6)), overflowing),
     "arithmetic": (((3, 3), (4, 8), (-4, 6)), arithmetic),
+    "parity": (((6, 6), (2, 2), (0, 1)), parity),
     "permutation": (((5, 5), (2, 4), (0, 5)), lambda draw: c.AllDifferent(draw.xs)),
     "tour": (((5, 5), (3, 4), (0, 4)), lambda draw: c.Circuit(draw.xs)),
     "inverse": (((6, 6), (3, 3), (0, 2)), lambda draw: c.Channel(draw.xs[:3], draw.xs[3:])),
@@ -138,8 +143,9 @@ def test_every_propagator_has_explanations_of_its_own():
         import_module(f"xcspsolve.engine.propagators.{module.name}")
     classes = [cls for cls in descendants(Propagator) if cls.__module__.startswith("xcspsolve.engine.propagators")]
     total = sum(map(asked, [*networks.KINDS, *TIGHT]), Counter())
-    # The variants of AC3 share their base's, and other bases have no instances.
-    names = {cls.__name__ for cls in classes if not cls.__subclasses__() and not issubclass(cls, Reviser)} | {"AC3rm"}
+    # The variants of AC3 share their base's. A class that the package does not export is a base with no instances.
+    exported = [cls for cls in classes if not cls.__subclasses__() or hasattr(xcspsolve.engine.propagators, cls.__name__)]
+    names = {cls.__name__ for cls in exported if not issubclass(cls, Reviser)} | {"AC3rm"}
     weak = {
         name: (total[name, True], total[name, False]) for name in names if total[name, True] <= 2 * total[name, False]
     }

@@ -19,6 +19,8 @@ class Kind(IntEnum):
     INEQUALITY = auto()
     # Likewise, Σ a·x = k.
     EQUATION = auto()
+    # xs, which are 0 or 1; odd. The number that are 1 is odd, or even.
+    PARITY = auto()
     # x; ; a Domain. x is in the set.
     MEMBER = auto()
     # x; ; a Bitmap of the values that it allows.
@@ -97,6 +99,8 @@ class Rule(IntEnum):
     CLIQUE = auto()
     # It is a bound that propagating other items gives.
     PROPAGATED = auto()
+    # It is a sum of other items.
+    COMBINED = auto()
     # It rules out solutions, but leaves one of each set of symmetric ones.
     SYMMETRY = auto()
 

@@ -196,6 +196,9 @@ class Loader:
             terms = [(numbers[i + 1], xs[i]) for i in range(len(xs))]
             self.post_sum(terms, numbers[0], numbers[0], self.head())
 
+    def parity(self, xs: list, numbers: list, _: None) -> None:
+        self.post(p.Parity(self.store, xs, numbers[0]))
+
     def member(self, xs: list, _: list, values: Domain) -> None:
         self.post(p.Member(self.store, xs[0], values, self.literal_head()))
 

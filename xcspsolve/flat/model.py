@@ -273,6 +273,14 @@ class FlatModel:
         """Those items themselves."""
         return map(self.item, self.numbers_of(*kinds, on=on))
 
+    def variables_of(self, *kinds: Kind) -> set[int]:
+        """Those in the scope or the head of any item of these kinds."""
+        found = set()
+        for i in self.numbers_of(*kinds):
+            found.update(self.scope_list(item_at(self, i)))
+            found.add(item_at(self, i).head)
+        return found - {-1}
+
     def sizes(self) -> dict[Kind, int]:
         """For each kind, the cells in the scopes of those items that come from constraints and have several variables.
 

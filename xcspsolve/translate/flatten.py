@@ -10,13 +10,15 @@ from xcspsolve.flat.items import Kind
 from xcspsolve.flat.literal import EQ, NE, Literal, negated
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.model.expression import Call, Term, Variable, subterms
 from xcspsolve.translate import functions
 from xcspsolve.translate.intension import Intensions
 from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
 from xcspsolve.translate.sums import Form, Sums, is_plain_sum, means_one, post_disjunction
 
 _COMPARISONS = ("eq", "ne", "lt", "le")
+# A shorter xor is a table.
+PARITY_TERMS = 5
 _OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
 
 
@@ -118,7 +120,7 @@ class Flattener:
                     self.clause([self._literal(part) for part in (parts.args if parts.op == "or" else [parts])])
             case Call(op="eq" | "ne" as op, args=[a, b]) if self._is_simple(a) and self._is_simple(b):
                 self._equate(a, b if op == "eq" else negation(b))
-            case Call() if self.intensions.try_tabulate(term):
+            case Call() if not self._has_parity(term) and self.intensions.try_tabulate(term):
                 pass
             case Call(op="eq", args=[a, b]) if not is_linear(a) or not is_linear(b):
                 self._equate(a, b)
@@ -257,6 +259,8 @@ class Flattener:
         scaled = term.op == "mul" and any(isinstance(arg, int) for arg in term.args)
         if term.op in ("add", "sub") or scaled or is_boolean(term):
             x = self._variable_of_form(self._form(term), target)
+        elif self._is_parity(term):
+            x = self._parity(term.args[0])
         elif term.op == "mod" and not is_linear(term.args[0]) and (image := self.intensions.try_image(term)):
             x = image
         else:
@@ -264,6 +268,22 @@ class Flattener:
         if target is not None and x is not target:
             self._compare("eq", x, target, True)
         return x
+
+    def _is_parity(self, term: Term) -> bool:
+        """Whether it is the remainder by 2 of a long sum of 0/1 terms, which is what a long xor is rewritten to."""
+        match term:
+            case Call(op="mod", args=[Call(op="add", args=args), 2]) if len(args) >= PARITY_TERMS:
+                is_bit = [is_boolean(arg) or (type(arg) is Variable and self._is_simple(arg)) for arg in args]
+                return self.b.encoding.reformulate and False not in is_bit
+        return False
+
+    def _has_parity(self, term: Call) -> bool:
+        return any(map(self._is_parity, subterms([term])))
+
+    def _parity(self, total: Term) -> Variable:
+        form, result = self._form(total), self.b.between(0, 1)
+        self.b.add(Kind.PARITY, [x for x, a in form.terms.items() if a % 2], [form.constant % 2], results=[result])
+        return result
 
     def _variable_of_form(self, form: Form, target: Variable | None) -> Variable:
         terms = form.terms

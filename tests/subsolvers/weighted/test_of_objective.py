@@ -13,7 +13,7 @@ from xcspsolve.model.evaluator import Evaluator
 from xcspsolve.model.expression import Call
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
-from xcspsolve.translate.objective_costs import cells_as_costs, costs_of
+from xcspsolve.translate.objective_costs import ObjectiveCosts, cells_as_costs
 
 
 @given(seeds)
@@ -21,12 +21,17 @@ def test_the_network_costs_what_the_objective_does(seed):
     instance = networks.priced_tables(seed)
     if cells_as_costs(instance, [x.domain for x in instance.variables]) is None:
         return
-    _, network, constant = costs_of(instance, Budget())
-    solutions, sign = set(brute_force(instance)), -1 if instance.maximises else 1
-    for choice in product(*[enumerate(x.domain) for x in instance.variables]):
+    costs, sign = ObjectiveCosts(instance, Budget()), -1 if instance.maximises else 1
+    best = {}
+    for values in brute_force(instance):
+        cost, short = sign * Evaluator().cost(instance.objective, values), tuple(costs.shortened(values))
+        best[short] = min(cost, best.get(short, cost))
+    for choice in product(*[enumerate(x.domain) for x in costs.hard.variables]):
         ranks, values = zip(*choice)
-        expected = sign * Evaluator().cost(instance.objective, values) - constant if values in solutions else network.k
-        assert network.total(ranks) == expected
+        assert costs.network.total(ranks) == (best[values] - costs.constant if values in best else costs.network.k)
+        assert (
+            values not in best or sign * Evaluator().cost(instance.objective, costs.completed(values)) == best[values]
+        )
 
 
 @given(seeds)

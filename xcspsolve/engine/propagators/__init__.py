@@ -22,6 +22,7 @@ _CLASSES = {
     "linear": ("Linear", "LongLinear"),
     "membership": ("Member", "Proxy"),
     "n_values": ("NValuesOnBounds",),
+    "parity": ("Parity",),
     "permutations": ("Circuit", "Inverse"),
     "shaving": ("Shaving",),
     "vectors": ("DistinctVectors", "Lex", "Precedence"),

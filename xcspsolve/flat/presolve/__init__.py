@@ -24,6 +24,7 @@ MOST_AWAITED = 500
 PASSES = (
     Pass("differences", (Kind.INEQUALITY,), 500),
     Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
+    Pass("parity", (Kind.PARITY,), 2),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
     Pass("colouring", (Kind.BINARY,), 6, keeps_every_solution=False),

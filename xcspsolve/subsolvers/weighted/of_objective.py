@@ -13,7 +13,7 @@ from xcspsolve.portfolio.scheduler import Scheduler
 from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.subsolvers.searches import Searches
 from xcspsolve.subsolvers.tree_search import First
-from xcspsolve.translate.objective_costs import costs_of
+from xcspsolve.translate.objective_costs import ObjectiveCosts
 
 # Of the imports, and of one tuple of the network.
 IMPORT_WORK, CELL_WORK = 3_000_000, 3
@@ -49,31 +49,38 @@ class Costs(Subsolver):
         budget.charge(self.start_work)
         instance = self._instance.reduced({x.name: domain & x.domain for x, domain in zip(variables, self._domains)})
         try:
-            hard, network, self._constant = costs_of(instance, budget)
+            costs = self._costs = ObjectiveCosts(instance, budget)
         except LimitError:
             self._is_usable = False
             return
         settings = Settings("edac", "auto", True, self._settings.seed, False, self._settings.tuning)
-        self._inner = Assembly(hard, network, settings, None, budget)
+        # The assembly goes on to change the one that it is given.
+        self._stated = costs.network.copy()
+        self._inner = Assembly(costs.hard, costs.network, settings, None, budget)
         self._scheduler = self._inner.scheduler()
 
     def turn(self, until: int) -> Iterator[None]:
         if self._scheduler is None:
             return
-        board, inner, goal = self.board, self._inner, self._goal
+        board, inner, goal, costs = self.board, self._inner, self._goal, self._costs
         if board.assignment is not self._followed and board.assignment is not None:
-            ranks = inner.ranks_of(list(board.assignment[: len(self._domains)]))
-            inner.board.publish(ranks, goal.sign * goal.objective_of(board.cost) - self._constant)
+            ranks = inner.ranks_of(costs.shortened(board.assignment[: len(self._domains)]))
+            # A cost variable may not have had its best value there, so the network is asked for the cost.
+            if inner.board.publish(ranks, self._stated.total(ranks)):
+                yield from self._publish()
         for _ in self._scheduler.improvements(until):
-            if self._first.adopt(inner.values_of(inner.board.assignment or ())):
-                yield
+            yield from self._publish()
         self._followed = board.assignment
         if inner.board.finished and inner.board.assignment is None:
             board.close()
         elif not board.budget.stopped:
             # The least cost of the run's own, which counts in whole units from an offset.
-            self._bound = -((goal.sign * goal.offset - ceil(inner.board.bound) - self._constant) // goal.unit)
+            self._bound = -((goal.sign * goal.offset - ceil(inner.board.bound) - costs.constant) // goal.unit)
             board.prove(self._bound)
+
+    def _publish(self) -> Iterator[None]:
+        if self._first.adopt(self._costs.completed(self._inner.values_of(self._inner.board.assignment or ()))):
+            yield
 
     def counts(self) -> Mapping[str, int]:
         counts: Mapping[str, int] = self._scheduler.counts() if self._scheduler else {}
