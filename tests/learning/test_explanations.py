@@ -144,7 +144,9 @@ def test_every_propagator_has_explanations_of_its_own():
     classes = [cls for cls in descendants(Propagator) if cls.__module__.startswith("xcspsolve.engine.propagators")]
     total = sum(map(asked, [*networks.KINDS, *TIGHT]), Counter())
     # The variants of AC3 share their base's. A class that the package does not export is a base with no instances.
-    exported = [cls for cls in classes if not cls.__subclasses__() or hasattr(xcspsolve.engine.propagators, cls.__name__)]
+    exported = [
+        cls for cls in classes if not cls.__subclasses__() or hasattr(xcspsolve.engine.propagators, cls.__name__)
+    ]
     names = {cls.__name__ for cls in exported if not issubclass(cls, Reviser)} | {"AC3rm"}
     weak = {
         name: (total[name, True], total[name, False]) for name in names if total[name, True] <= 2 * total[name, False]
