@@ -25,6 +25,12 @@ from xcspsolve.solver.options import CHOICES
 # Advice on a choice of options, which random ones would repeat among the disagreements.
 warnings.filterwarnings("ignore", ".* is the same algorithm as ")
 
+# Each has what some presolve pass, subsolver or family of cuts looks for.
+STRUCTURED = [
+    getattr(networks, name)
+    for name in ("schedule", "priced_tables", "formula", "parities", "renamable", "catalogue", "tour", "exclusions")
+]
+
 
 def options_of(draw, learn, lp):
     share = draw.choice([0, 0.2, 0.7])
@@ -78,9 +84,8 @@ def check(seed, learn=None, lp=None, rounds=3, weighted=False):
         return
     if seed % 10 in (6, 7):
         instance = networks.integer_program(seed)
-    elif seed % 20 in (8, 9, 18, 19):
-        makers = {8: networks.schedule, 9: networks.priced_tables, 18: networks.formula, 19: networks.parities}
-        instance = makers[seed % 20](seed)
+    elif seed % 10 in (3, 8, 9):
+        instance = draw.choice(STRUCTURED)(seed)
     elif seed % 10 == 4:
         instance = networks.tables(seed, 2 + seed % 3, (6, 8))
     else:

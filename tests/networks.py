@@ -423,6 +423,86 @@ def parities(seed):
     return draw.instance(count, *[intension(xor()) for _ in range(draw.randint(2, 7))])
 
 
+def renamable(seed):
+    """Constraints that ask only which variables are equal, and now and then one that spoils the symmetry."""
+    draw = Draw(seed)
+    colours = draw.sample(range(5), 4) if draw.random() < 0.3 else range(draw.randint(3, 4))
+    domains = [colours if draw.random() < 0.9 else draw.sample(colours, 2) for _ in range(draw.randint(4, 5))]
+    draw.xs = variables(*domains, range(draw.randint(0, 1), 4))
+    *xs, other = draw.xs
+    sizes, pairs = tuple(draw.randint(1, 3) for _ in xs), [draw.sample(xs, 2) for _ in range(8)]
+    symmetric = [
+        *[intension(Call("ne", x, y)) for x, y in pairs[:6]],
+        c.AllDifferent(tuple(draw.sample(xs, 3))),
+        c.NValues(tuple(xs), draw.choice([c.Condition("le", 3), c.Condition("eq", other)])),
+        c.BinPacking(tuple(xs), sizes, c.Condition("le", draw.randint(3, 5))),
+        intension(Call("eq", other, Call("eq", *pairs[6]))),
+    ]
+    spoilers = [
+        intension(Call(draw.choice(["lt", "gt"]), *pairs[7])),
+        intension(Call("ne", xs[0], other)),
+        c.AllDifferent(tuple(xs), Domain.of([draw.choice(colours)])),
+        c.BinPacking(tuple(xs), sizes, tuple(c.Condition("le", draw.randint(1, 6)) for _ in range(5))),
+        c.BinPacking(tuple(xs), sizes, (c.Condition("le", 5),) * 2, 1),
+        draw.any_constraint(),
+    ]
+    chosen = draw.sample(symmetric, draw.randint(2, 8)) + draw.sample(spoilers, draw.random() < 0.4)
+    terms = tuple(xs[draw.random() < 0.3 :])
+    kinds = ["maximum", "maximum", "nValues", "minimum"]
+    objective = c.Objective(draw.random() < 0.8, draw.choice(kinds), terms, (1,) * len(terms))
+    objective = draw.choice([objective, objective, None, c.Objective(False, "sum", (other,), (1,))])
+    return draw.instance(*chosen)._replace(objective=objective)
+
+
+def catalogue(seed):
+    """Two choices from a list, each with a price and a size, under a few inequalities and clauses."""
+    draw = Draw(seed)
+    draw.xs = variables(*[range(4)] * 2, *[draw.domain(3) for _ in range(4)], (0, 1))
+    choices, others = draw.xs[:2], draw.xs[2:]
+    constraints = []
+    for x, y in zip([*choices, *choices], others):
+        rows = [(v, w) for v in x.domain for w in draw.sample(list(y.domain), draw.choice([1, 1, 1, 2]))]
+        constraints += [c.Extension((x, y), Table.of(2, rows), True)] * (draw.random() < 0.85)
+    for _ in range(draw.randint(1, 2)):
+        scope = tuple(draw.sample(draw.xs[draw.choice([0, 2, 2]) :], draw.randint(3, 4)))
+        condition = c.Condition(draw.choice(["le", "ge", "le", "ge", "eq"]), draw.randint(0, 4))
+        constraints.append(c.Sum(scope, tuple(draw.choice([1, 2, -1]) for _ in scope), condition))
+    literals = [Call(draw.choice(COMPARISONS), x, draw.choice(list(x.domain))) for x in draw.sample(draw.xs, 3)]
+    constraints += [intension(Call("or", *literals))] * (draw.random() < 0.5)
+    terms = tuple(draw.sample(others, 4))
+    objective = c.Objective(draw.random() < 0.5, "sum", terms, tuple(draw.choice([1, 3, -2]) for _ in terms))
+    if draw.random() < 0.3:
+        # The model has a variable for the cost, which may lack room for the best sum.
+        cost = Variable(len(draw.xs), "cost", Domain.of(draw.choice([range(-1, 6), (-3, 0, 1, 2, 5)])))
+        constraints.append(c.Sum(terms, objective.coefficients, c.Condition("eq", cost)))
+        draw.xs, objective = (*draw.xs, cost), objective._replace(terms=(cost,), coefficients=(1,))
+    return draw.instance(*constraints)._replace(objective=objective if draw.random() < 0.8 else None)
+
+
+def tour(seed, n=5, optional=True):
+    """A circuit through points in the plane, of least length. With `optional`, some may be left out at a price."""
+    draw = Random(seed)
+    points = [complex(draw.randint(0, 60), draw.randint(0, 60)) for _ in range(n)]
+    xs = variables(*[[j for j in range(n) if j != i or (optional and draw.random() < 0.5)] for i in range(n)])
+    lengths = [[round(abs(p - q)) or draw.randint(0, 40) for q in points] for p in points]
+    arcs = [(Call("eq", x, j), lengths[x.index][j]) for x in xs for j in x.domain]
+    return Instance(xs, (c.Circuit(xs),), c.Objective(True, "sum", *zip(*arcs)))
+
+
+def exclusions(seed):
+    """Sums and tables that each allow one of a few literals, and a gain for every variable."""
+    draw = Draw(seed)
+    draw.xs = variables(*[(0, 1)] * draw.randint(6, 8), range(3), range(3))
+    constraints = []
+    for _ in range(draw.randint(8, 16)):
+        scope = tuple(draw.sample(draw.xs[:-2], draw.choice([2, 2, 3])))
+        signs = tuple(draw.choice([1, 1, 1, 1, -1]) for _ in scope)
+        constraints.append(c.Sum(scope, signs, c.Condition(draw.choice(["le"] * 9 + ["eq"]), 1 - signs.count(-1))))
+    constraints += [draw.table(2, 3, 0, (0.8, 0.95)) for _ in range(3)]
+    objective = c.Objective(False, "sum", draw.xs, tuple(draw.randint(3, 9) for _ in draw.xs))
+    return draw.instance(*constraints)._replace(objective=objective)
+
+
 def assignment(seed, n):
     """A linear assignment problem: easy for a relaxation, and hard for propagation."""
     draw, xs = Random(seed), variables(*[range(2)] * n * n)

@@ -142,6 +142,7 @@ class LocalSearch(Subsystem):
 
 class Neighbourhoods(Subsystem):
     failures: int = _parameter(100, "failures", "What the search of one neighbourhood may meet.", 1)
+    work: int = _parameter(10_000_000, WORK, "What it may do; or an eighth of the run so far, if that is more.", 1)
     relaxed_failures: int = _parameter(20, "failures", "Likewise, with the linear relaxation.", 1)
     stuck: int = _parameter(
         20, "neighbourhoods", "After this many with no gain, every other one takes an equal solution.", 1
@@ -164,7 +165,8 @@ class Bounding(Subsystem):
         0.5, "share", "Of a model's size: with this much in sums and counts, it is taken as linear.", 0, 1
     )
     linear_weight: float = _parameter(3.0, "weight", "Of branch and cut on such a model, until there is a solution.")
-    linear_work: int = _parameter(50_000_000, WORK, "After this much of its own, that weight has halved.", 1)
+    unsolved_weight: float = _parameter(0.7, "weight", "On any other model, what it gets besides until it has a bound.")
+    linear_work: int = _parameter(50_000_000, WORK, "After this much of its own, those two weights have halved.", 1)
     costs_weight: float = _parameter(4.0, "weight", "Of the subsolvers of cost networks, while their bound leads.")
     core_variables: int = _parameter(
         4000, "variables", "The most that the core-guided search may add for its sums.", 0, 1 << 20

@@ -1,9 +1,11 @@
 """Each presolve pass keeps the solutions, and adds what it should."""
 
+from random import Random
+
 import networks
 import pytest
-from hypothesis import given
-from oracle import brute_force, found, restless, seeds, treated_as
+from hypothesis import given, settings
+from oracle import SCALES, brute_force, check_optimisation, found, optimum, restless, seeds, treated_as
 
 import xcspsolve
 from xcspsolve.flat.items import Kind, Rule
@@ -57,3 +59,49 @@ def test_elimination_ties_the_results_of_parities_together():
     assert (len(results), combined.rule, combined.scope, combined.numbers) == (3, Rule.COMBINED, results, [0])
     result = xcspsolve.solve(instance)
     assert (result.status, result.nodes) == ("UNSATISFIABLE", 0)
+
+
+def added_by(rule, instance, any_solution=True):
+    flat = Translation(instance, Encoding(any_solution=any_solution), Budget()).flat
+    scopes = {item.scope[0] for item in flat.select(*Kind) if item.rule is rule}
+    return {x: list(flat.store.domain(x)) for x in scopes}
+
+
+@pytest.mark.parametrize("network", [networks.renamable, networks.catalogue])
+@settings(max_examples=3 * settings().max_examples)
+@given(seeds)
+def test_dominance_and_symmetry_keep_a_best_solution(network, seed):
+    instance = network(seed)
+    with treated_as(Random(seed).choice(list(SCALES))):
+        if instance.objective:
+            check_optimisation(instance, optimum(instance))
+        else:
+            solutions = brute_force(instance)
+            assert xcspsolve.solve(instance).status == ("SATISFIABLE" if solutions else "UNSATISFIABLE")
+            assert found(instance) == solutions
+
+
+def test_an_offer_that_is_dearer_and_no_larger_is_dropped():
+    offers = [(5, 10), (7, 10), (7, 30), (9, 20), (12, 40)]
+    xs = choice, price, size, *loads = networks.variables(range(5), range(20), range(50), *[range(9)] * 3)
+    lookups = [c.Element(column, choice, c.Condition("eq", y)) for column, y in zip(zip(*offers), (price, size))]
+    fits = c.Sum((*loads, size), (2, 3, 4, -1), c.Condition("le", 0))
+    instance = Instance(xs, (*lookups, fits), c.Objective(True, "sum", (price, *loads), (3, -1, -1, -1)))
+    assert added_by(Rule.DOMINANCE, instance) == {choice.index: [0, 2, 4]}
+    assert added_by(Rule.DOMINANCE, instance, any_solution=False) == {}
+
+
+def test_a_variable_that_only_gains_by_falling_is_fixed():
+    xs = networks.variables(*[range(2, 90)] * 4)
+    limits = c.Sum(xs, (1, 2, -1, 1), c.Condition("le", 50)), c.Sum(xs[1:], (1, -1, 1), c.Condition("ge", -80))
+    assert added_by(Rule.DOMINANCE, Instance(xs, limits)) == {0: [2]}
+
+
+@pytest.mark.parametrize("kind", ["maximum", "nValues"])
+def test_the_bins_of_a_packing_are_opened_in_order(kind):
+    xs = networks.variables(*[range(4)] * 6)
+    packing = c.BinPacking(xs, (3, 4, 5, 6, 7, 8), c.Condition("le", 12))
+    instance = Instance(xs, (packing,), c.Objective(True, kind, xs, (1,) * 6))
+    assert sorted(added_by(Rule.SYMMETRY, instance).values()) == [[0], [0, 1], [0, 1, 2]]
+    assert added_by(Rule.SYMMETRY, instance, any_solution=False) == {}
+    assert added_by(Rule.SYMMETRY, instance._replace(objective=instance.objective._replace(kind="sum"))) == {}

@@ -97,3 +97,11 @@ cdef inline i64 next_value(Dom* x, i64 v) noexcept:
     if v >= x.max or not x.words:
         return v + 1
     return value_at(x, next_index(x, ceil_index(x, v + 1) - 1))
+
+cdef inline u64 word_from(Dom* x, i64 a) noexcept nogil:
+    # The 64 bits of x from index a on, where a may lie outside the domain.
+    cdef i64 w = a >> 6
+    cdef u64 word = x.bits[w] >> (a & 63) if 0 <= w < x.words else 0
+    if a & 63 and 0 <= w + 1 < x.words:
+        word |= x.bits[w + 1] << (64 - (a & 63))
+    return word

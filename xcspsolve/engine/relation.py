@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import cython
 from cython.cimports.libc.string import memcmp, memcpy
@@ -128,6 +129,27 @@ class Bitmap(Relation):
         for w in range(self.words):
             total += popcount(self.bits[w])
         return total
+
+    def forbidden(self, most_cells: i64) -> list[tuple[int, ...]] | None:
+        """The tuples of values that it does not allow. None if it has more cells than this."""
+        if self.strides[0] * self.doms[0].count > most_cells:
+            return None
+        tuples = []
+        for indexes in product(*[range(self.doms[i].count) for i in range(self.arity)]):
+            if not test_bit(self.bits, sum([indexes[i] * self.strides[i] for i in range(self.arity)])):
+                tuples.append(tuple([value_at(self.doms[i], indexes[i]) for i in range(self.arity)]))
+        return tuples
+
+    def supports(self, store: Store, x: cython.int, y: cython.int) -> dict[int, int]:
+        """As a relation on x and y: for each value that x has left, a bit for the index of each support that y has."""
+        first, second = store.find(x), store.find(y)
+        left = int.from_bytes(cython.cast(cython.p_char, second.bits)[: 8 * second.words], "little")
+        supports = {}
+        for a in range(first.count):
+            row = cython.cast(cython.p_char, self.bits + cython.cast(i64, a) * self.row_words)
+            if test_bit(first.bits, a):
+                supports[value_at(first, a)] = int.from_bytes(row[: 8 * second.words], "little") & left
+        return supports
 
     def conjoin(self, other: Bitmap) -> Bitmap:
         both: Bitmap = Bitmap(self.store, self.scope())

@@ -103,6 +103,8 @@ class Rule(IntEnum):
     COMBINED = auto()
     # It rules out solutions, but leaves one of each set of symmetric ones.
     SYMMETRY = auto()
+    # It rules out solutions, but for each of them leaves one that is no worse.
+    DOMINANCE = auto()
 
 
 class Item(NamedTuple):

@@ -64,6 +64,7 @@ cdef class FlatModel:
     cdef void define(self, int x) except *
     cdef int narrow(self, Store store, PackedItem* item) except? -1
     cdef void replace(self, int item, int by) except *
+    cpdef bint is_in_domain(self, int i) noexcept
     cdef list scope_list(self, PackedItem* item)
     cdef list number_list(self, PackedItem* item)
     cdef object head_of(self, PackedItem* item)

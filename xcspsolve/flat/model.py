@@ -4,8 +4,9 @@ An instance can say one thing in many ways. Its flat model says it in the few ki
 the instance's variables and auxiliary ones. It is built once, and whatever needs the constraints loads them from it.
 
 Every auxiliary variable is a function of the declared ones, so the model has as many solutions as the instance, unless
-an item breaks a symmetry. Every item knows the constraint that it came from and the rule that made it. An item's data
-never names a variable, so an item can be copied onto other variables with the same initial domains.
+an item breaks a symmetry or removes dominated values. Every item knows the constraint that it came from and the rule
+that made it. An item's data never names a variable, so an item can be copied onto other variables with the same initial
+domains.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from typing import Any
 import cython
 from cython.cimports.xcspsolve.engine.arena import Arena, extend
 from cython.cimports.xcspsolve.engine.bits import p_i64
+from cython.cimports.xcspsolve.engine.literal import NE
 from cython.cimports.xcspsolve.engine.relation import Bitmap
 from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.flat.model import (
@@ -280,6 +282,23 @@ class FlatModel:
             found.update(self.scope_list(item_at(self, i)))
             found.add(item_at(self, i).head)
         return found - {-1}
+
+    @cython.ccall
+    def is_in_domain(self, i: cython.int) -> cython.bint:
+        """Whether the item is on one variable, whose domain in the store says all that it does."""
+        item = item_at(self, i)
+        if item.arity != 1 or item.head_op != ALWAYS:
+            return False
+        if self.store.vars[scope_at(self, item)[0]].words:
+            return item.kind == CLAUSE or item.kind == UNARY or item.kind == MEMBER
+        return item.kind == CLAUSE and numbers_at(self, item)[0] != NE
+
+    def is_a_head(self, x: cython.int) -> bool:
+        """Whether the head of some item is a literal on x."""
+        for i in range(self.items.size):
+            if item_at(self, i).head == x:
+                return True
+        return False
 
     def sizes(self) -> dict[Kind, int]:
         """For each kind, the cells in the scopes of those items that come from constraints and have several variables.

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
+import cython
+
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
 from xcspsolve.model.expression import OPERATORS, Call, Term
@@ -16,9 +18,12 @@ _ASSOCIATIVE = frozenset(("add", "mul", "min", "max", "and", "or"))
 def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Term:
     """`leaf` gives the meaning of a word that is no operator; a list stands for several operands."""
     top: list[Term] = []
-    args, op, depth = top, "", 0
+    args: list[Term] = top
+    op: str = ""
+    depth: cython.int = 0
+    token: str
     outer: list[tuple[str, list[Term], int]] = []
-    wants_operand = True
+    wants_operand: cython.bint = True
     for token in _TOKEN.findall(text):
         if token == "," and not wants_operand and outer:
             wants_operand = True
@@ -33,15 +38,16 @@ def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Ter
             wants_operand = False
         elif token in ",()" or not wants_operand:
             raise InputError(f"unexpected {excerpt(token)} in the expression {excerpt(text)}")
-        elif token[-1] == "(":
+        elif token.endswith("("):
             outer.append((op, args, len(args)))
-            name = token[:-1].rstrip()
+            name = token.removesuffix("(").rstrip()
             if name not in OPERATORS:
                 raise UnsupportedError(f"the operator {excerpt(name)} is not supported")
             if name != op or name not in _ASSOCIATIVE:
                 op, args = name, []
                 depth += 1
-                limits.require(depth, limits.EXPRESSION_DEPTH, "the nesting of an expression")
+                if depth > limits.EXPRESSION_DEPTH:
+                    limits.require(depth, limits.EXPRESSION_DEPTH, "the nesting of an expression")
         else:
             operand = leaf(token)
             args += operand if isinstance(operand, list) else [operand]
@@ -51,10 +57,13 @@ def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Ter
     return top[0]
 
 
-def _is_set(term: Term) -> bool:
+@cython.cfunc
+@cython.exceptval(check=True)
+def _is_set(term: Term) -> cython.bint:
     return type(term) is Call and term.op == "set"
 
 
+@cython.cfunc
 def _call(op: str, args: list[Term]) -> Call:
     if op in ("lt", "le", "ge", "gt") and len(args) > 2:
         return Call("and", *[_call(op, list(pair)) for pair in pairwise(args)])

@@ -19,8 +19,7 @@ cdef struct Header:
     float activity
     int constraint  # of the network, for a clause of the model
     short lbd       # literal block distance: how many levels its literals were on
-    char used       # how many more deletions it is safe from, for having been in an analysis
-    char vivified
+    short used      # how many more deletions it is safe from, for having been in an analysis
 
 cdef struct Watcher:
     # While the blocker is false, the clause need not be read. `clause` is negated bit by bit if it has two literals.

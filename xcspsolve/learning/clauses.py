@@ -102,7 +102,7 @@ class Clauses(Propagator):
             if codes[k] < 0:
                 return -1
         self.cells.size += HEADER_CELLS + size
-        header_of(self, clause)[0] = Header(size, 2, 0, -1, min(lbd, 1 << 14), 0, False)
+        header_of(self, clause)[0] = Header(size, 2, 0, -1, min(lbd, 1 << 14), 0)
         self.watch_clause(clause)
         if lbd == OF_MODEL:
             self.model_count += 1

@@ -38,7 +38,6 @@ cdef class ConflictDriven:
     cdef bint at_dead_end, at_solution
     cdef i64 capacity, interval, interval_growth, room, shareable
     cdef bint has_model     # it has taken over some clauses of the model
-    cdef double last_lbds, usual_lbd
     cdef int audited
     cdef list short         # the short clauses not yet handed over
     cdef readonly i64 nodes, assignments, failures, solutions, learned

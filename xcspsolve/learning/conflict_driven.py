@@ -35,9 +35,6 @@ SHORT = cython.declare(cython.int, 2)
 SHARED = 50_000
 # The sums over recent clauses fade by this much at each new one.
 DECAY = cython.declare(cython.double, 0.9998)
-# The share of a new clause in the mean LBD of the last few, and in the usual one.
-FAST_FADING = cython.declare(cython.double, 0.03)
-SLOW_FADING = cython.declare(cython.double, 0.0002)
 
 
 @cython.final
@@ -74,7 +71,7 @@ class ConflictDriven:
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
         self.floor = self.base = self.audited = 0
         self.advisor = Advisor()
-        self.recent_lbds = self.recent_depths = self.last_lbds = self.usual_lbd = 0.0
+        self.recent_lbds = self.recent_depths = 0.0
 
     def resume(self) -> None:
         self.store.start_learning()
@@ -236,8 +233,6 @@ class ConflictDriven:
     def note_clause(self) -> cython.void:
         clause = self.analysis.clause
         self.learned += 1
-        self.last_lbds += (self.analysis.lbd - self.last_lbds) * FAST_FADING
-        self.usual_lbd += (self.analysis.lbd - self.usual_lbd) * max(SLOW_FADING, 1.0 / self.learned)
         self.recent_lbds = self.recent_lbds * DECAY + self.analysis.lbd
         self.recent_depths = self.recent_depths * DECAY + self.analysis.level
         if self.activities is not None:

@@ -1,10 +1,13 @@
 """Packed lists of tuples."""
 
+import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final, Literal
 
 TYPECODES: dict[int, Literal["b", "h", "i", "q"]] = {1: "b", 2: "h", 4: "i", 8: "q"}
+# With no more, Python looks through a table faster than it compiles a pattern to do so.
+FEW_ROWS = 1000
 
 
 def star_of(width: int) -> int:
@@ -50,8 +53,17 @@ class Table:
         """The values at one position, stars aside."""
         return set(self.cells()[position :: self.arity]) - {star_of(self.width)}
 
+    def _packed(self, cells: Sequence[int]) -> bytes:
+        return array(TYPECODES[self.width], cells).tobytes()
+
     def matches(self, values: Sequence[int]) -> bool:
         star = star_of(self.width)
+        if self.starred and len(self) > FEW_ROWS:
+            # A pattern that skips whole rows, up to one whose every cell is the value or a star.
+            choices = [(value, star) if star < value < -star else (star,) for value in values]
+            cell_patterns = [b"|".join([re.escape(self._packed([cell])) for cell in choice]) for choice in choices]
+            skipped = b"(?s)(?:.{%d})*?" % (self.arity * self.width)
+            return bool(re.match(skipped + b"".join([b"(?:%b)" % each for each in cell_patterns]), self.data))
         if self.starred:
             cells, arity = self.cells(), self.arity
             rows: Sequence[int] = range(0, len(cells), arity)
@@ -60,7 +72,7 @@ class Table:
             return bool(rows)
         if not star < min(values) <= max(values) < -star:
             return False
-        wanted = array(TYPECODES[self.width], values).tobytes()
+        wanted = self._packed(values)
         found = self.data.find(wanted)
         while found > 0 and found % len(wanted):
             found = self.data.find(wanted, found - found % len(wanted) + len(wanted))

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from math import gcd, hypot
 from typing import TYPE_CHECKING, TypeAlias
 
-from xcspsolve.relaxation.presolve import LARGEST
-from xcspsolve.relaxation.program import Form
+from xcspsolve.relaxation.program import LARGEST, Form
 
 if TYPE_CHECKING:
     from xcspsolve.relaxation.relaxation import Relaxation
@@ -129,7 +128,5 @@ def add_cuts(relaxation: "Relaxation", allowance: int) -> tuple[int, int]:
             cuts += separator.of_row(i)
     fitting = [cut for cut in cuts if cut and rows.norm(cut) < LARGEST]
     chosen = separator.chosen(fitting)
-    for cut in chosen:
-        rows.add(cut)
-    rows.activate(list(range(len(rows.pool) - len(chosen), len(rows.pool))))
+    rows.add_active(chosen)
     return len(chosen), separator.work

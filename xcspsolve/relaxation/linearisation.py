@@ -6,11 +6,14 @@ from collections.abc import Iterable, Sequence
 from xcspsolve.engine.propagators.arithmetic import product_rows
 from xcspsolve.engine.propagators.compact_table import Supports
 from xcspsolve.engine.propagators.dense_table import DenseTable
+from xcspsolve.engine.relation import Bitmap
 from xcspsolve.engine.rows import BitmapRows
 from xcspsolve.flat.items import Diagram, Enforcement, Item, Kind, Rule
 from xcspsolve.flat.literal import EQ, GT
 from xcspsolve.model.domain import Domain
+from xcspsolve.relaxation.busy_times import BusyTimes, Task
 from xcspsolve.relaxation.program import ONE, Form, Program, Truth, combined, minus, summed
+from xcspsolve.relaxation.subtours import Subtours
 
 # The most that one constraint may add in columns of its own, and in entries for its variables' values.
 OWN_COLUMNS = 500
@@ -27,6 +30,7 @@ class Linearisation:
     def __init__(self, program: Program) -> None:
         self.p, self.store = program, program.store
         self._taking: dict[tuple[int, int], Form] = {}
+        self._forbidden: dict[Bitmap, list[tuple[int, ...]] | None] = {}
 
     def add(self, item: Item) -> None:
         xs, numbers, data, head = item.scope, item.numbers, item.data, item.head
@@ -70,6 +74,13 @@ class Linearisation:
                 self.bin_packing(xs[: len(numbers) - 1], numbers[1:], xs[len(numbers) - 1 :], numbers[0])
             case Kind.DISJUNCTION:
                 self.disjunction(xs[0], numbers[0], xs[1], numbers[1], xs[2])
+            case Kind.CIRCUIT:
+                self.circuit(xs, numbers[0])
+            case Kind.MACHINE:
+                self.resource(xs[: len(xs) // 2], xs[len(xs) // 2 :], [1] * (len(xs) // 2), 1)
+            case Kind.CUMULATIVE:
+                n, bounds = len(xs) // 3, self.store.bounds
+                self.resource(xs[:n], xs[n : 2 * n], [bounds(x)[0] for x in xs[2 * n : -1]], bounds(xs[-1])[1])
 
     def _lists(self, xs: Sequence[int]) -> bool:
         return self.p.can_list(*xs) and sum(map(self.store.size, xs)) <= LISTED_ENTRIES
@@ -174,6 +185,18 @@ class Linearisation:
         p.implies(p.truth((order, GT, 0), False), after_x, gap, None)
         p.implies(p.truth((order, GT, 0)), None, gap, -after_y)
 
+    def circuit(self, xs: Sequence[int], start: int) -> None:
+        if len(xs) > 2 and self._lists(xs):
+            self.p.families.append(Subtours([{v - start: form for v, form in self.p.listing(x).items()} for x in xs]))
+
+    def resource(self, origins: Sequence[int], lengths: Sequence[int], heights: Sequence[int], capacity: int) -> None:
+        bounds, tasks = self.store.bounds, []
+        for x, length, height in zip(origins, [bounds(each)[0] for each in lengths], heights):
+            if length > 0 and height > 0:
+                tasks.append(Task(self.p.value(x), bounds(x)[0], length, length * height))
+        if len(tasks) > 2 and capacity > 0:
+            self.p.families.append(BusyTimes(tasks, capacity))
+
     def _open_arcs(self, xs: Sequence[int], diagram: Diagram) -> list[list[tuple[int, int, int]]]:
         """By layer, the arcs (source, value, target) that are still on some path."""
         layers, reached = [], {0}
@@ -209,9 +232,20 @@ class Linearisation:
                 p.equate(form, summed(labelled[v]))
             arriving = entering
 
+    def _rules_out_few(self, xs: Sequence[int], bitmap: Bitmap) -> bool:
+        if bitmap not in self._forbidden:
+            self._forbidden[bitmap] = bitmap.forbidden(4 * OWN_COLUMNS)
+        if (forbidden := self._forbidden[bitmap]) is None or 3 * len(forbidden) > bitmap.count():
+            return False
+        for values in forbidden:
+            self.p.add(None, summed([self.p.listing(x).get(v, {}) for x, v in zip(xs, values)]), len(xs) - 1)
+        return True
+
     def table(self, xs: Sequence[int], enforcement: Enforcement) -> None:
-        """Chooses one tuple."""
+        """Chooses one tuple; or if few are forbidden, rules each of those out."""
         relation = enforcement.relation
+        if enforcement.propagator is DenseTable and self._rules_out_few(xs, relation):
+            return
         if enforcement.propagator is DenseTable and relation.count() <= OWN_COLUMNS:
             relation = Supports(BitmapRows(relation))
         if type(relation) is not Supports or len(relation) > OWN_COLUMNS or not self._lists(xs):

@@ -1,7 +1,8 @@
 """The rows that a binary relation implies.
 
 The allowed pairs are points in the plane, and each edge of their convex hull is an inequality that every solution
-meets. Where the variables have a column for each value, a value also implies the sum of its supports.
+meets. Where the variables have a column for each value, a value also implies the sum of its supports, or if
+that is shorter to say, excludes the other values.
 """
 
 from collections.abc import Iterator
@@ -63,5 +64,8 @@ class Pairs(NamedTuple):
         if p.is_listed(x) and p.is_listed(y) and 4 < p.store.size(x) * p.store.size(y) <= CELLS:
             others = [(1 << self.values.index(w), form) for w, form in p.listing(y).items()]
             for v, row in self.supports.items():
-                if row.bit_count() < len(others):
+                conflicts = [form for bit, form in others if not row & bit]
+                if 2 * len(conflicts) > len(others):
                     p.at_most(p.listing(x)[v], summed([form for bit, form in others if row & bit]))
+                elif conflicts:
+                    p.add(None, summed([p.listing(x)[v], *conflicts]), 1)

@@ -54,7 +54,12 @@ class RootRelaxation:
         costs.append(relaxation.cost)
         self._stalls += len(costs) > 1 and costs[-1] - costs[-2] <= SHARE * (costs[-1] - costs[0]) + 1e-6
         self.finished = len(costs) > ROUNDS or self._stalls >= STALLS or self._work > CUT_WORK
-        added, work = (0, 0) if self.finished else add_cuts(relaxation, ROUND_WORK)
+        # The cuts of the families are sparse and often facets, so rounding waits until they have none.
+        added = work = 0
+        if not self.finished:
+            added = relaxation.families.add_cuts(relaxation.rows, relaxation.point())
+        if not self.finished and not added:
+            added, work = add_cuts(relaxation, ROUND_WORK)
         self.store.budget.charge(work)
         self._work += work + relaxation.simplex.work
         self.finished = not added

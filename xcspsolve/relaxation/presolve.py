@@ -2,16 +2,16 @@
 
 A column that an equation ties to one other is replaced by it. Each row is divided by the common factor of its
 coefficients and rounded, equal rows are merged, and a row that always holds is dropped. The large
-coefficient of a 0/1 column that switches a row off is cut down to what that takes.
+coefficient of a 0/1 column that switches a row off is cut down to what that takes. Rows that allow one of
+several literals are merged into cliques.
 """
 
 from math import gcd
 from typing import NamedTuple
 
-from xcspsolve.relaxation.program import FREE, ONE, Column, Form, Program, Row, combined, extent
-
-# A row whose terms can add up to more than this is dropped: HiGHS could not tell its units apart.
-LARGEST = 1 << 46
+from xcspsolve.relaxation.cliques import Cliques
+from xcspsolve.relaxation.families import Family
+from xcspsolve.relaxation.program import FREE, LARGEST, ONE, Column, Form, Program, Row, combined, extent
 
 
 class Reduced(NamedTuple):
@@ -24,6 +24,7 @@ class Reduced(NamedTuple):
     rows: list[tuple[int, Form, int]]
     costs: Form
     definition: int | None
+    families: list[Family]
 
 
 class _Substitution:
@@ -107,10 +108,20 @@ def _tightened(row: tuple[int, Form, int], columns: list[Column]) -> list[tuple[
 def reduced(program: Program, objective: Form) -> Reduced:
     """`objective` is to be minimised, and has at most one column."""
     objective = {j: 1 if a > 0 else -1 for j, a in objective.items() if j != ONE}
-    rows = _merged(program.rows, program.columns, _Substitution(program, objective))
-    rows = [each for row in rows for each in _tightened(row, program.columns)]
-    used = sorted({j for _, terms, _ in rows for j in terms})
-    numbers = dict(zip(used, range(len(used))))
+    substitution, families = _Substitution(program, objective), list(program.families)
+    rows = _merged(program.rows, program.columns, substitution)
+    cliques = Cliques([each for row in rows for each in _tightened(row, program.columns)], program.columns)
+    rows = cliques.merged_rows()
+    program.store.budget.charge(cliques.work)
+    if cliques.extended:
+        families.append(cliques)
+    for family in families:
+        family.forms = list(map(substitution.applied, family.forms))
+    forms = [terms for _, terms, _ in rows] + [form for family in families for form in family.forms]
+    used = sorted({j for form in forms for j in form} - {ONE})
+    numbers = dict(zip(used, range(len(used)))) | {ONE: ONE}
+    for family in families:
+        family.forms = [{numbers[j]: a for j, a in form.items()} for form in family.forms]
     rows = [(low, {numbers[j]: a for j, a in terms.items()}, high) for low, terms, high in rows]
     costs = {numbers[j]: sign for j, sign in objective.items() if j in numbers}
     definition = None
@@ -123,4 +134,4 @@ def reduced(program: Program, objective: Form) -> Reduced:
             turn = sign * terms[z]
             rows[definition] = turn * constant, {j: turn * a for j, a in terms.items()}, turn * constant
             costs = {j: -turn * a for j, a in terms.items() if j != z}
-    return Reduced([program.columns[j] for j in used], rows, costs, definition)
+    return Reduced([program.columns[j] for j in used], rows, costs, definition, families)

@@ -1,7 +1,7 @@
 """An integer linear program under construction. Every solution of the network is one of its solutions."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from xcspsolve.engine.store import Store
 from xcspsolve.flat.literal import EQ, GT
@@ -12,6 +12,8 @@ VALUE, FREE = 4, 5
 ONE = -1
 # The largest domain that may get a column for each value.
 LISTED_VALUES = 1000
+# A row whose terms can add up to more than this is dropped: HiGHS could not tell its units apart.
+LARGEST = 1 << 46
 
 # Coefficients by column.
 Form: TypeAlias = dict[int, int]
@@ -67,6 +69,8 @@ class Program:
         self.store = store
         self.columns: list[Column] = []
         self.rows: list[Row] = []
+        # Each is a `Family` of further inequalities.
+        self.families: list[Any] = []
         self.size = 0
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._values: dict[int, Form] = {}

@@ -3,10 +3,11 @@
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.engine.domain import next_index, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.domain import p_Dom, value_at
 from cython.cimports.xcspsolve.engine.network import Network
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.relation import Bitmap
+from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.flat.model import FlatModel, item_at, scope_at
 
 from xcspsolve.flat.items import LINEAR_KINDS, Kind
@@ -30,15 +31,9 @@ def present(x: p_Dom) -> object:
 
 
 @cython.cfunc
-def pairs_of(bitmap: Bitmap, x: p_Dom, y: p_Dom) -> object:
-    supports, left = {}, present(y)
-    a: cython.int = x.first
-    while a >= 0:
-        row = cython.cast(cython.p_char, bitmap.bits + a * bitmap.strides[0] // 64)
-        supports[value_at(x, a)] = int.from_bytes(row[: 8 * y.words], "little") & left
-        a = next_index(x, a)
-    bitmap.store.budget.credit -= 100 * x.size + 5 * y.count
-    return Pairs.of(supports, [value_at(y, b) for b in range(y.count)])
+def pairs_of(bitmap: Bitmap, store: Store, x: p_Dom, y: p_Dom) -> object:
+    store.budget.credit -= 100 * x.size + 5 * y.count
+    return Pairs.of(bitmap.supports(store, x.id, y.id), [value_at(y, b) for b in range(y.count)])
 
 
 def _read_binaries(flat: FlatModel, network: Network, program: Any, limit: int) -> None:
@@ -54,7 +49,7 @@ def _read_binaries(flat: FlatModel, network: Network, program: Any, limit: int) 
         bitmap: Bitmap = flat.data[item.data]
         key = bitmap, present(x), present(y)
         if key not in known:
-            known[key] = pairs_of(bitmap, x, y), pairs_of(bitmap.transposed(), y, x)
+            known[key] = pairs_of(bitmap, network.store, x, y), pairs_of(bitmap.transposed(), network.store, y, x)
             limit -= (x.size + y.size) >> 2
             network.store.budget.check()
         sides = [(known[key][0], x.id, y.id), (known[key][1], y.id, x.id)]

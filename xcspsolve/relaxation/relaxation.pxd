@@ -10,7 +10,7 @@ from xcspsolve.relaxation.rows cimport Rows
 @cython.final
 cdef class Relaxation(Propagator):
     cdef readonly Rows rows
-    cdef readonly object simplex
+    cdef readonly object simplex, families
     cdef Column* columns
     cdef int count
     cdef Dom* objective

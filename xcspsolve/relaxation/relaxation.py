@@ -23,6 +23,7 @@ from cython.cimports.xcspsolve.relaxation.rows import Rows, p_Header
 from cython.cimports.xcspsolve.runtime.budget import spend
 from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
+from xcspsolve.relaxation.families import Families
 from xcspsolve.relaxation.simplex import FAILED, INFEASIBLE, OPTIMAL, Simplex
 
 # In one propagation, violated rows are brought in this many times at most.
@@ -64,6 +65,7 @@ class Relaxation(Propagator):
         lows, highs = [column.low for column in program.columns], [column.high for column in program.columns]
         self.simplex = Simplex(lows, highs, [program.costs.get(j, 0) for j in range(self.count)])
         self.rows = Rows(store.arena, cython.cast(cython.size_t, self.columns), program, self.simplex)
+        self.families = Families(program.families, program.columns, store.budget)
         self.implied, self.gains = store.arena.stack(cython.sizeof(Term)), store.arena.stack(cython.sizeof(Term))
         self.latest = self.solved = -1
         self.end = self.calls = 0
@@ -127,7 +129,7 @@ class Relaxation(Propagator):
     def solve(self) -> None:
         store, simplex, rows = self.store, self.simplex, self.rows
         self.give_bounds()
-        for _ in range(ROUNDS):
+        for attempt in range(ROUNDS):
             self.calls += 1
             outcome = simplex.solve(self.cutoff())
             if spend(store.budget, simplex.work) or outcome == FAILED:
@@ -140,7 +142,11 @@ class Relaxation(Propagator):
                 self.enforce()
             if store.failed or outcome != OPTIMAL:
                 return
-            if not rows.activate_violated():
+            if rows.activate_violated():
+                continue
+            # The cuts of the root are left to its own rounds.
+            seeks_cuts = store.level and attempt < ROUNDS - 1 and self.families.are_due()
+            if not (seeks_cuts and self.families.add_cuts(rows, self.point())):
                 set_long(store, cython.address(self.solved), self.calls)
                 return
 

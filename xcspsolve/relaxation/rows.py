@@ -56,6 +56,11 @@ class Rows:
         if self.arena.budget.stopped:
             self.arena.budget.check()
 
+    def add_active(self, rows: list) -> None:
+        for row in rows:
+            self.add(row)
+        self.activate(list(range(len(self.pool) - len(rows), len(self.pool))))
+
     def activate(self, numbers: list) -> None:
         """A bound that a row cannot pass is not given: it would only make the simplex flip."""
         given = []

@@ -35,7 +35,7 @@ class Constraints:
     def build(self) -> None:
         options = self.options
         assert options.ac and options.table and options.queue
-        encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), self.wants_one)
+        encoding = Encoding(options.ac, options.table, options.queue, bool(options.rewriting), options.wanted == 1)
         encoding = encoding._replace(learns=options.learn in ("auto", "on"))
         before = resident_bytes()
         self.translation = self._translated(encoding)

@@ -81,10 +81,12 @@ class Relaxed(Bounding):
 
     def weight(self) -> float:
         tuning, has_goal = self.tuning, self.searches.goal is not None
+        # The longer it goes with nothing to show, the less likely it is to be the one.
+        patience = tuning.linear_work / (tuning.linear_work + self.worked)
         if self.is_linear and (self.bound is None or self.board.assignment is None):
-            # The longer it goes with nothing to show, the less likely it is to be the one.
-            patience = tuning.linear_work / (tuning.linear_work + self.worked)
             return tuning.linear_weight * patience if has_goal or self.bound is None else tuning.trial_weight * patience
+        if has_goal and self.bound is None:
+            return tuning.trial_weight + tuning.unsolved_weight * patience
         return Bounding.weight(self) if has_goal else tuning.least_weight
 
     def start(self) -> None:

@@ -119,8 +119,12 @@ class LargeNeighbourhoods(Subsolver):
         search.incumbent.aim_below(below)
         search.follow(current)
         search.enter(facts, engine.failures)
-        while search.advance(1):
+        # Where failures are slow, one neighbourhood must not keep the other subsolvers waiting.
+        until = self.board.budget.work() + max(self.tuning.work, self.board.elapsed() // 8)
+        while search.advance(1, until):
             self.current = search.assignment()
+            if self.board.budget.work() >= until:
+                break
         if not walks:
             neighbourhood.adapt(engine, search.exhausted)
         search.release()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, bit, ctz, i64, p_u64, u64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, value_at
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, value_at, word_from
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.equal import intersects, narrow_to
@@ -27,6 +27,7 @@ class Element(Propagator):
     count: cython.int
     residues: cython.p_int  # by value of the result: a position that can take it
     scratch: p_u64
+    by_words: cython.bint  # the result and the list are enumerated, and started as ranges
 
     def __init__(self, store: Store, xs: Sequence[int], index: int, start: int, result: int) -> None:
         self.attach(store, [*xs, index, result], ON_ANY, MODERATE)
@@ -34,8 +35,11 @@ class Element(Propagator):
         self.count = len(xs)
         self.residues = store.arena.ints(self.vars[self.count + 1].count)
         words: cython.int = 0
+        self.by_words = True
         for i in range(self.arity):
             words = max(words, self.vars[i].words)
+            if i != self.count and (self.vars[i].values or not self.vars[i].words):
+                self.by_words = False
         self.scratch = store.arena.words(words)
 
     @cython.cfunc
@@ -62,6 +66,13 @@ class Element(Propagator):
             narrow_to(store, x, result, 0, self.scratch)
             narrow_to(store, result, x, 0, self.scratch)
             return
+        if (
+            self.by_words
+            and result.size > 1
+            and index.size * ((result.last >> 6) - (result.first >> 6) + 1) < result.size
+        ):
+            self.keep_union()
+            return
         b: cython.int = result.first if result.words and result.size > 1 else -1
         while b >= 0:
             v = value_at(result, b)
@@ -75,6 +86,20 @@ class Element(Propagator):
                 else:
                     self.residues[b] = value_at(index, a) - self.start
             b = next_index(result, b)
+
+    @cython.cfunc
+    def keep_union(self) -> cython.void:
+        """Leaves the result the values that the variable of some position has, a word of them at a time."""
+        index, result = self.vars[self.count], self.vars[self.count + 1]
+        for w in range(result.first >> 6, (result.last >> 6) + 1):
+            unsupported: u64 = result.bits[w]
+            a: cython.int = index.first
+            while a >= 0 and unsupported:
+                x = self.vars[value_at(index, a) - self.start]
+                unsupported &= ~word_from(x, result.base + 64 * w - x.base)
+                a = next_index(index, a)
+            self.scratch[w] = ~unsupported
+        self.store.keep(result, self.scratch)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

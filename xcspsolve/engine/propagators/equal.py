@@ -8,25 +8,23 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack
-from cython.cimports.xcspsolve.engine.bits import i64, p_u64, u64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, ON_BOUNDS, ON_FIX, contains, next_index, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.bits import i64, p_u64
+from cython.cimports.xcspsolve.engine.domain import (
+    ON_ANY,
+    ON_BOUNDS,
+    ON_FIX,
+    contains,
+    next_index,
+    p_Dom,
+    value_at,
+    word_from,
+)
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, Propagator
 from cython.cimports.xcspsolve.engine.store import Store
 
 from xcspsolve.engine.propagator import at_most
-
-
-@cython.cfunc
-@cython.inline
-def word_from(x: p_Dom, a: i64) -> u64:
-    """The 64 bits of x from index a on, where a may lie outside the domain."""
-    w: i64 = a >> 6
-    word: u64 = x.bits[w] >> (a & 63) if 0 <= w < x.words else 0
-    if a & 63 and 0 <= w + 1 < x.words:
-        word |= x.bits[w + 1] << (64 - (a & 63))
-    return word
 
 
 @cython.cfunc
@@ -56,6 +54,11 @@ def intersects(x: p_Dom, y: p_Dom, k: i64) -> cython.bint:
         return True
     if not x.words or (y.words and y.size < x.size):
         x, y, k = y, x, -k
+    if y.words and not x.values and not y.values:
+        for w in range(x.first >> 6, (x.last >> 6) + 1):
+            if x.bits[w] & word_from(y, x.base + 64 * w - k - y.base):
+                return True
+        return False
     a: cython.int = x.first
     while a >= 0 and not contains(y, value_at(x, a) - k):
         a = next_index(x, a)

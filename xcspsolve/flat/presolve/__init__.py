@@ -10,7 +10,7 @@ from xcspsolve.flat.model import FlatModel
 class Pass(NamedTuple):
     """The function `run(flat)` of a module here. It is worth importing if the model has `least` items of the `kinds`.
 
-    A pass that does not keep every solution keeps at least one. It runs only if one is all that is wanted.
+    A pass that does not keep every solution keeps a best one. It runs only if one is all that is wanted.
     """
 
     module: str
@@ -27,7 +27,8 @@ PASSES = (
     Pass("parity", (Kind.PARITY,), 2),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
-    Pass("colouring", (Kind.BINARY,), 6, keeps_every_solution=False),
+    Pass("dominance", (Kind.INEQUALITY, Kind.EQUATION, Kind.CLAUSE), 1, keeps_every_solution=False),
+    Pass("value_symmetry", (Kind.BINARY, Kind.ALL_DIFFERENT, Kind.BIN_PACKING), 1, keeps_every_solution=False),
     Pass("cliques", (Kind.BINARY,), 6),
 )
 

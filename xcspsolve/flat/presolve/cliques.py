@@ -13,20 +13,30 @@ EFFORT = 200_000
 BINARY = cython.declare(cython.int, Kind.BINARY)
 
 
-def differences(flat: FlatModel) -> tuple[list[int], set]:
-    """The two variables of each binary item that forbids equal values, in turn, and the bitmaps of all binary items."""
+def differences(flat: FlatModel, exactly: cython.bint = False) -> tuple[list[int], set[int]]:
+    """The two variables of each binary item that forbids equal values, in turn.
+
+    With `exactly`, it must forbid nothing else, and the set has the variables of all the other binary items.
+    """
     ends: list[int] = []
+    others: set[int] = set()
     differs: dict = {}
     for i in range(flat.items.size):
         item = item_at(flat, i)
         if item.kind == BINARY and item.replaced_by < 0:
-            bitmap = flat.data[item.data]
+            bitmap, x, y = flat.data[item.data], scope_at(flat, item)[0], scope_at(flat, item)[1]
             if bitmap not in differs:
                 differs[bitmap] = bitmap.forbids_equal_values()
+                if exactly and differs[bitmap]:
+                    first, second = flat.variable(x).domain, flat.variable(y).domain
+                    differs[bitmap] = bitmap.count() == first.size * second.size - (first & second).size
             if differs[bitmap]:
-                ends.append(scope_at(flat, item)[0])
-                ends.append(scope_at(flat, item)[1])
-    return ends, set(differs)
+                ends.append(x)
+                ends.append(y)
+            elif exactly:
+                others.add(x)
+                others.add(y)
+    return ends, others
 
 
 def run(flat: FlatModel) -> None:

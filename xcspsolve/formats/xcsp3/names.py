@@ -35,7 +35,9 @@ def has_symbols(terms: Iterable[object]) -> bool:
 def split_terms(text: str) -> list[str]:
     """Splits on blanks, except those inside an expression."""
     if "(" in text:
-        text = re.sub(r" ?([(,]) ?| (\))", r"\1\2", " ".join(text.split()))
+        text = " ".join(text.split())
+        for spaced in (" (", "( ", " ,", ", ", " )"):
+            text = text.replace(spaced, spaced.strip())
     return text.split()
 
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol
 
 from xcspsolve.errors import InputError, UnsupportedError, XcspError
 from xcspsolve.formats.functional import parse_expression
@@ -103,7 +104,9 @@ class Template:
         self._uses += 1
         if is_plain and self._uses > FIRST_USES and (pattern := self.pattern(len(arguments))):
             return [pattern.filled(arguments)]
-        constraints = self.reader.read(self._filled(self.node, arguments))
+        # An argument that is an expression is written into the template's text, and need not be parsed from it again.
+        with self._standing_for_themselves([term for term in arguments if type(term) is Call]):
+            constraints = self.reader.read(self._filled(self.node, arguments))
         if is_plain:
             self._examples.setdefault(len(arguments), (arguments, constraints))
         if (
@@ -138,20 +141,27 @@ class Template:
         # What a word means where symbols are declared depends on the variables beside it.
         if self.reader.names.symbols:
             return None
-        words, stand_ins = self.reader.names.words, {repr(slot): slot for slot in arguments}
-        words.update(cast(dict, stand_ins))
         try:
-            patterns = [pattern_of(k) for k in self.reader.read(self._filled(self.node, arguments))]
+            with self._standing_for_themselves(arguments):
+                patterns = [pattern_of(k) for k in self.reader.read(self._filled(self.node, arguments))]
         except XcspError:
             # Some argument is more than a term there: an index, say, or a part of a range.
             return None
-        finally:
-            for word in stand_ins:
-                del words[word]
         terms, constraints = self._examples[count]
         if len(patterns) == 1 and type(patterns[0]) is Pattern and [patterns[0].filled(terms)] == constraints:
             return patterns[0]
         return None
+
+    @contextmanager
+    def _standing_for_themselves(self, terms: Sequence[Any]) -> Iterator[None]:
+        """Meanwhile the text of each is a word that the reader knows."""
+        words, stand_ins = self.reader.names.words, {repr(term): term for term in terms}
+        words.update(stand_ins)
+        try:
+            yield
+        finally:
+            for word in stand_ins:
+                del words[word]
 
     def _has_parameters_in_tuples(self) -> bool:
         tuples = [child for child in self.node.children if child.tag != "list"]
