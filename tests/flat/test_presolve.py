@@ -1,5 +1,6 @@
 """Each presolve pass keeps the solutions, and adds what it should."""
 
+from itertools import product
 from random import Random
 
 import networks
@@ -12,6 +13,7 @@ from xcspsolve.flat.items import Kind, Rule
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call
 from xcspsolve.model.instance import Instance
+from xcspsolve.model.table import Table
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
@@ -105,3 +107,24 @@ def test_the_bins_of_a_packing_are_opened_in_order(kind):
     assert sorted(added_by(Rule.SYMMETRY, instance).values()) == [[0], [0, 1], [0, 1, 2]]
     assert added_by(Rule.SYMMETRY, instance, any_solution=False) == {}
     assert added_by(Rule.SYMMETRY, instance._replace(objective=instance.objective._replace(kind="sum"))) == {}
+
+
+def test_a_wide_variable_is_laid_out_with_the_values_that_a_lookup_gives():
+    xs = choice, price, rest = networks.variables(range(4), range(10**6), range(10**6))
+    lookup = c.Element((5, 70_000, 5, 2 * 10**6), choice, c.Condition("eq", price))
+    instance = Instance(xs, (lookup, c.Sum((price, rest, price), (1, 1, 2), c.Condition("eq", 300_000))))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert list(flat.variable(price.index).domain) == [5, 70_000] and not flat.count(Kind.PROXY)
+    assert found(instance) == [(0, 5, 299_985), (1, 70_000, 90_000), (2, 5, 299_985)]
+    assert Translation(instance, Encoding(reformulate=False), Budget()).flat.variable(price.index) is price
+
+
+@given(seeds)
+def test_tables_on_one_scope_become_one(seed):
+    draw, xs = Random(seed), networks.variables(range(3), (1, 5), range(4), range(3))
+    chance, cells = draw.choice([0.4, 0.8]), list(product(*[x.domain for x in xs]))
+    tables = [Table.of(4, draw.sample(cells, int(chance * len(cells)))) for _ in range(4)]
+    instance = Instance(xs, tuple(c.Extension(xs, table, True) for table in tables))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert [item.rule for item in flat.select(Kind.TABLE) if item.replaced_by is None] == [Rule.MERGED]
+    assert found(instance) == found(instance, learn="on") == brute_force(instance)

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # Fewer are lowered one by one, which spares a small instance an import.
 MANY_CONSTRAINTS = 128
+# Narrowing a domain copies every constraint in Python, so with more it is not tried.
+NARROWED_CONSTRAINTS = 20_000
 
 
 class Lowering:
@@ -111,6 +113,12 @@ class Lowering:
             poster_of(type(k))(self.flattener, k)
 
 
+def _may_narrow(instance: Instance) -> bool:
+    if len(instance.constraints) > NARROWED_CONSTRAINTS:
+        return False
+    return not {c.Extension, c.Element, c.ElementMatrix}.isdisjoint(map(type, instance.constraints))
+
+
 class Translation:
     """An instance's flat model, and a first network of it."""
 
@@ -118,6 +126,10 @@ class Translation:
         self, instance: Instance, encoding: Encoding, budget: Budget, lowering: type[Lowering] = Lowering
     ) -> None:
         self.encoding = encoding
+        if encoding.reformulate and _may_narrow(instance):
+            from xcspsolve.translate.narrowing import narrowed
+
+            instance = narrowed(instance)
         self.flat = lowering(instance, encoding, budget).builder.flat
         if encoding.reformulate:
             presolve(self.flat, encoding.any_solution)

@@ -10,9 +10,9 @@ from xcspsolve.flat.items import Kind
 from xcspsolve.flat.literal import EQ, NE, Literal, negated
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable, subterms
+from xcspsolve.model.expression import Call, Term, Variable, subterms, variables_of
 from xcspsolve.translate import functions
-from xcspsolve.translate.intension import Intensions
+from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
 from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
 from xcspsolve.translate.sums import Form, Sums, is_plain_sum, means_one, post_disjunction
 
@@ -103,6 +103,13 @@ class Flattener:
 
         return within_64_bits(self.b, term)
 
+    def _follows_bounds(self, y: Term, term: Term) -> bool:
+        """Whether y = term is an extremum of sums on a wide domain, which bounds explain far better than values do."""
+        if type(y) is not Variable or type(term) is not Call or term.op not in ("max", "min"):
+            return False
+        is_wide = any(x.domain.size > SMALL_DOMAIN for x in variables_of([term]))
+        return self.b.encoding.reformulate and is_wide and all(map(is_linear, term.args))
+
     def _post(self, term: Term) -> None:
         term = _unfolded(term)
         match term:
@@ -120,6 +127,8 @@ class Flattener:
                     self.clause([self._literal(part) for part in (parts.args if parts.op == "or" else [parts])])
             case Call(op="eq" | "ne" as op, args=[a, b]) if self._is_simple(a) and self._is_simple(b):
                 self._equate(a, b if op == "eq" else negation(b))
+            case Call(op="eq", args=[a, b]) if self._follows_bounds(a, b) or self._follows_bounds(b, a):
+                self._equate(a, b)
             case Call() if not self._has_parity(term) and self.intensions.try_tabulate(term):
                 pass
             case Call(op="eq", args=[a, b]) if not is_linear(a) or not is_linear(b):

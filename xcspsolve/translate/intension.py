@@ -23,7 +23,9 @@ TOTAL_CELLS = 1 << 32
 SEARCHED_CELLS = 1 << 22
 # The largest domain on which a function of one variable is listed.
 IMAGE_VALUES = 1 << 14
-_LINEAR = frozenset(("add", "sub", "neg", "mul", "lt", "le", "ge", "gt", "eq", "ne", "or", "and", "imp", "not"))
+_LINEAR = frozenset(
+    ("add", "sub", "neg", "mul", "max", "min", "lt", "le", "ge", "gt", "eq", "ne", "or", "and", "imp", "not")
+)
 
 
 def abstract(term: Term, arguments: list[Term], done: dict[Term, Term] | None = None) -> Term:

@@ -20,7 +20,6 @@ DENSE_CELLS_PER_TUPLE = 256
 COMPLEMENT_CELLS = 1 << 12
 COMPLEMENT_CELLS_PER_TUPLE = 32
 PROBED_CELLS = 1 << 24
-PROBED_CELLS_PER_TUPLE = 32
 # Past this many bytes of bitsets for one table, Compact-Table gives way to STR2.
 COMPACT_BYTES = 1 << 30
 
@@ -96,11 +95,11 @@ class Relations:
 
     def _is_dense(self, scope: list[int], allowed: int) -> bool:
         """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
-        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
+        from xcspsolve.engine.propagators.dense_table import CELLS_PER_TUPLE, LARGEST_ARITY, LARGEST_DOMAIN
 
         small = len(scope) <= LARGEST_ARITY and max([self.b.variable(x).domain.size for x in scope]) <= LARGEST_DOMAIN
         rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
-        return rewrites and small and self.cells(scope) <= min(PROBED_CELLS, PROBED_CELLS_PER_TUPLE * allowed)
+        return rewrites and small and self.cells(scope) <= min(PROBED_CELLS, CELLS_PER_TUPLE * allowed)
 
     def _supports_plan(self, rows: Rows) -> Plan:
         b = self.b

@@ -20,6 +20,8 @@ from cython.cimports.xcspsolve.engine.store import Store
 # A row starts at any bit of a byte, and must fit in the word read from that byte.
 LARGEST_DOMAIN = 56
 LARGEST_ARITY = 16
+# In a sparser table, a pass over the tuples finds supports sooner.
+CELLS_PER_TUPLE = 32
 
 
 @cython.cfunc

@@ -27,6 +27,7 @@ PASSES = (
     Pass("parity", (Kind.PARITY,), 2),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
+    Pass("tables", (Kind.TABLE,), 2),
     Pass("dominance", (Kind.INEQUALITY, Kind.EQUATION, Kind.CLAUSE), 1, keeps_every_solution=False),
     Pass("value_symmetry", (Kind.BINARY, Kind.ALL_DIFFERENT, Kind.BIN_PACKING), 1, keeps_every_solution=False),
     Pass("cliques", (Kind.BINARY,), 6),

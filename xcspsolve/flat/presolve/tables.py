@@ -1,0 +1,49 @@
+"""Merges the bitmaps on one scope of three or more variables into one, whose supports must satisfy them all.
+
+Domain consistency on the conjunction removes at least what it does on each alone, and with one propagator.
+"""
+
+import cython
+from cython.cimports.xcspsolve.flat.model import FlatModel, item_at
+
+from xcspsolve.engine.propagators.dense_table import CELLS_PER_TUPLE, DenseTable
+from xcspsolve.flat.items import Enforcement, Kind, Rule
+
+TABLE = cython.declare(cython.int, Kind.TABLE)
+STATED = cython.declare(cython.int, Rule.STATED)
+
+
+def _conjunction(flat: FlatModel, places: tuple) -> Enforcement:
+    bitmap = flat.data[places[0]].relation
+    for place in places[1:]:
+        bitmap = bitmap.conjoin(flat.data[place].relation)
+        flat.budget.check()
+    cells = 1
+    for x in bitmap.scope():
+        cells *= flat.variable(x).domain.size
+    if cells <= CELLS_PER_TUPLE * bitmap.count():
+        return Enforcement(DenseTable, bitmap)
+    from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
+    from xcspsolve.engine.rows import BitmapRows
+
+    return Enforcement(CompactTable, Supports(BitmapRows(bitmap)))
+
+
+def run(flat: FlatModel) -> None:
+    first: dict = {}
+    # By the first item on a scope: the later ones.
+    later: dict = {}
+    for i in range(flat.items.size):
+        item = item_at(flat, i)
+        if item.kind == TABLE and item.replaced_by < 0 and item.rule == STATED:
+            if flat.data[item.data].propagator is DenseTable:
+                if (earlier := first.setdefault(tuple(flat.scope_list(item)), i)) != i:
+                    later.setdefault(earlier, []).append(i)
+    conjunctions: dict = {}
+    for earlier, others in later.items():
+        places = tuple([item_at(flat, k).data for k in [earlier, *others]])
+        if places not in conjunctions:
+            conjunctions[places] = flat.place_of(_conjunction(flat, places))
+        item_at(flat, earlier).data, item_at(flat, earlier).rule = conjunctions[places], Rule.MERGED
+        for k in others:
+            flat.replace(k, earlier)
