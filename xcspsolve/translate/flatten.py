@@ -5,6 +5,7 @@ Public methods take terms as the file writes them; the others take normal ones.
 """
 
 from collections.abc import Iterable
+from typing import TypeGuard
 
 from xcspsolve.flat.items import Kind
 from xcspsolve.flat.literal import EQ, NE, Literal, negated
@@ -13,7 +14,7 @@ from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Call, Term, Variable, subterms, variables_of
 from xcspsolve.translate import functions
 from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions
-from xcspsolve.translate.normal import as_condition, is_boolean, junction, negation, normalise
+from xcspsolve.translate.normal import as_condition, is_boolean, is_total, junction, negation, normalise
 from xcspsolve.translate.sums import Form, Sums, is_plain_sum, means_one, post_disjunction
 
 _COMPARISONS = ("eq", "ne", "lt", "le")
@@ -56,7 +57,8 @@ class Flattener:
         self._post(self._within_64_bits(as_condition(term)))
 
     def require_defined(self, term: Term) -> None:
-        self._defined(term, valued=False)
+        if not is_total(term, set()):
+            self._defined(term, valued=False)
 
     def variable(self, term: Term) -> Variable:
         return self._variable(self._defined(term))
@@ -186,8 +188,19 @@ class Flattener:
         """For a term that is not linear."""
         if is_boolean(term):
             self._accumulate_literal(form, self._literal(term), a)
+        elif self._is_conjunction(term):
+            self._accumulate_literal(form, self._literal(junction("and", list(term.args))), a)
         elif a:
             form.accumulate(self._variable(term), a)
+
+    def _is_bit(self, term: Term) -> bool:
+        return is_boolean(term) or (type(term) is Variable and self._is_simple(term))
+
+    def _is_conjunction(self, term: Term) -> TypeGuard[Call]:
+        """Whether it is a product of 0/1 terms."""
+        if type(term) is not Call or term.op != "mul" or not self.b.encoding.reformulate:
+            return False
+        return all(map(self._is_bit, term.args))
 
     def _accumulate_literal(self, form: Form, literal: Literal | bool, a: int) -> None:
         if isinstance(literal, bool):
@@ -228,11 +241,10 @@ class Flattener:
                 head = self._compare(op, a, b, head)
             case Call(op="or" | "and" as op, args=args):
                 literals = [self._literal(arg) for arg in args]
-                head = self.new_literal() if head is None else head
-                if op == "or":
-                    self.clause(literals, head)
+                if head is None and self.b.encoding.reformulate:
+                    head = self._junction(op, literals)
                 else:
-                    self.clause(map(negated, literals), negated(head))
+                    head = self._post_junction(op, literals, self.new_literal() if head is None else head)
             case Call(op="in", args=[a, Call(args=members)]):
                 values = Domain.of([member for member in members if isinstance(member, int)])
                 head = self.member(self._variable(a), values, head)
@@ -242,6 +254,26 @@ class Flattener:
                     self.clause([literal], head)
                 head = literal
         self._literals[term] = head
+        return head
+
+    def _junction(self, op: str, literals: list[Literal | bool]) -> Literal | bool:
+        """A literal for their `or` or their `and`. Two expressions that come to the same literals share it."""
+        deciding = op == "or"
+        undecided = [literal for literal in literals if not isinstance(literal, bool)]
+        if deciding in literals:
+            return deciding
+        if len(undecided) < 2:
+            return undecided[0] if undecided else not deciding
+        key = Call(f"{op} of literals", *[part for x, *rest in undecided for part in (self.b.variable(x), *rest)])
+        if (head := self._literals.get(key)) is None:
+            head = self._literals[key] = self._post_junction(op, literals, self.new_literal())
+        return head
+
+    def _post_junction(self, op: str, literals: list[Literal | bool], head: Literal | bool) -> Literal | bool:
+        if op == "or":
+            self.clause(literals, head)
+        else:
+            self.clause(map(negated, literals), negated(head))
         return head
 
     def member(self, x: Variable, values: Domain, head: Literal | bool | None = None) -> Literal | bool:
@@ -266,7 +298,7 @@ class Flattener:
         """A variable equal to the term: `target`, or one found or made."""
         assert isinstance(term, Call)
         scaled = term.op == "mul" and any(isinstance(arg, int) for arg in term.args)
-        if term.op in ("add", "sub") or scaled or is_boolean(term):
+        if term.op in ("add", "sub") or scaled or is_boolean(term) or self._is_conjunction(term):
             x = self._variable_of_form(self._form(term), target)
         elif self._is_parity(term):
             x = self._parity(term.args[0])
@@ -282,8 +314,7 @@ class Flattener:
         """Whether it is the remainder by 2 of a long sum of 0/1 terms, which is what a long xor is rewritten to."""
         match term:
             case Call(op="mod", args=[Call(op="add", args=args), 2]) if len(args) >= PARITY_TERMS:
-                is_bit = [is_boolean(arg) or (type(arg) is Variable and self._is_simple(arg)) for arg in args]
-                return self.b.encoding.reformulate and False not in is_bit
+                return self.b.encoding.reformulate and all(map(self._is_bit, args))
         return False
 
     def _has_parity(self, term: Call) -> bool:

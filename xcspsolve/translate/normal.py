@@ -6,29 +6,37 @@ eq, ne, lt, le (two); abs, not, if; and `in`, with a set of integers.
 
 from functools import reduce
 from itertools import combinations
+from typing import Any
+
+import cython
 
 from xcspsolve.limits import require_magnitude
 from xcspsolve.model.expression import Call, Term, Variable
 
 BOOLEAN = frozenset(("eq", "ne", "lt", "le", "and", "or", "not", "in"))
+PARTIAL = frozenset(("div", "mod", "pow"))
 
 
+@cython.ccall
 def is_boolean(term: Term) -> bool:
     return type(term) is Call and term.op in BOOLEAN
 
 
+@cython.ccall
 def truth(term: Term) -> Term:
     if isinstance(term, int):
         return int(term != 0)
     return term if is_boolean(term) else Call("ne", term, 0)
 
 
+@cython.ccall
 def negation(term: Term) -> Term:
     if isinstance(term, int):
         return int(term == 0)
     return truth(term.args[0]) if type(term) is Call and term.op == "not" else Call("not", term)
 
 
+@cython.ccall
 def junction(op: str, terms: list[Term]) -> Term:
     """`and` or `or`, flattened, without its constants."""
     neutral = int(op == "and")
@@ -109,6 +117,7 @@ def _value(op: str, args: list[Term]) -> Term:
     return _call(op, *args)
 
 
+@cython.ccall
 def _definedness(op: str, args: list[Term], defined: list[Term]) -> Term:
     if op in ("div", "mod"):
         return junction("and", [*defined, _nonzero(args[1])])
@@ -126,7 +135,23 @@ def _definedness(op: str, args: list[Term], defined: list[Term]) -> Term:
     return junction("and", [junction("or", [*settled[:i], guard]) for i, guard in enumerate(defined) if guard != 1])
 
 
-def normalise(term: Term, done: dict[Term, tuple[Term, Term]] | None = None) -> tuple[Term, Term]:
+@cython.ccall
+@cython.exceptval(-1)
+def is_total(term: Any, seen: set) -> cython.bint:
+    """Whether it has no operator that can be undefined. `seen` gains the addresses of the calls that are visited."""
+    if type(term) is not Call or id(term) in seen:
+        return True
+    seen.add(id(term))
+    if term.op in PARTIAL:
+        return False
+    for arg in term.args:
+        if not is_total(arg, seen):
+            return False
+    return True
+
+
+@cython.ccall
+def normalise(term: Any, done: dict | None = None) -> tuple:
     """The value, which is arbitrary where a division by zero is reached, and whether none is.
 
     `done` has the calls met so far, so that one with several parents is rewritten once.
