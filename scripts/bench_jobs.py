@@ -1,12 +1,20 @@
-"""The wall-time speed-up of --jobs 2 on long enumerations, as the median of three runs."""
+"""The wall-time speed-up of --jobs 2.
+
+Usage: bench_jobs.py [FILE...]. With files, the default solver races on each. With none, three long enumerations are
+split, and each time is the median of three runs.
+"""
 
 import re
+import sys
 import tempfile
+from pathlib import Path
 
-from peers import XCSPSOLVE, command_of, measure
+from peers import XCSPSOLVE, command_of, geometric_mean, measure
+
+LIMIT = 20
 
 
-def main():
+def enumerations():
     print("| Instance | Solutions | One job | Two jobs | Speed-up |\n|---|--:|--:|--:|--:|")
     with tempfile.NamedTemporaryFile() as file:
         for recipe in ("queens 14", "langford 2 12", "golomb 48 9"):
@@ -18,5 +26,21 @@ def main():
             print(f"| {recipe} | {int(count):,} | {one.wall:.1f} s | {two.wall:.1f} s | {one.wall / two.wall:.2f} |")
 
 
+def seconds_to_close(path, jobs):
+    """A miss costs twice the limit."""
+    run = measure(command_of(f"xcspsolve --jobs {jobs}", path), LIMIT)
+    return run.wall if run.solved else 2 * LIMIT
+
+
+def races(paths):
+    print("| File | One job | Two jobs | Speed-up |\n|---|--:|--:|--:|")
+    ratios = []
+    for path in paths:
+        one, two = (seconds_to_close(path, jobs) for jobs in (1, 2))
+        ratios.append(one / two)
+        print(f"| {Path(path).name} | {one:.1f} s | {two:.1f} s | {one / two:.2f} |", flush=True)
+    print(f"| Geometric mean | | | {geometric_mean(ratios):.2f} |")
+
+
 if __name__ == "__main__":
-    main()
+    races(sys.argv[1:]) if sys.argv[1:] else enumerations()

@@ -166,6 +166,8 @@ RESTLESS = {
     "learning.style_failures": 2,
     "learning.clauses": 3,
     "learning.clause_growth": 0,
+    "learning.vivifying_interval": 2,
+    "learning.vivifying_share": 3,
     "learning.literals": 200,
 }
 

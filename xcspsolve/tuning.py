@@ -12,7 +12,7 @@ from xcspsolve.errors import UsageError, excerpt
 WORK = "work"
 _MOST = 1 << 60
 # A larger weight would leave the other subsolvers no work at all.
-_MOST_FACTOR = 1000
+_MOST_FACTOR, _MOST_WEIGHT = 1000, 50
 
 
 class Parameter(NamedTuple):
@@ -27,7 +27,8 @@ class Parameter(NamedTuple):
 
 def _parameter(default: float, unit: str, meaning: str, least: float = 0, most: float | None = None) -> Any:
     """As with a dataclass's `field`, a type checker is to see the value's type and not the declaration's."""
-    return Parameter(default, unit, meaning, least, most or (_MOST if type(default) is int else _MOST_FACTOR))
+    usual_most = _MOST if type(default) is int else _MOST_WEIGHT if unit == "weight" else _MOST_FACTOR
+    return Parameter(default, unit, meaning, least, most or usual_most)
 
 
 class Subsystem:
@@ -112,9 +113,11 @@ class Learning(Subsystem):
         20, "failures", "What Luby's series is multiplied by, under --restarts auto.", 1, 1 << 30
     )
     style_failures: int = _parameter(1000, "failures", "How long a style of branching lasts at first.", 1)
-    clauses: int = _parameter(2000, "clauses", "With this many, some are deleted for the first time.", 1)
-    clause_growth: int = _parameter(40, "clauses", "How many more are learned between each two deletions than before.")
+    clauses: int = _parameter(6000, "clauses", "With this many, some are deleted for the first time.", 1)
+    clause_growth: int = _parameter(200, "clauses", "How many more are learned between each two deletions than before.")
     literals: int = _parameter(6_000_000, "literals", "With this many in all clauses, half are deleted.", 1, 1 << 30)
+    vivifying_interval: int = _parameter(1000, "clauses", "After so many new ones, some are vivified.", 1)
+    vivifying_share: float = _parameter(0.1, "factor", "On the search's own nodes since: how many that may take.")
     least_share: float = _parameter(
         0.05, "share", "Of the work of the two tree searches: the least that learning gets.", 0.001, 0.999
     )

@@ -38,12 +38,12 @@ def test_stats_go_to_standard_error_and_change_nothing():
 
 
 def test_a_tuned_run_differs_and_its_record_says_how():
-    (plain,), (changed,) = records("solve", GOLOMB), records("solve", GOLOMB, *AT_ONCE[2:], *AT_ONCE[:2])
+    flags = "--tune", "scheduler.start_cost=0", "--tune", "restarts.geometric_base=1"
+    (plain,), (changed,) = records("solve", GOLOMB), records("solve", GOLOMB, *flags)
     assert plain["objective"] == changed["objective"] and plain["nodes"] != changed["nodes"]
-    assert (plain["label"], changed["label"]) == (None, "tuned scheduler.head_start 100, scheduler.start_cost 0.0")
-    assert (
-        xcspsolve.solve(GOLOMB, tune={"scheduler.start_cost": 0, "scheduler.head_start": 100}).nodes == changed["nodes"]
-    )
+    assert (plain["label"], changed["label"]) == (None, "tuned restarts.geometric_base 1, scheduler.start_cost 0.0")
+    tune = {"scheduler.start_cost": 0, "restarts.geometric_base": 1}
+    assert xcspsolve.solve(GOLOMB, tune=tune).nodes == changed["nodes"]
 
 
 def test_the_output_of_a_tuned_run_can_be_checked(write):

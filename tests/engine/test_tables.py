@@ -39,6 +39,13 @@ def test_starred_conflicts_and_interval_variables(scale, seed):
 
 
 @given(seeds)
+def test_starred_supports_stay_domain_consistent_when_updated_by_removals(seed):
+    draw = Draw(seed, (4, 4), (4, 5), repeats=0)
+    with treated_as("decomposed"):
+        exercise(draw, draw.table(3, 4, 0.4, (0.05, 0.3))._replace(supports=True), domain_consistent)
+
+
+@given(seeds)
 def test_dense_tables_are_domain_consistent(seed):
     draw = Draw(seed, (5, 5), (1, 4), repeats=0)
     exercise(draw, draw.table(3, 5, 0, (0.1, 0.7)), domain_consistent)

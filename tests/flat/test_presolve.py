@@ -1,6 +1,6 @@
 """Each presolve pass keeps the solutions, and adds what it should."""
 
-from itertools import product
+from itertools import combinations, product
 from random import Random
 
 import networks
@@ -128,3 +128,27 @@ def test_tables_on_one_scope_become_one(seed):
     flat = Translation(instance, Encoding(), Budget()).flat
     assert [item.rule for item in flat.select(Kind.TABLE) if item.replaced_by is None] == [Rule.MERGED]
     assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def test_tasks_that_are_too_high_together_get_an_order_and_a_machine():
+    xs = networks.variables(*[range(7)] * 5)
+    instance = Instance(xs, (c.Cumulative(xs, (1, 2, 3, 2, 4), (3, 3, 4, 3, 1), c.Condition("le", 5)),))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    orders = {tuple(item.scope[:2]): item for item in flat.select(Kind.DISJUNCTION)}
+    assert sorted(orders) == list(combinations(range(4), 2)) and orders[1, 2].numbers == [2, 3]
+    assert all(flat.item(flat.definition(item.scope[2])) == item and item.source == 0 for item in orders.values())
+    assert [item.scope[:4] for item in flat.select(Kind.MACHINE)] == [[0, 1, 2, 3]]
+    assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def test_products_of_bits_are_conjunctions_and_those_on_the_same_literals_are_one():
+    on, start, first, second = xs = networks.variables(range(2), range(9), range(9999), range(9999))
+    at_3, also_at_3 = Call("eq", start, 3), Call("eq", Call("add", start, 2), 5)
+    totals = [
+        c.Sum((Call("mul", on, 7, bit), start), (1, 2), c.Condition("eq", y))
+        for bit, y in [(at_3, first), (also_at_3, second)]
+    ]
+    instance = Instance(xs, tuple(totals))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert (flat.count(Kind.PRODUCT), flat.n) == (0, len(xs) + 1)
+    assert found(instance) == [(a, s, *[7 * a * (s == 3) + 2 * s] * 2) for a in range(2) for s in range(9)]

@@ -78,6 +78,15 @@ def crowd(draw):
     return c.Cumulative(draw.xs, (1,) * 4, (2,) * 4, c.Condition("le", 2))
 
 
+def optional(draw):
+    """Tasks whose length, height or limit is a variable, which only their energy bounds."""
+    *origins, varying = draw.xs
+    lengths, heights, limit = draw.choice(
+        [((2, 2, varying), (1,) * 3, 1), ((2,) * 3, (1, 1, varying), 2), ((1,) * 3, (2,) * 3, varying)]
+    )
+    return c.Cumulative(tuple(origins), lengths, heights, c.Condition("le", limit))
+
+
 def overflowing(draw):
     x, y, z = draw.xs
     return networks.intension(Call(draw.choice(["lt", "ne"]), Call("mul", x, 2**61, y), Call("mul", z, 2**61, 3)))
@@ -98,6 +107,7 @@ TIGHT = {
     "machine": (((4, 4), (5, 7), (0, 8)), machine),
     "resource": (((4, 4), (4, 5), (0, 5)), resource),
     "crowd": (((4, 4), (4, 5), (0, 4)), crowd),
+    "optional": (((4, 4), (4, 5), (0, 4)), optional),
     "overflowing": (((3, 3), (4, 6), (-4, 6)), overflowing),
     "arithmetic": (((3, 3), (4, 8), (-4, 6)), arithmetic),
     "parity": (((6, 6), (2, 2), (0, 1)), parity),

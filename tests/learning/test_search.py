@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from random import Random
+from unittest.mock import patch
 
 import networks
 import pytest
@@ -13,6 +14,7 @@ from oracle import RESTLESS, SCALES, Probe, brute_force, found, only, optimum, r
 import xcspsolve
 from xcspsolve.errors import InternalError
 from xcspsolve.learning.audit import Audit, extended
+from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.constraints import Constraints
@@ -159,3 +161,31 @@ def test_a_watched_clause_of_the_model_leaves_its_propagator_asleep():
     learner = whole_search(searches_of(network)._replace(audit=audit))
     assert learner.advance(1) and learner.search.clauses.model_count > 20
     assert audit.asked["Clauses", True] and not audit.asked["Clause", True]
+
+
+def test_vivification_shortens_clauses_and_excludes_no_solution():
+    shortened = 0
+    for seed in range(12):
+        instance = networks.planted(seed)
+        solutions = [tuple(each.values()) for each in xcspsolve.solutions(instance, learn="off", solutions=50)]
+        probe = Probe(instance)
+        assert probe.scheme.preprocess()
+        audit = Audit([extended(probe.scheme, values) for values in solutions])
+        tuning = tuned(RESTLESS | {"learning.clauses": 1000, "learning.literals": 10**6})
+        learner = whole_search(Searches(probe.scheme, Settings(learn="on", tuning=tuning), audit=audit))
+        assert learner.advance(1)
+        probe.store.budget.reraise()
+        shortened += learner.vivifier.shortened
+    assert shortened
+
+
+def test_the_literals_of_a_level_shrink_to_the_one_that_implies_them():
+    a, b, *implied, first, second = xs = networks.variables(*[range(2)] * 7)
+    # a = 0 makes all of `implied` 1. With b = 0 they then make both of the last two 1, which may not be.
+    clauses = [c.Clause((a, x), ()) for x in implied] + [c.Clause((b, y), tuple(implied)) for y in (first, second)]
+    probe = Probe(xcspsolve.Instance(xs, (*clauses, c.Clause((), (first, second, implied[0])))))
+    assert probe.scheme.preprocess()
+    audit = Audit([])
+    with patch.object(audit, "learned") as learned:
+        assert whole_search(Searches(probe.scheme, Settings(learn="on", var="lex"), audit=audit)).advance(1)
+    assert [sorted(x for x, _, _ in call.args[0]) for call in learned.call_args_list] == [[a.index, b.index]]

@@ -147,3 +147,17 @@ def test_a_big_m_is_cut_down_and_implies_a_bound_on_each_column():
     columns = [Column(0, VALUE, 0, 0, 5), Column(1, VALUE, 0, 0, 7), Column(2, VALUE, 0, 0, 1)]
     rows = _tightened((-1000, {0: 1, 1: 1, 2: -1000}, 0), columns)
     assert [row[1:] for row in rows] == [({0: 1, 1: 1, 2: -12}, 0), ({0: 1, 2: -5}, 0), ({1: 1, 2: -7}, 0)]
+
+
+def test_a_long_call_of_the_simplex_ends_when_the_run_must_stop():
+    def iterations(must_stop):
+        draw, n = Random(0), 200
+        simplex = Simplex([0] * n, [9] * n, [draw.randint(1, 99) for _ in range(n)], must_stop)
+        simplex.add_rows([(50, {j: draw.randint(1, 9) for j in draw.sample(range(n), 5)}, 999) for _ in range(n)])
+        # The first call runs out, and so the second is a longer one.
+        with patch("xcspsolve.relaxation.simplex.CALL_WORK", 0):
+            simplex.solve(1e9)
+        return simplex.solve(1e9), simplex.work
+
+    (outcome, work), (stopped_outcome, stopped_work) = iterations(lambda: False), iterations(lambda: True)
+    assert outcome == OPTIMAL != stopped_outcome and stopped_work < work / 2

@@ -32,6 +32,7 @@ cdef struct History:
     i64 low, high
     int last            # the last implication that moved a bound
     int cursor          # one of those, near where the history was last read; or ROOT
+    int found           # another, at which a long walk last ended; or ROOT
     bint binary         # it has two values at the root, so one implication says everything
     i64 root_low, root_high, root_size
     int* removed        # by index: the position of the hole

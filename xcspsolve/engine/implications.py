@@ -28,6 +28,13 @@ from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE
 
 
+@cython.cfunc
+@cython.inline
+def makes_true(entry: p_Implication, op: cython.int, v: i64) -> cython.bint:
+    """Whether a bound on its variable holds after the entry."""
+    return entry.low > v if op == GT else entry.high <= v
+
+
 @cython.final
 @cython.cclass
 class Implications:
@@ -185,12 +192,20 @@ class Implications:
             op, v = (GT, v) if h.low > v else (LE, v - 1)
         if h.root_low > v if op == GT else h.root_high <= v:
             return ROOT
-        if h.cursor != ROOT and (entry_at(self, h.cursor).low > v if op == GT else entry_at(self, h.cursor).high <= v):
+        # A propagation that creeps leaves a long chain, so the walk starts from the earliest place that is known to do.
+        if h.cursor != ROOT and makes_true(entry_at(self, h.cursor), op, v):
             at = h.cursor
+        if ROOT != h.found < at and makes_true(entry_at(self, h.found), op, v):
+            at = h.found
         before: cython.int = entry_at(self, at).previous
-        while before != ROOT and (entry_at(self, before).low > v if op == GT else entry_at(self, before).high <= v):
+        steps: cython.int = 0
+        while before != ROOT and makes_true(entry_at(self, before), op, v):
             at = before
             before = entry_at(self, at).previous
+            steps += 1
+        if steps > 8:
+            h.found = at
+            self.arena.budget.credit -= steps >> 2
         return at
 
     @cython.cfunc
@@ -202,7 +217,7 @@ class Implications:
                 h.removed[ceil_index(entry.x, entry.value)] = NEVER
                 continue
             invariant(h.last == at, b"a variable's bounds are undone from its latest implication")
-            h.last, h.cursor = entry.previous, ROOT
+            h.last, h.cursor, h.found = entry.previous, ROOT, ROOT
             h.low = h.root_low if h.last == ROOT else entry_at(self, h.last).low
             h.high = h.root_high if h.last == ROOT else entry_at(self, h.last).high
         self.entries.size = size
@@ -216,7 +231,8 @@ class Implications:
             return
         h.low = h.root_low = x.min
         h.high = h.root_high = x.max
-        h.root_size, h.last, h.cursor, h.binary = x.size, ROOT, ROOT, x.size == 2 and x.words > 0
+        h.root_size, h.binary = x.size, x.size == 2 and x.words > 0
+        h.last = h.cursor = h.found = ROOT
         for w in range(x.words):
             h.root[w] = x.bits[w]
         for a in range(x.count):

@@ -16,6 +16,7 @@ cdef struct Difference:
     Dom* x
     Dom* y
     i64 gap
+    void* propagator    # the one that enforces it
 
 ctypedef Difference* p_Difference
 
@@ -45,4 +46,5 @@ cdef class Propagator:
     cdef void conclude(self, Literal* literal, bint truth) noexcept
     cdef Literal* new_literals(self, list literals) except *
     cdef void list_differences(self, Stack* found) noexcept
+    cdef void cite_difference(self, Explanation e, Dom* x, Dom* y) noexcept
     cdef void add_difference(self, Stack* found, Dom* x, i64 gap, Dom* y) noexcept

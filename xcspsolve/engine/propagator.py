@@ -113,8 +113,14 @@ class Propagator:
         """Adds the inequalities x + gap ≤ y that this propagator enforces on the current branch."""
 
     @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        """Cites why the difference from x to y that it has just listed is enforced."""
+        e.by_domains(self.vars, self.arity)
+
+    @cython.cfunc
     def add_difference(self, found: p_Stack, x: p_Dom, gap: i64, y: p_Dom) -> cython.void:
         difference = cython.cast(p_Difference, push(self.store.arena, found))
         difference.x = x
         difference.y = y
         difference.gap = gap
+        difference.propagator = cython.cast(cython.p_void, self)

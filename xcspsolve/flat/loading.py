@@ -16,8 +16,8 @@ from xcspsolve.model.domain import Domain
 
 # Propagators on value sets keep a bit per variable and value.
 VALUE_SET_CELLS = 1 << 26
-# Overload checking is quadratic in the tasks, and multiplies three of their numbers.
-OVERLOAD_TASKS, OVERLOAD_VALUES = 500, 1 << 24
+# Time-table edge finding is quadratic in the tasks, and multiplies three of their numbers.
+ENERGY_TASKS, ENERGY_VALUES = 500, 1 << 24
 # From so many variables on, a propagator that is told what has changed beats one that looks at them all.
 LONG_SUM, LONG_EXTREMUM, LONG_PATHS, MANY_BOXES, MANY_ITEMS = 64, 32, 32, 8, 32
 BINARY = cython.declare(cython.int, Kind.BINARY)
@@ -210,7 +210,7 @@ class Loader:
 
     def element(self, xs: list, numbers: list, _: None) -> None:
         result, index = xs.pop(), xs.pop()
-        self.post(p.Element(self.store, xs, index, numbers[0], result))
+        self.post(p.Element(self.store, xs, index, numbers[0], result, self.advises))
 
     def maximum(self, xs: list, _: list, __: None) -> None:
         self.post_extremum(xs, True)
@@ -286,8 +286,8 @@ class Loader:
         largest = max([max(map(abs, self.store.bounds(x))) for x in xs])
         limit = xs.pop()
         self.post(p.Cumulative(self.store, *split(xs, 3), limit))
-        if self.may_rest and largest < OVERLOAD_VALUES and len(xs) <= 3 * OVERLOAD_TASKS:
-            self.post(p.Overload(self.store, *split(xs, 3), limit))
+        if self.may_rest and largest < ENERGY_VALUES and len(xs) <= 3 * ENERGY_TASKS:
+            self.post(p.TimeTableEdgeFinding(self.store, *split(xs, 3), limit))
 
     def predicate(self, xs: list, _: list, may_hold: Any) -> None:
         self.post(p.Shaving(self.store, xs, may_hold))

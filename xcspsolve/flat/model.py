@@ -190,9 +190,15 @@ class FlatModel:
         return self.items.size - 1
 
     def add(
-        self, kind: Kind, scope: Sequence[int], numbers: Sequence[int] = (), data: Any = None, head: Any = True
+        self,
+        kind: Kind,
+        scope: Sequence[int],
+        numbers: Sequence[int] = (),
+        data: Any = None,
+        head: Any = True,
+        results: Sequence[int] = (),
     ) -> int:
-        """Returns the number of the new item. If its head is on a new auxiliary variable, it defines that."""
+        """Returns the number of the new item. It defines its head and its `results`, if they are new variables."""
         item = self.begin(kind, len(scope), len(numbers), head)
         for i in range(item.arity):
             scope_at(self, item)[i] = self.store.find(scope[i]).id
@@ -201,6 +207,8 @@ class FlatModel:
         item.data = self.place_of(data)
         if item.head >= 0:
             self.define(item.head)
+        for x in results:
+            self.define(self.store.find(x).id)
         return self.finish()
 
     @cython.cfunc

@@ -6,6 +6,7 @@ from xcspsolve.learning.reasons cimport Reasons
 from xcspsolve.engine.arena cimport Stack
 from xcspsolve.engine.bits cimport i64, u64
 from xcspsolve.engine.implications cimport Implication, Implications
+from xcspsolve.engine.literal cimport Literal
 
 @cython.final
 cdef class Analysis:
@@ -32,5 +33,9 @@ cdef class Analysis:
     cdef inline bint follows(self, int at, int op, i64 v, int depth) noexcept
     cdef void minimise(self) noexcept
     cdef bint is_implied(self, int at, int op, i64 v, int depth) noexcept
+    cdef void shrink(self) noexcept
+    cdef int implication_point(self, int* members, int count) noexcept
+    cdef void begin_with_false(self, Literal* literal) noexcept
+    cdef void decisions_behind(self) noexcept
     cdef void merge_bounds(self) noexcept
     cdef void write(self) noexcept

@@ -2,26 +2,31 @@
 
 Of the literals that fail together, the latest on the trail is replaced by its reason, until only one is left on the
 conflict's level (Marques-Silva and Sakallah, 1999). Throughout, the marked literals are true and cannot all hold in a
-solution. A literal that the others imply is then dropped (Sörensson and Biere, 2009). The number of levels in the
-clause is its literal block distance, LBD (Audemard and Simon, 2009).
+solution. A literal that the others imply is then dropped (Sörensson and Biere, 2009), and the literals of an earlier
+level give way to one that implies them all, which is called shrinking (Fleury and Biere, 2021). The number of levels in
+the clause is its literal block distance, LBD (Audemard and Simon, 2009).
 """
 
 import cython
+from cython.cimports.libc.stdlib import qsort
 from cython.cimports.xcspsolve.engine.arena import push
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64, p_i64
 from cython.cimports.xcspsolve.engine.domain import floor_index, value_at
-from cython.cimports.xcspsolve.engine.implications import ROOT, entry_at, p_Implication
+from cython.cimports.xcspsolve.engine.implications import ROOT, Implications, entry_at, p_Implication
 from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import EQ, GT, LE, NE, Literal, p_Literal
 from cython.cimports.xcspsolve.learning.activity import Activities
 from cython.cimports.xcspsolve.learning.atoms import atom_of
 from cython.cimports.xcspsolve.learning.clauses import OF_MODEL, Clauses, codes_of, header_of
 from cython.cimports.xcspsolve.learning.reasons import Reasons, cause_at
+from cython.cimports.xcspsolve.runtime.budget import spend
 
 # The marks of an implication: the clause needs it; the clause implies it, or is known not to.
 NEEDED = cython.declare(cython.int, 1)
 IMPLIED = cython.declare(cython.int, 2)
 NOT_IMPLIED = cython.declare(cython.int, 4)
+# While a level is shrunk: it is still to be resolved.
+OPEN = cython.declare(cython.int, 8)
 # Minimisation looks this far behind a literal, and at this many causes for each literal of the clause.
 DEPTH = cython.declare(cython.int, 20)
 CAUSES_PER_LITERAL = cython.declare(cython.int, 30)
@@ -50,6 +55,22 @@ def strengthen(entry: p_Implication, op: cython.int, v: i64) -> cython.void:
         entry.needed_op, entry.needed = GT, max(entry.needed, v)
     else:
         entry.needed_op, entry.needed = LE, min(entry.needed - (entry.needed_op == NE), v - (op == NE))
+
+
+@cython.cfunc
+@cython.inline
+def need(trail: Implications, entry: p_Implication, op: cython.int, v: i64) -> cython.void:
+    """The first literal that is wanted of an entry. On a variable with two values, every such literal says the same."""
+    if entry.binary:
+        v = trail.histories[entry.x.id].root_low
+        op = LE if entry.low == v else GT
+    entry.needed_op, entry.needed = op, v
+
+
+@cython.cfunc
+@cython.nogil
+def later_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
+    return cython.cast(cython.p_int, b)[0] - cython.cast(cython.p_int, a)[0]
 
 
 @cython.final
@@ -124,16 +145,14 @@ class Analysis:
         """The clause needs this literal, which became true there. `pending` counts the needed entries of `level`."""
         entry = entry_at(self.trail, at)
         if not entry.marks:
-            if entry.binary:
-                root_low = self.trail.histories[entry.x.id].root_low
-                op, v = LE if entry.low == root_low else GT, root_low
-            entry.marks, entry.needed_op, entry.needed = NEEDED, op, v
+            entry.marks = NEEDED
+            need(self.trail, entry, op, v)
             cython.cast(cython.p_int, push(self.trail.arena, self.marked))[0] = at
             if entry.level > self.level:
                 self.level, self.pending = entry.level, 0
             self.pending += entry.level == self.level
             if self.activities is not None:
-                self.activities.bump(entry.x, op, v)
+                self.activities.bump(entry.x, entry.needed_op, entry.needed)
         elif not entry.binary and not covers(entry, op, v):
             strengthen(entry, op, v)
 
@@ -142,7 +161,7 @@ class Analysis:
         """Afterwards `clause` has one literal of `level`, which comes first, then one of the level `backjump`."""
         trail = self.trail
         at: cython.int = trail.entries.size - 1
-        while not trail.arena.budget.stopped:
+        while not spend(trail.arena.budget, 0):
             while not entry_at(trail, at).marks:
                 at -= 1
             if self.pending == 1:
@@ -163,6 +182,7 @@ class Analysis:
                 cython.cast(cython.p_int, push(trail.arena, self.members))[0] = at
         if not trail.arena.budget.stopped:
             self.minimise()
+            self.shrink()
             self.merge_bounds()
             self.write()
         self.forget()
@@ -234,6 +254,87 @@ class Analysis:
             entry.marks |= IMPLIED if implied else NOT_IMPLIED
             cython.cast(cython.p_int, push(self.trail.arena, self.marked))[0] = at
         return entry.marks & IMPLIED
+
+    @cython.cfunc
+    def shrink(self) -> cython.void:
+        """Replaces the literals of a level by one that implies them, wherever that brings in no other literal."""
+        members, count = cython.cast(cython.p_int, self.members.items), self.members.size
+        qsort(members + 1, count - 1, 4, later_first)
+        self.causes_left = CAUSES_PER_LITERAL * count
+        kept: cython.int = 1
+        first: cython.int = 1
+        while first < count:
+            end, level = first + 1, entry_at(self.trail, members[first]).level
+            while end < count and entry_at(self.trail, members[end]).level == level:
+                end += 1
+            point = self.implication_point(members + first, end - first) if end - first > 1 else ROOT
+            if point != ROOT:
+                first, members[end - 1] = end - 1, point
+            for k in range(first, end):
+                members[kept] = members[k]
+                kept += 1
+            first = end
+        self.members.size = kept
+
+    @cython.cfunc
+    def implication_point(self, members: cython.p_int, count: cython.int) -> cython.int:
+        """The position of one literal that, with the clause's earlier levels, implies these of one level; or ROOT."""
+        trail, causes = self.trail, self.reasons.e.causes
+        for k in range(count):
+            entry_at(trail, members[k]).marks |= OPEN
+        at, level = members[0], entry_at(trail, members[0]).level
+        while True:
+            while not entry_at(trail, at).marks & OPEN:
+                at -= 1
+            if count == 1:
+                trail.arena.budget.credit -= (members[0] - at) >> 3
+                return at
+            if self.causes_left < 0:
+                return ROOT
+            entry = entry_at(trail, at)
+            causes.size = 0
+            self.reasons.of_entry(at, entry.needed_op, entry.needed)
+            self.causes_left -= 2 + causes.size
+            at -= 1
+            count -= 1
+            for k in range(causes.size):
+                cause = cause_at(self.reasons, k)[0]
+                position = trail.position_of(cause.x, cause.op, cause.value)
+                if position == ROOT or entry_at(trail, position).level < level:
+                    if not self.follows(position, cause.op, cause.value, 0):
+                        return ROOT
+                    continue
+                entry = entry_at(trail, position)
+                if not entry.marks & OPEN:
+                    count += 1
+                    entry.marks |= OPEN
+                    need(trail, entry, cause.op, cause.value)
+                    cython.cast(cython.p_int, push(trail.arena, self.marked))[0] = position
+                elif not entry.binary and not covers(entry, cause.op, cause.value):
+                    strengthen(entry, cause.op, cause.value)
+
+    @cython.cfunc
+    def decisions_behind(self) -> cython.void:
+        """Follows the marked literals back to decisions, and leaves their levels in `members`, the last first."""
+        trail = self.trail
+        self.members.size = 0
+        trail.arena.budget.credit -= trail.entries.size >> 3
+        for at in range(trail.entries.size - 1, -1, -1):
+            entry = entry_at(trail, at)
+            if entry.marks and self.reasons.is_decision(at):
+                cython.cast(cython.p_int, push(trail.arena, self.members))[0] = entry.level
+            elif entry.marks:
+                self.reasons.of_entry(at, entry.needed_op, entry.needed)
+                self.mark_causes()
+        self.forget()
+
+    @cython.cfunc
+    def begin_with_false(self, literal: p_Literal) -> cython.void:
+        """Marks what has made this literal false."""
+        self.reasons.e.causes.size = self.marked.size = 0
+        cause = cython.cast(p_Literal, push(self.trail.arena, self.reasons.e.causes))
+        cause.x, cause.op, cause.value = literal.x, literal.op ^ 1, literal.value
+        self.mark_causes()
 
     @cython.cfunc
     def merge_bounds(self) -> cython.void:

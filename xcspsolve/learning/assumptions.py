@@ -8,7 +8,6 @@ them, so one search serves call after call.
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push
 from cython.cimports.xcspsolve.engine.bits import i64
-from cython.cimports.xcspsolve.engine.implications import entry_at
 from cython.cimports.xcspsolve.engine.literal import Literal, is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.store import set_int
 from cython.cimports.xcspsolve.learning.conflict_driven import ConflictDriven
@@ -82,19 +81,10 @@ class Assumptions(Advisor):
 
     def core(self) -> list[int]:
         """Follows the false assumption back to decisions, all of which are assumptions."""
-        analysis, reasons, trail = self.search.analysis, self.search.reasons, self.search.trail
-        literal = cython.cast(p_Literal, self.literals.items) + self.false
-        blamed = [literal.x.id]
-        reasons.e.causes.size = analysis.marked.size = 0
-        cause = cython.cast(p_Literal, push(trail.arena, reasons.e.causes))
-        cause.x, cause.op, cause.value = literal.x, literal.op ^ 1, literal.value
-        analysis.mark_causes()
-        for at in range(trail.entries.size - 1, -1, -1):
-            entry = entry_at(trail, at)
-            if entry.marks and reasons.is_decision(at):
-                blamed.append(choice_at(reasons, entry.level).literal.x.id)
-            elif entry.marks:
-                reasons.of_entry(at, entry.needed_op, entry.needed)
-                analysis.mark_causes()
-        analysis.forget()
-        return blamed
+        analysis, literal = self.search.analysis, cython.cast(p_Literal, self.literals.items) + self.false
+        analysis.begin_with_false(literal)
+        analysis.decisions_behind()
+        levels = cython.cast(cython.p_int, analysis.members.items)
+        return [literal.x.id] + [
+            choice_at(self.search.reasons, levels[k]).literal.x.id for k in range(analysis.members.size)
+        ]

@@ -19,7 +19,8 @@ cdef struct Header:
     float activity
     int constraint  # of the network, for a clause of the model
     short lbd       # literal block distance: how many levels its literals were on
-    short used      # how many more deletions it is safe from, for having been in an analysis
+    char used       # how many more deletions it is safe from, for having been in an analysis
+    char vivified
 
 cdef struct Watcher:
     # While the blocker is false, the clause need not be read. `clause` is negated bit by bit if it has two literals.
@@ -52,6 +53,7 @@ cdef class Clauses(Propagator):
     cdef void visit(self, int code) noexcept
     cdef void falsify(self, int code, int clause) noexcept
     cdef void bump(self, i64 clause) noexcept
+    cdef void demote(self, i64 clause) noexcept
     cdef void reduce(self, i64 room) noexcept
     cdef void compact(self) noexcept
     cdef void keep_reasons(self) noexcept

@@ -41,6 +41,7 @@ from cython.cimports.xcspsolve.learning.clauses import (
 # The greatest LBD of the lowest tier, and of the middle one.
 CORE_LBD = cython.declare(cython.int, 2)
 MIDDLE_LBD = cython.declare(cython.int, 6)
+HIGHEST_LBD = cython.declare(cython.int, 1 << 14)
 GROWTH = cython.declare(cython.double, 1.001)
 DELETED = cython.declare(cython.int, -1)
 MOST_CELLS = cython.declare(i64, (1 << 31) - 1)
@@ -102,7 +103,7 @@ class Clauses(Propagator):
             if codes[k] < 0:
                 return -1
         self.cells.size += HEADER_CELLS + size
-        header_of(self, clause)[0] = Header(size, 2, 0, -1, min(lbd, 1 << 14), 0)
+        header_of(self, clause)[0] = Header(size, 2, 0, -1, min(lbd, HIGHEST_LBD), 0, False)
         self.watch_clause(clause)
         if lbd == OF_MODEL:
             self.model_count += 1
@@ -244,6 +245,11 @@ class Clauses(Propagator):
             while clause < self.cells.size:
                 header_of(self, clause).activity *= 1e-20
                 clause = next_clause(self, clause)
+
+    @cython.cfunc
+    def demote(self, clause: i64) -> cython.void:
+        """Makes it the first to be deleted."""
+        header_of(self, clause).lbd, header_of(self, clause).activity = HIGHEST_LBD, 0
 
     @cython.cfunc
     def reduce(self, room: i64) -> cython.void:

@@ -54,6 +54,7 @@ cdef class ConflictDriven:
     cdef void learn(self) noexcept
     cdef void note_progress(self) noexcept
     cdef void note_clause(self) noexcept
+    cdef void announce(self, Literal* literals, int size) noexcept
     cdef void step_past(self, int level) noexcept
     cdef void backjump(self, int level) noexcept
     cdef void restart(self) noexcept

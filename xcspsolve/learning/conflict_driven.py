@@ -231,18 +231,21 @@ class ConflictDriven:
 
     @cython.cfunc
     def note_clause(self) -> cython.void:
-        clause = self.analysis.clause
         self.learned += 1
         self.recent_lbds = self.recent_lbds * DECAY + self.analysis.lbd
         self.recent_depths = self.recent_depths * DECAY + self.analysis.level
         if self.activities is not None:
             self.activities.age()
-        shared: cython.bint = clause.size <= SHORT and self.shareable > 0 and not self.base
+        self.announce(cython.cast(p_Literal, self.analysis.clause.items), self.analysis.clause.size)
+
+    @cython.cfunc
+    def announce(self, literals: p_Literal, size: cython.int) -> cython.void:
+        """A new nogood goes to the audit, and if it is short, to the other searches."""
+        shared: cython.bint = 0 < size <= SHORT and self.shareable > 0 and not self.base
         self.shareable -= shared
         if shared or self.reasons.audit is not None:
             try:
-                literals = cython.cast(p_Literal, clause.items)
-                nogood = tuple([(literals[k].x.id, literals[k].op, literals[k].value) for k in range(clause.size)])
+                nogood = tuple([(literals[k].x.id, literals[k].op, literals[k].value) for k in range(size)])
                 if shared:
                     self.short.append(nogood)
                 if self.reasons.audit is not None:

@@ -6,18 +6,18 @@ from xcspsolve.tuning import Weights
 
 
 def emphasis_of(
-    job: int, by_job: Sequence[Mapping[str, float]], weights: Weights, given: Mapping[str, float] | None = None
+    job: int | None, by_job: Sequence[Mapping[str, float]], weights: Weights, given: Mapping[str, float] | None = None
 ) -> dict[str, float]:
     """Factors on the subsolvers' weights, by name: those `given`, or else the job's, times any that are tuned.
 
-    The first job favours none, as in a run with one job, so that more jobs only add to it. The others take those of
-    `by_job` in turn.
+    The jobs of a race take those of `by_job` in turn. A run with one job, whose `job` is None, favours none.
+    A subsolver whose weight is tuned runs in every job.
     """
-    factors = dict(given or (by_job[(job - 1) % len(by_job)] if job else {}))
+    factors = dict(given or ({} if job is None else by_job[job % len(by_job)]))
     for name, factor in vars(weights).items():
-        factors[name] = factor * factors.get(name, 1)
+        factors[name] = factor * (factors.get(name) or 1)
     return factors
 
 
-def seed_of(job: int, seed: int) -> int:
-    return seed + 1009 * job
+def seed_of(job: int | None, seed: int) -> int:
+    return seed + 1009 * (job or 0)

@@ -20,6 +20,8 @@ OWN_COLUMNS = 500
 LISTED_ENTRIES = 40_000
 # An element on more variables than this is only bounded.
 CHOICES = 16
+# An allDifferent is left out if its domains have, on average, this many times as many values as it has variables.
+SPARE_VALUES = 8
 # A diagram with more arcs is not searched for the few that may be left.
 READ_ARCS = 10_000
 
@@ -131,7 +133,8 @@ class Linearisation:
         return form
 
     def all_different(self, xs: Sequence[int], excepted: Domain) -> None:
-        takers = self._takers(xs) if self._lists(xs) else {}
+        is_loose = sum(map(self.store.size, xs)) > SPARE_VALUES * len(xs) ** 2
+        takers = self._takers(xs) if self._lists(xs) and not is_loose else {}
         permutation = len(takers) == len(xs) and not excepted.size
         for v, forms in takers.items():
             if v not in excepted:

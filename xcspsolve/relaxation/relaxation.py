@@ -63,7 +63,9 @@ class Relaxation(Propagator):
                 program.costs.get(j, 0),
             )
         lows, highs = [column.low for column in program.columns], [column.high for column in program.columns]
-        self.simplex = Simplex(lows, highs, [program.costs.get(j, 0) for j in range(self.count)])
+        self.simplex = Simplex(
+            lows, highs, [program.costs.get(j, 0) for j in range(self.count)], store.budget.must_stop
+        )
         self.rows = Rows(store.arena, cython.cast(cython.size_t, self.columns), program, self.simplex)
         self.families = Families(program.families, program.columns, store.budget)
         self.implied, self.gains = store.arena.stack(cython.sizeof(Term)), store.arena.stack(cython.sizeof(Term))

@@ -1,7 +1,7 @@
 """HiGHS's dual simplex, solving again from its last basis. Its numbers only ever suggest multipliers."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -17,10 +17,10 @@ _OUTCOMES = {
 }
 # Presolve would lose the basis. Devex weights, unlike steepest edges, cost nothing to start after new rows.
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-# A call cannot be interrupted, so it is given about this much work.
+# A call is given about this much work, so that it need not look at the limits.
 CALL_WORK = 3_000_000
 # HiGHS perturbs the costs anew at each call, so short ones can stall. After each that runs out, the next gets twice as
-# much, up to this many times.
+# much, up to this many times. Those longer calls do look, at the cost of a call to Python for each iteration.
 LONGEST_CALL = 32
 
 
@@ -35,8 +35,8 @@ def _floats(numbers: Sequence[int]) -> Any:
 class Simplex:
     """Minimises the costs. `work` is an estimate, from sizes and iterations alone, of what the last call took."""
 
-    def __init__(self, lows: list[int], highs: list[int], costs: list[int]) -> None:
-        self._highs = highspy.Highs()
+    def __init__(self, lows: list[int], highs: list[int], costs: list[int], must_stop: Callable[[], bool]) -> None:
+        self._highs, self._must_stop = highspy.Highs(), must_stop
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self.columns, self.rows, self.entries, self.work = len(costs), 0, 0, 0
@@ -75,7 +75,11 @@ class Simplex:
         each = 400 + self.rows + self.columns // 4 + self.entries // 8
         highs.setOptionValue("simplex_iteration_limit", max(CALL_WORK // each, 20) * self._length)
         highs.setOptionValue("objective_bound", cutoff / self.unit)
+        if self._length > 1:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(self._must_stop()))
         highs.run()
+        if self._length > 1:
+            highs.cbSimplexInterrupt.clear()
         iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.work = 8000 + 25 * (self.rows + self.columns) + self.entries + iterations * each
         outcome = _OUTCOMES.get(highs.getModelStatus(), FAILED)

@@ -88,6 +88,10 @@ class Budget:
         """Counts work that Python code has done."""
         self.credit -= work
 
+    def must_stop(self) -> bool:
+        """The poll of a library's callback, which may not raise."""
+        return self.poll()
+
     def check(self) -> None:
         """The poll of Python code: raises once the run must stop."""
         if self.poll():

@@ -80,7 +80,10 @@ class Constraints:
         if options.ac == "bit":
             from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
 
-            return BitwiseQueue(network, options.pick)
+            queue = BitwiseQueue(network, options.pick)
+            if options.rewriting:
+                queue.cycles.adapt()
+            return queue
         from xcspsolve.engine.queues.variable_queue import VariableQueue
 
         return VariableQueue(network, options.pick)

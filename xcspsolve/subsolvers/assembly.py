@@ -18,18 +18,24 @@ if TYPE_CHECKING:
 
 # Makes further subsolvers for an optimisation, from the first one, the searches, and the declared variables' domains.
 More: TypeAlias = Callable[[First, Searches, Callable[[], list[Domain]]], Iterable[Subsolver]]
-# For the jobs after the first.
-OPTIMISING = (
-    {"neighbourhoods": 2, "local": 2, "relaxation": 3, "cores": 3, "plain": 0.1},
+# By job. The first two divide the subsolvers between them, so that neither repeats the other's work.
+OPTIMISING: tuple[dict[str, float], ...] = (
+    {"learning": 0, "cores": 0, "local": 0, "plain": 0.7, "neighbourhoods": 0.5},
+    {"relaxation": 0, "costs": 0, "plain": 0.1, "learning": 2, "neighbourhoods": 0.7},
+    {"neighbourhoods": 20, "local": 10},
     {"learning": 20},
     {"relaxation": 20, "cores": 20},
-    {"neighbourhoods": 20, "local": 10},
 )
-SATISFYING = ({"learning": 12, "local": 4}, {"plain": 1}, {"local": 30})
+SATISFYING: tuple[dict[str, float], ...] = (
+    {"learning": 0, "local": 0},
+    {"relaxation": 0, "plain": 0.4, "learning": 4, "local": 2},
+    {"local": 30},
+    {"plain": 1},
+)
 
 
 def _first_search(
-    searches: Searches, best: int | None, job: int
+    searches: Searches, best: int | None, job: int | None
 ) -> "tuple[Restarting | Learner, Callable[[], Learner]]":
     """And a way to make a learning search beside it. Every other job has Luby restarts and falling values."""
     advisor, incumbent = searches.relax(), searches.incumbent()
@@ -41,7 +47,7 @@ def _first_search(
 
     if searches.settings.learn == "on":
         return new_learner(), new_learner
-    plain = searches.plain(incumbent, job % 2 == 1)
+    plain = searches.plain(incumbent, job is not None and job % 2 == 1)
     plain.advise(advisor)
     return plain, new_learner
 
@@ -49,7 +55,7 @@ def _first_search(
 def whole_search(searches: Searches, best: int | None = None) -> "Restarting | Learner":
     """One search of the whole space, with no scheduler, for a better objective than `best`."""
     goal = searches.goal
-    return _first_search(searches, goal.cost_of(best) if goal and best is not None else None, 0)[0]
+    return _first_search(searches, goal.cost_of(best) if goal and best is not None else None, None)[0]
 
 
 class Assembly:
@@ -68,7 +74,7 @@ class Assembly:
         assert self.board.assignment is not None
         return list(self.board.assignment[: self.network.declared])
 
-    def scheduler(self, job: int = 0, emphasis: Mapping[str, float] | None = None) -> Scheduler:
+    def scheduler(self, job: int | None = None, emphasis: Mapping[str, float] | None = None) -> Scheduler:
         """Called once in each process. Sets `first`."""
         searches, board = self.searches.for_job(job), self.board
         tuning = searches.settings.tuning
@@ -83,7 +89,10 @@ class Assembly:
         # An optimisation soon narrows the root to what beats its best solution, where a local search is cramped.
         unbounded = self._domains() if incumbent and searches.source else None
         others = self._others(searches, new_learner, lambda: unbounded or self._domains())
-        emphasis = emphasis_of(job, OPTIMISING if incumbent else SATISFYING, tuning.weights, emphasis)
+        # Every job keeps its first search, which is complete, so that any one of them can finish the run.
+        name, by_job = self.first.name, OPTIMISING if incumbent else SATISFYING
+        by_job = tuple([{**each, name: each.get(name) or 1} for each in by_job])
+        emphasis = emphasis_of(job, by_job, tuning.weights, emphasis)
         head_start = 0 if emphasis else tuning.scheduler.head_start
         return Scheduler(self.first, others, emphasis, tuning.scheduler, head_start, self._opening(searches))
 

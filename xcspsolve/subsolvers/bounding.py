@@ -84,7 +84,9 @@ class Relaxed(Bounding):
         # The longer it goes with nothing to show, the less likely it is to be the one.
         patience = tuning.linear_work / (tuning.linear_work + self.worked)
         if self.is_linear and (self.bound is None or self.board.assignment is None):
-            return tuning.linear_weight * patience if has_goal or self.bound is None else tuning.trial_weight * patience
+            if has_goal:
+                return tuning.linear_weight * patience
+            return tuning.linear_weight * patience**3 if self.bound is None else tuning.trial_weight * patience
         if has_goal and self.bound is None:
             return tuning.trial_weight + tuning.unsolved_weight * patience
         return Bounding.weight(self) if has_goal else tuning.least_weight

@@ -18,6 +18,9 @@ from cython.cimports.xcspsolve.papers.search.advisor import Advisor
 from cython.cimports.xcspsolve.runtime.budget import work_done
 from cython.cimports.xcspsolve.subsolvers.incumbent import Incumbent
 
+from xcspsolve.learning.vivification import Vivifier
+from xcspsolve.tuning import Learning
+
 
 class Style(NamedTuple):
     """A way to branch."""
@@ -50,6 +53,7 @@ class Learner:
     search = cython.declare(ConflictDriven, visibility="readonly")
     incumbent = cython.declare(Incumbent, visibility="readonly")
     exchange = cython.declare(object, visibility="public")
+    vivifier = cython.declare(object, visibility="readonly")
     cutoffs: Any
     cutoff: i64
     limit: i64
@@ -64,9 +68,9 @@ class Learner:
     failures_at_solution: i64
 
     def __init__(
-        self, search: ConflictDriven, cutoffs: Iterator[int] | None, incumbent: Incumbent | None, style_failures: int
+        self, search: ConflictDriven, cutoffs: Iterator[int] | None, incumbent: Incumbent | None, tuning: Learning
     ) -> None:
-        self.style_failures = style_failures
+        self.style_failures, self.vivifier = tuning.style_failures, Vivifier(search, tuning)
         self.search, self.cutoffs, self.incumbent = search, cutoffs, incumbent
         self.exchange = None
         self.cutoff = HUGE if cutoffs is None else next(cutoffs)
@@ -194,7 +198,8 @@ class Learner:
         """At the root: asks for a better solution, and for a much better one first if they have been easy."""
         search, incumbent = self.search, self.incumbent
         literal = cython.declare(Literal)
-        self.settle_root()
+        if self.settle_root() and not search.base:
+            self.vivifier.run_if_due()
         if search.activities is not None and search.failures >= self.style_end:
             self.change_style()
         search.objective_probe.x = cython.NULL

@@ -128,7 +128,7 @@ class Searches(NamedTuple):
         """The variables of a copy that the flat model does not have."""
         return range(0) if self.flat is None else range(self.flat.n, self.scheme.network.store.n)
 
-    def for_job(self, job: int) -> "Searches":
+    def for_job(self, job: int | None) -> "Searches":
         return self._replace(settings=self.settings._replace(seed=seed_of(job, self.settings.seed)))
 
     def in_parts(self, jobs: int) -> tuple[PartSearch, list[Cube]]:
@@ -176,7 +176,7 @@ class Searches(NamedTuple):
             search.take_over(clausal_propagators(self.flat, self.scheme.network))
         is_named = settings.restarts != "auto"
         series = cutoffs(settings.restarts, tuning.restarts) if is_named else luby(tuning.learning.luby_unit)
-        learner = Learner(search, series, incumbent, tuning.learning.style_failures)
+        learner = Learner(search, series, incumbent, tuning.learning)
         learner.advise(advisor)
         return learner
 

@@ -173,9 +173,7 @@ class Builder:
         head: Any = True,
     ) -> None:
         """An item whose scope is the inputs and then the `results`, which it makes functions of the inputs."""
-        number = self.flat.add(kind, indexes([*inputs, *results]), numbers, data, head)
-        for x in results:
-            self.flat.define(x.index)
+        number = self.flat.add(kind, indexes([*inputs, *results]), numbers, data, head, indexes(results))
         if not number % 64:
             self.budget.check()
 

@@ -111,7 +111,7 @@ class Relations:
             return _enforced(Str2, tuples)
         from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
 
-        supports = Supports(rows)
+        supports = Supports(rows, b.encoding.reformulate)
         return _enforced(CompactTable, supports)
 
     def generic_plan(self, relation: Relation) -> Plan:

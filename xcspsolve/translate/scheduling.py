@@ -58,6 +58,10 @@ def no_overlap(f: Flattener, k: c.NoOverlap) -> None:
     if dimensions == 1 and len(origins) > 2:
         with implied(b):
             b.add(Kind.MACHINE, flat_origins + flat_lengths)
+            # Edge finding takes each task at its least length, so it says nothing of one that may be absent.
+            bounds = [b.bounds(x) for x in flat_lengths]
+            if b.encoding.reformulate and min(bounds)[0] >= 0 and any(low == 0 < high for low, high in bounds):
+                b.add(Kind.CUMULATIVE, [*flat_origins, *flat_lengths, *[b.constant(1)] * (len(origins) + 1)])
     if dimensions == 2 and all(b.bounds(x)[0] >= 0 for x in flat_lengths):
         # A line across the boxes cuts no more of them than fit along it.
         for along, across in ((0, 1), (1, 0)):

@@ -41,8 +41,9 @@ class Supports:
     count: i64
     words: i64
     starred: cython.p_int
+    stars: p_u64  # if it is kept: for each position, the tuples that have a star there
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, keeps_stars: bool = False) -> None:
         self.store = rows.store
         arena = rows.store.arena
         self.first_value = arena.ints(rows.arity)
@@ -52,12 +53,15 @@ class Supports:
             self.values += rows.doms[i].count
         self.words = max(words_for(rows.most), 1)
         self.bits = arena.words(self.values * self.words)
+        self.stars = arena.words(rows.arity * self.words) if keeps_stars else cython.NULL
         rows.position = 0
         while rows.advance() and not spend(self.store.budget, 1):
             for i in range(rows.arity):
                 column = self.bits + self.first_value[i] * self.words
                 if rows.row[i] == STAR:
                     self.starred[i] = True
+                    if self.stars:
+                        set_bit(self.stars + i * self.words, self.count)
                     for a in range(rows.doms[i].count):
                         set_bit(column + a * self.words, self.count)
                     spend(self.store.budget, rows.doms[i].count >> 2)
@@ -161,7 +165,9 @@ class CompactTable(Propagator):
         x = self.vars[i]
         words = self.supports.words
         column = self.supports.bits + self.supports.first_value[i] * words
-        by_removals: cython.bint = self.seen_size[i] - x.size < x.size and not self.supports.starred[i]
+        by_removals: cython.bint = self.seen_size[i] - x.size < x.size
+        if self.supports.starred[i] and not self.supports.stars:
+            by_removals = False
         limit = self.limit
         live, mask, valid = self.live, self.mask, self.valid
         rows: i64 = 0
@@ -179,6 +185,10 @@ class CompactTable(Propagator):
                 rows += 1
         self.store.checks += rows * limit
         self.store.budget.credit -= rows * limit >> 3
+        if by_removals and self.supports.starred[i]:
+            # A tuple with a star here is in the row of every value, and outlasts each of them.
+            for k in range(limit):
+                mask[k] &= ~self.supports.stars[i * words + live[k]]
         flip: u64 = ONES if by_removals else 0
         for k in range(limit - 1, -1, -1):
             at = live[k]

@@ -2,7 +2,7 @@
 
 A task whose latest start is before its earliest end runs between those two times, whatever is decided: that is its
 compulsory part. Time-tabling adds these up to a profile, and moves every task off the times where it would not fit on
-top. Overload checking fails when the tasks that lie within a window have more area than the window.
+top. `energy.py` also counts the tasks that have no compulsory part yet.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,6 @@ from cython.cimports.xcspsolve.engine.bits import i64, p_i64
 from cython.cimports.xcspsolve.engine.domain import ON_BOUNDS, ON_MAX, ON_MIN
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
-from cython.cimports.xcspsolve.engine.propagators.value_sets import Patient
 from cython.cimports.xcspsolve.engine.sorting import Keyed, p_Keyed, sort_by_key
 from cython.cimports.xcspsolve.engine.store import Store
 from cython.cimports.xcspsolve.runtime.budget import spend
@@ -180,69 +179,3 @@ class Cumulative(Propagator):
             e.at_most(self.vars[i], start)
         e.at_most(limit, e.high(limit) + slack)
         return True
-
-
-@cython.final
-@cython.cclass
-class Overload(Patient):
-    """Fails when the tasks that must run inside a window need more than the window holds."""
-
-    n: cython.int
-    order: cython.p_int  # by decreasing earliest start
-
-    def __init__(
-        self, store: Store, origins: Sequence[int], lengths: Sequence[int], heights: Sequence[int], limit: int
-    ) -> None:
-        Patient.__init__(self, store, [*origins, *lengths, *heights, limit], ON_BOUNDS, True)
-        self.n = len(origins)
-        self.order = store.arena.int_array(range(self.n))
-
-    @cython.cfunc
-    def filter(self) -> cython.void:
-        n, order, tasks = self.n, self.order, self.vars
-        for k in range(1, n):
-            i = order[k]
-            j: cython.int = k
-            while j and tasks[order[j - 1]].min < tasks[i].min:
-                order[j] = order[j - 1]
-                j -= 1
-            order[j] = i
-        for last in range(n):
-            if tasks[last].size == 1 or spend(self.store.budget, n >> 1):
-                continue
-            end: i64 = tasks[last].max + tasks[n + last].min
-            energy: i64 = 0
-            for k in range(n):
-                i = order[k]
-                if tasks[n + i].min > 0 and tasks[i].max + tasks[n + i].min <= end:
-                    energy += tasks[n + i].min * tasks[2 * n + i].min
-                    if energy > tasks[3 * n].max * (end - tasks[i].min):
-                        self.store.note = end
-                        self.store.fail()
-                        return
-
-    @cython.cfunc
-    def explain(self, e: Explanation) -> cython.bint:
-        """The window ends at the noted time, and `order` has just been sorted."""
-        n, tasks, end = self.n, self.vars, e.note
-        capacity = e.high(tasks[3 * n])
-        energy: i64 = 0
-        for k in range(n):
-            energy += self.energy_until(e, self.order[k], end)
-            start = e.low(tasks[self.order[k]])
-            if self.energy_until(e, self.order[k], end) and energy > capacity * (end - start):
-                for j in range(k + 1):
-                    i = self.order[j]
-                    if self.energy_until(e, i, end):
-                        e.at_least(tasks[i], start)
-                        e.at_most(tasks[i], end - e.low(tasks[n + i]))
-                        e.at_least(tasks[n + i], e.low(tasks[n + i]))
-                        e.at_least(tasks[2 * n + i], e.low(tasks[2 * n + i]))
-                e.at_most(tasks[3 * n], capacity)
-                return True
-        return False
-
-    @cython.cfunc
-    def energy_until(self, e: Explanation, i: cython.int, end: i64) -> i64:
-        length = e.low(self.vars[self.n + i])
-        return length * e.low(self.vars[2 * self.n + i]) if 0 < length <= end - e.high(self.vars[i]) else 0

@@ -96,6 +96,10 @@ class Disjunction(Propagator):
         elif self.vars[2].min == 1:
             self.add_difference(found, self.vars[1], self.after_y, self.vars[0])
 
+    @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        e.because(self.vars[2], EQ, self.vars[2].min)
+
 
 @cython.final
 @cython.cclass
@@ -203,15 +207,18 @@ class Boxes(Propagator):
 class EdgeFinding(Patient):
     """Overload checking, edge finding and detectable precedences on one machine, in both directions of time.
 
-    It takes each task at its least length, and leaves the final word to the pairwise propagators.
+    It takes each task at its least length, and leaves the final word to the pairwise propagators. If it is `optional`,
+    as under the default solver, it also has the not-last rule, which in the other direction is not-first.
     """
 
     n: cython.int
     order: cython.p_int
-    est: p_i64  # these four follow `order`, which is by earliest start
+    est: p_i64  # these five follow `order`, which is by earliest start
     lct: p_i64
     length: p_i64
     later: p_i64
+    sooner: p_i64
+    has_not_last: cython.bint
 
     def __init__(self, store: Store, origins: Sequence[int], lengths: Sequence[int], optional: bool) -> None:
         Patient.__init__(self, store, [*origins, *lengths], ON_BOUNDS, optional)
@@ -221,6 +228,8 @@ class EdgeFinding(Patient):
         self.lct = store.arena.longs(self.n)
         self.length = store.arena.longs(self.n)
         self.later = store.arena.longs(self.n)
+        self.sooner = store.arena.longs(self.n)
+        self.has_not_last = optional
 
     @cython.cfunc
     def filter(self) -> cython.void:
@@ -231,9 +240,9 @@ class EdgeFinding(Patient):
             for k in range(count):
                 x: p_Dom = self.vars[self.order[k]]
                 if mirrored:
-                    self.store.set_max(x, -self.later[k] - self.length[k])
+                    self.store.set_bounds(x, -self.sooner[k], -self.later[k] - self.length[k])
                 else:
-                    self.store.set_min(x, self.later[k])
+                    self.store.set_bounds(x, self.later[k], self.sooner[k] - self.length[k])
 
     @cython.cfunc
     def collect(self, mirrored: cython.bint, e: Explanation | None) -> cython.int:
@@ -257,10 +266,10 @@ class EdgeFinding(Patient):
 
     @cython.cfunc
     def tighten(self, count: cython.int) -> cython.void:
-        """Leaves the new earliest starts in `later`."""
+        """Leaves the new earliest starts in `later`, and the new latest ends in `sooner`."""
         est, lct, length, later = self.est, self.lct, self.length, self.later
         for k in range(count):
-            later[k] = est[k]
+            later[k], self.sooner[k] = est[k], lct[k]
         for k in range(count):
             if spend(self.store.budget, count):
                 return
@@ -278,6 +287,8 @@ class EdgeFinding(Patient):
             if end > lct[k]:
                 self.store.fail()
                 return
+            if self.has_not_last:
+                self.not_last(k, count)
             done: i64 = -HUGE
             for i in range(count):
                 if lct[i] <= lct[k]:
@@ -287,6 +298,20 @@ class EdgeFinding(Patient):
                     later[i] = max(later[i], end)
 
     @cython.cfunc
+    @cython.inline
+    def not_last(self, k: cython.int, count: cython.int) -> cython.void:
+        """Task k ends before one of those that start before its latest end, if they cannot all precede it."""
+        est, lct, length = self.est, self.lct, self.length
+        end: i64 = -HUGE
+        last_start: i64 = -HUGE
+        for i in range(count):
+            if i != k and lct[i] - length[i] < lct[k]:
+                end = max(end, est[i]) + length[i]
+                last_start = max(last_start, lct[i] - length[i])
+        if end > lct[k] - length[k]:
+            self.sooner[k] = last_start
+
+    @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:
         """The note is the direction of time. A task is put after others by either rule, or a window is overloaded."""
         sign: cython.int = -1 if e.note else 1
@@ -294,14 +319,15 @@ class EdgeFinding(Patient):
         count = self.collect(e.note, e)
         e.assumed = assumed
         self.store.budget.credit -= count * count
-        est, lct, length = self.est, self.lct, self.length
+        lct, length = self.lct, self.length
         for task in range(count):
             x = self.vars[self.order[task]]
             if x != e.subject:
                 continue
             latest: i64 = -least(e, x, -sign) - (length[task] if e.note else 0)
-            if self.cite_predecessors(e, count, task, latest, est[task] + length[task] - 1, True):
-                self.cite_window(e, task, est[task], latest + length[task])
+            earliest: i64 = least(e, x, sign) - (length[task] if e.note else 0)
+            if self.cite_predecessors(e, count, task, latest, earliest + length[task] - 1, True):
+                self.cite_window(e, task, earliest, latest + length[task])
                 return True
             for k in range(count):
                 first: i64 = e.causes.size

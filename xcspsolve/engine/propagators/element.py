@@ -8,9 +8,11 @@ and the result are kept equal.
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.xcspsolve.engine.arena import p_Stack
 from cython.cimports.xcspsolve.engine.bits import HUGE, bit, ctz, i64, p_u64, u64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, value_at, word_from
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at, word_from
 from cython.cimports.xcspsolve.engine.explanation import Explanation
+from cython.cimports.xcspsolve.engine.literal import EQ
 from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.equal import intersects, narrow_to
 from cython.cimports.xcspsolve.engine.store import Store
@@ -28,8 +30,12 @@ class Element(Propagator):
     residues: cython.p_int  # by value of the result: a position that can take it
     scratch: p_u64
     by_words: cython.bint  # the result and the list are enumerated, and started as ranges
+    lists_differences: cython.bint
 
-    def __init__(self, store: Store, xs: Sequence[int], index: int, start: int, result: int) -> None:
+    def __init__(
+        self, store: Store, xs: Sequence[int], index: int, start: int, result: int, lists_differences: bool = False
+    ) -> None:
+        self.lists_differences = lists_differences
         self.attach(store, [*xs, index, result], ON_ANY, MODERATE)
         self.start = start
         self.count = len(xs)
@@ -128,6 +134,17 @@ class Element(Propagator):
                     closed[w] ^= bit(a)
         e.lacks(index, closed, 0)
         return True
+
+    @cython.cfunc
+    def list_differences(self, found: p_Stack) -> cython.void:
+        index, result = self.vars[self.count], self.vars[self.count + 1]
+        if self.lists_differences and index.size == 1 and 0 <= index.min - self.start < self.count:
+            self.add_difference(found, self.vars[index.min - self.start], 0, result)
+            self.add_difference(found, result, 0, self.vars[index.min - self.start])
+
+    @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        e.because(self.vars[self.count], EQ, self.vars[self.count].min)
 
     def linear_cases(self) -> list:
         *xs, index, result = self.scope()

@@ -133,3 +133,8 @@ class Equal(Propagator):
         if is_true(self.head) if self.head else self.truth:
             self.add_difference(found, self.vars[1], self.k, self.vars[0])
             self.add_difference(found, self.vars[0], -self.k, self.vars[1])
+
+    @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        if self.head:
+            e.cite(self.head, True)

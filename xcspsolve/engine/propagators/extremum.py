@@ -101,6 +101,10 @@ class Extremum(Propagator):
         for i in range(self.arity - 1):
             self.add_difference(found, self.vars[i] if self.greatest else z, 0, z if self.greatest else self.vars[i])
 
+    @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        """It always is."""
+
 
 @cython.final
 @cython.cclass

@@ -218,6 +218,23 @@ class Linear(Propagator):
                     if a > 0 and terms[j].a == -a and low != -HUGE:
                         self.add_difference(found, y, ceil_div(low - most + a * (x.max - y.min), a), x)
 
+    @cython.cfunc
+    def cite_difference(self, e: Explanation, x: p_Dom, y: p_Dom) -> cython.void:
+        if self.head:
+            e.cite(self.head, is_true(self.head))
+        sign: cython.int = 1
+        for i in range(self.count):
+            if self.terms[i].x == x and self.terms[i].a < 0:
+                sign = -1
+        for i in range(self.count):
+            other = self.terms[i].x
+            if other == x or other == y:
+                continue
+            if sign * self.terms[i].a > 0:
+                e.at_least(other, other.min)
+            else:
+                e.at_most(other, other.max)
+
 
 @cython.final
 @cython.cclass

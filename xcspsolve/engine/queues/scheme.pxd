@@ -25,7 +25,7 @@ cdef class Scheme:
     cdef int* watch_start
     cdef int* watch_end     # the next variable's start, or while some propagators are set aside, `aside_start`
     cdef int* aside_start
-    cdef CycleCheck cycles
+    cdef readonly CycleCheck cycles
     cdef i64 suspicious_length
     cdef Propagator nogoods
     cdef readonly i64 length

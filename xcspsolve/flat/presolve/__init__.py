@@ -25,6 +25,7 @@ PASSES = (
     Pass("differences", (Kind.INEQUALITY,), 500),
     Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
     Pass("parity", (Kind.PARITY,), 2),
+    Pass("incompatible_tasks", (Kind.CUMULATIVE,), 1),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
     Pass("tables", (Kind.TABLE,), 2),

@@ -43,6 +43,8 @@ def _tasks(flat: FlatModel, item: Item) -> tuple[list[tuple[int, int, int | None
 def run(flat: FlatModel) -> None:
     bounds, ends = flat.store.bounds, None
     flat.rule = Rule.IMPLIED
+    # A machine may be followed by a resource that says the same.
+    previous = None
     for item in list(flat.select(Kind.MACHINE, Kind.CUMULATIVE)):
         tasks, capacity = _tasks(flat, item)
         if capacity < 0 or any(bounds(length)[0] < 0 for _, length, _ in tasks):
@@ -63,5 +65,8 @@ def run(flat: FlatModel) -> None:
         most = sum([a * bounds(x)[1] for x, a in areas.items()])
         if room < most < MAGNITUDE // 4:
             fixed = sum([a * bounds(x)[0] for x, a in areas.items() if flat.store.size(x) == 1])
-            flat.turn_to(item.source)
-            flat.add(Kind.INEQUALITY, varying, [room - fixed, *[areas[x] for x in varying]])
+            inequality = varying, [room - fixed, *[areas[x] for x in varying]]
+            if inequality != previous:
+                flat.turn_to(item.source)
+                flat.add(Kind.INEQUALITY, *inequality)
+                previous = inequality

@@ -43,7 +43,7 @@ def _tied(flat: FlatModel, item: Item, occurrences: Counter[int]) -> list[int]:
 
 
 def _is_least_maximum(flat: FlatModel, item: Item, occurrences: Counter[int]) -> bool:
-    goal, z = flat.goal, item.scope[-1] if item.scope else None
+    goal, z = flat.goal, item.scope[-1] if item.scope else -1
     if item.kind is not Kind.MAXIMUM or goal is None or (z, goal.minimise, occurrences[z]) != (goal.variable, True, 2):
         return False
     return all(values & flat.store.domain(z) == values for values in set(map(flat.store.domain, item.scope[:-1])))

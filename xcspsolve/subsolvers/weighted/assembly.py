@@ -29,8 +29,9 @@ if TYPE_CHECKING:
 
 # For each variable: how many times one propagation of the default solver may go round before it gives up.
 ROUNDS_PER_VARIABLE = 5
-# For the jobs after the first.
-EMPHASES = (
+# By job. The first runs as a single job would.
+EMPHASES: tuple[dict[str, float], ...] = (
+    {},
     {"neighbourhoods": 6, "restated": 3, "decomposition": 3},
     {"restated": 20},
     {"decomposition": 20},
@@ -123,7 +124,7 @@ class Assembly:
             consistency.directional_limit = 100 + ROUNDS_PER_VARIABLE * len(network.sizes)
         return Hbfs(consistency, network.scale, settings.var)
 
-    def scheduler(self, job: int = 0) -> Scheduler:
+    def scheduler(self, job: int | None = None) -> Scheduler:
         """Called once in each process."""
         tuning = self.settings.tuning
         self.board.begin()
@@ -132,7 +133,7 @@ class Assembly:
         emphasis, scheduling = emphasis_of(job, EMPHASES, tuning.weights), tuning.weighted_scheduler
         return Scheduler(tree, self._others(tree, job), emphasis, scheduling, scheduling.head_start)
 
-    def _others(self, tree: BestFirst, job: int) -> Iterator[Subsolver]:
+    def _others(self, tree: BestFirst, job: int | None) -> Iterator[Subsolver]:
         settings, hard, board, networks = self.settings, self.hard, self.board, tree.networks
         seed, tuning = seed_of(job, settings.seed), settings.tuning.weighted
         if settings.default or job:
