@@ -22,6 +22,7 @@ def check(path, seconds):
     budget = Budget(2 * seconds)
     translation = Translation(instance, Encoding(learns=True), budget)
     scheme = BitwiseQueue(translation.network)
+    scheme.cycles.adapt()
     scheme.preprocess()
     budget.check()
     audit = Audit([extended(scheme, values)])
