@@ -256,7 +256,8 @@ def _value(key: str, text: str, parameter: Parameter) -> int | float:
 
 def tuned(given: object = None) -> Tuning:
     records = Tuning()._asdict()
-    for key, value in changes_in(given).items() if given else ():
-        prefix, name = key.split(".")
-        records[prefix] = type(records[prefix])(**vars(records[prefix]) | {name: value})
+    if given:
+        for key, value in changes_in(given).items():
+            prefix, name = key.split(".")
+            records[prefix] = type(records[prefix])(**vars(records[prefix]) | {name: value})
     return Tuning(**records)

@@ -34,8 +34,9 @@ def merge_raised(examples: dict[tuple, Row], instances: Iterable[Rows], key_of: 
             pairs = {old: key_of(row | longer) for old, row in examples.items() if limit_of(row) == low}
             pairs = {old: new for old, new in pairs.items() if was_raised(old, new)}
             rerun = any(old in rows and new in rows for old, new in pairs.items() for rows in instances)
-            for old, new in pairs.items() if rerun else ():
-                examples.setdefault(new, examples.pop(old) | longer)
-                for rows in instances:
-                    if old in rows:
-                        rows.setdefault(new, [row | longer for row in rows.pop(old)])
+            if rerun:
+                for old, new in pairs.items():
+                    examples.setdefault(new, examples.pop(old) | longer)
+                    for rows in instances:
+                        if old in rows:
+                            rows.setdefault(new, [row | longer for row in rows.pop(old)])

@@ -50,8 +50,10 @@ class Audit:
             raise InternalError(f"the learned nogood {_written(nogood)} excludes a solution")
 
     def _excludes_a_solution(self, nogood: Sequence[Literal]) -> bool:
+        if not self.solutions:
+            return False
         excluded = (1 << len(self.solutions)) - 1
-        for literal in nogood if excluded else ():
+        for literal in nogood:
             if literal not in self._holders:
                 self._holders[literal] = sum([holds(literal, values) << k for k, values in enumerate(self.solutions)])
             excluded &= self._holders[literal]

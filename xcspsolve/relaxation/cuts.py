@@ -76,8 +76,9 @@ class Separator:
             if remainder and (step - remainder) * width * 100 < step:
                 quotient, limit = quotient + 1, limit + (step - remainder) * width
             constant += quotient * sign * bound
-            for j, b in terms.items() if quotient else ():
-                cut[j] = cut.get(j, 0) + quotient * sign * b
+            if quotient:
+                for j, b in terms.items():
+                    cut[j] = cut.get(j, 0) + quotient * sign * b
         return self._row({j: a for j, a in cut.items() if a}, limit // step + constant)
 
     def _row(self, terms: Form, high: int) -> Row | None:

@@ -45,18 +45,21 @@ class Families:
     def add_cuts(self, rows: Any, point: list[float]) -> int:
         """Adds the deepest to the `rows`, and returns how many."""
         point, cuts = [*point, 1.0], []
-        for family in self._families if self._room > 0 else ():
-            values = [sum([a * point[j] for j, a in form.items()]) for form in family.forms]
-            terms = len(values)
-            for factors, limit in family.violated(values):
-                form = combined([(a, family.forms[k]) for k, a in factors.items()])
-                limit -= form.pop(ONE, 0)
-                form = {j: a for j, a in form.items() if a}
-                terms += 3 * len(factors)
-                row = extent(form, self._columns)[0], form, limit
-                if form and rows.norm(row) < LARGEST:
-                    cuts.append(((sum([a * point[j] for j, a in form.items()]) - limit) / hypot(*form.values()), row))
-            self._budget.charge(WORK_PER_TERM * terms + family.work)
+        if self._room > 0:
+            for family in self._families:
+                values = [sum([a * point[j] for j, a in form.items()]) for form in family.forms]
+                terms = len(values)
+                for factors, limit in family.violated(values):
+                    form = combined([(a, family.forms[k]) for k, a in factors.items()])
+                    limit -= form.pop(ONE, 0)
+                    form = {j: a for j, a in form.items() if a}
+                    terms += 3 * len(factors)
+                    row = extent(form, self._columns)[0], form, limit
+                    if form and rows.norm(row) < LARGEST:
+                        cuts.append(
+                            ((sum([a * point[j] for j, a in form.items()]) - limit) / hypot(*form.values()), row)
+                        )
+                self._budget.charge(WORK_PER_TERM * terms + family.work)
         chosen = [row for depth, row in sorted(cuts, key=lambda cut: -cut[0])[:CUTS] if depth > DEPTH]
         rows.add_active(chosen)
         self._room -= sum([len(form) for _, form, _ in chosen])

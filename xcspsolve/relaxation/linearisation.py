@@ -113,8 +113,9 @@ class Linearisation:
             p.equate(result, forms[0])
             return
         p.at_most(result, summed(forms))
-        for form in forms if head is not True else ():
-            p.at_most(form, result)
+        if head is not True:
+            for form in forms:
+                p.at_most(form, result)
 
     def member(self, x: int, values: Domain, head: Truth) -> None:
         p = self.p
@@ -170,8 +171,9 @@ class Linearisation:
         choices = [(xs[i - start], form) for i, form in p.listing(index).items()]
         p.at_most(combined([(self.store.bounds(x)[0], form) for x, form in choices]), p.value(result))
         p.at_most(p.value(result), combined([(self.store.bounds(x)[1], form) for x, form in choices]))
-        for x, form in choices if len(choices) <= CHOICES else ():
-            p.implies(form, 0, minus(p.value(result), p.value(x)), 0)
+        if len(choices) <= CHOICES:
+            for x, form in choices:
+                p.implies(form, 0, minus(p.value(result), p.value(x)), 0)
 
     def extremum(self, terms: Sequence[tuple[int, int]], sign: int, z: int) -> None:
         """sign·z is the greatest a·x. It passes the greatest of their least values by no more than they all rise."""
@@ -229,8 +231,9 @@ class Linearisation:
                 flow = p.free()
                 for flows in (leaving[source], labelled[v], entering[target]):
                     flows.append(flow)
-            for node in {*arriving, *leaving} if arriving else ():
-                p.equate(summed(arriving.get(node, ())), summed(leaving[node]))
+            if arriving:
+                for node in {*arriving, *leaving}:
+                    p.equate(summed(arriving.get(node, ())), summed(leaving[node]))
             for v, form in p.listing(x).items():
                 p.equate(form, summed(labelled[v]))
             arriving = entering

@@ -37,12 +37,13 @@ class _Substitution:
                 continue
             form = self.applied(terms)
             constant = low - form.pop(ONE, 0)
-            for j, k in (sorted(form), sorted(form)[::-1]) if len(form) == 2 else ():
-                # Only a column that has a variable behind it can follow the search.
-                follows = program.columns[k].op != FREE or program.columns[j].op == FREE
-                if follows and j not in kept and not form[k] % form[j] and not constant % form[j]:
-                    self.forms[j] = {k: -form[k] // form[j], ONE: constant // form[j]}
-                    break
+            if len(form) == 2:
+                for j, k in (sorted(form), sorted(form)[::-1]):
+                    # Only a column that has a variable behind it can follow the search.
+                    follows = program.columns[k].op != FREE or program.columns[j].op == FREE
+                    if follows and j not in kept and not form[k] % form[j] and not constant % form[j]:
+                        self.forms[j] = {k: -form[k] // form[j], ONE: constant // form[j]}
+                        break
 
     def applied(self, form: Form) -> Form:
         while not self.forms.keys().isdisjoint(form):

@@ -88,12 +88,14 @@ class Rows:
         violated = []
         for i in range(self.headers.size):
             header = cython.cast(p_Header, self.headers.items) + i
+            if header.active:
+                continue
             total: cython.double = 0
-            for k in range(header.start, header.start if header.active else header.end):
+            for k in range(header.start, header.end):
                 term = cython.cast(p_Term, self.terms.items) + k
                 total += term.a * self.columns[term.column].primal
             violation: cython.double = max(header.low - total, total - header.high) / header.length
-            if violation > VIOLATION and not header.active and i != self.definition:
+            if violation > VIOLATION and i != self.definition:
                 violated.append((-violation, i))
         self.arena.budget.credit -= self.headers.size + (self.terms.size >> 3)
         self.activate([number for _, number in sorted(violated)[: max(BATCH, len(self.active) // 2)]])

@@ -65,9 +65,10 @@ class CoreGuided:
         self.bound = least
         incumbent.exclude_below(least)
         room = incumbent.most() - least
-        for x, weight in self.weights.items() if room >= 0 else ():
-            if room // abs(weight) < store.size(x):
-                store.state(*self._within(x, room // abs(weight)))
+        if room >= 0:
+            for x, weight in self.weights.items():
+                if room // abs(weight) < store.size(x):
+                    store.state(*self._within(x, room // abs(weight)))
         self.budget.charge(60 * len(self.weights))
         self.learner.settle_root()
 

@@ -32,9 +32,10 @@ def split(scheme: Scheme, order: VariableOrder, count: int) -> list[tuple]:
                     best, best_score = x, score
             if best and not order.explicit:
                 best = order.select()
-            for op in (LE, GT) if best else ():
-                heappush(parts, (-size, cube + ((best.id, op, best.min + (best.max - best.min) // 2),)))
-            if not best:
+            if best:
+                for op in (LE, GT):
+                    heappush(parts, (-size, cube + ((best.id, op, best.min + (best.max - best.min) // 2),)))
+            else:
                 points.append(cube)
         order.undoing()
         store.pop_level()

@@ -143,12 +143,13 @@ class Flattener:
     def _post_disjunction(self, term: Call) -> bool:
         """Recognises `x + k <= y or y + l <= x`."""
         sides = []
-        for part in term.args if term.op == "or" and len(term.args) == 2 else ():
-            if type(part) is Call and part.op in ("lt", "le") and self._is_simple(part):
-                form = self._form(Call("sub", *part.args))
-                by_sign = {a: x for x, a in form.terms.items()}
-                if len(form.terms) == 2 and by_sign.keys() == {1, -1}:
-                    sides.append((by_sign[1], form.constant + (part.op == "lt"), by_sign[-1]))
+        if term.op == "or" and len(term.args) == 2:
+            for part in term.args:
+                if type(part) is Call and part.op in ("lt", "le") and self._is_simple(part):
+                    form = self._form(Call("sub", *part.args))
+                    by_sign = {a: x for x, a in form.terms.items()}
+                    if len(form.terms) == 2 and by_sign.keys() == {1, -1}:
+                        sides.append((by_sign[1], form.constant + (part.op == "lt"), by_sign[-1]))
         if len(sides) < 2 or sides[0][::2] != sides[1][::-2] or sides[0][1] + sides[1][1] <= 0:
             return False
         post_disjunction(self.b, *sides[0], sides[1][1])

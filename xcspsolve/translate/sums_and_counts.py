@@ -44,11 +44,13 @@ def cardinality(f: Flattener, k: c.Cardinality) -> None:
     else:
         totals = [_count(f, xs, (value,), occurs) for value, occurs in zip(k.values, k.occurs)]
     if constants.size < len(k.values):
-        for x in xs if k.closed else ():
-            f.clause([f.literal(Call("eq", x, value)) for value in k.values])
+        if k.closed:
+            for x in xs:
+                f.clause([f.literal(Call("eq", x, value)) for value in k.values])
         return
-    for x in xs if k.closed else ():
-        f.b.restrict(x, constants)
+    if k.closed:
+        for x in xs:
+            f.b.restrict(x, constants)
     # Each variable takes one value, which the separate counts do not know.
     covered = k.closed or all(domain & constants == domain for domain in {x.domain for x in xs})
     with implied(f.b):

@@ -1,4 +1,9 @@
-"""Arc-oriented propagation, first in, first out: Algorithm 1 of the residual-supports paper."""
+"""Arc-oriented propagation, first in, first out: Algorithm 1 of the residual-supports paper.
+
+An arc is a constraint with one of its variables. Revising it removes that variable's values that have no support. When
+a revision removes any, the arcs of the variable's other constraints towards their other variables are queued. Every arc
+that is not in the queue is consistent, so the network is arc consistent once the queue is empty.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64, p_i64

@@ -91,11 +91,12 @@ class Refuter:
     def _has_no_solution(self, rows: Sequence[Row]) -> bool:
         system: dict[_Terms, int] = {}
         try:
-            for low, terms, high in rows if self.effort > 0 else ():
-                if high is not None:
-                    _add(system, terms, high)
-                if low is not None:
-                    _add(system, {x: -a for x, a in terms.items()}, -low)
+            if self.effort > 0:
+                for low, terms, high in rows:
+                    if high is not None:
+                        _add(system, terms, high)
+                    if low is not None:
+                        _add(system, {x: -a for x, a in terms.items()}, -low)
             while system and self.effort > 0:
                 self.effort -= len(system)
                 solved = _solve_an_equation(system)

@@ -119,8 +119,9 @@ def run(flat: FlatModel) -> None:
     following: cython.int = _following_equation(flat) if flat.goal else -1
     if flat.goal:
         locks[flat.goal.variable] = BOTH if following >= 0 else UP if flat.goal.minimise else DOWN
-    for term, a in cost_terms(flat)[0].items() if following >= 0 else ():
-        locks[term] |= UP if a > 0 else DOWN
+    if following >= 0:
+        for term, a in cost_terms(flat)[0].items():
+            locks[term] |= UP if a > 0 else DOWN
     for i in range(flat.items.size):
         item = item_at(flat, i)
         if item.replaced_by >= 0 or i == following or flat.is_in_domain(i):

@@ -281,9 +281,10 @@ class Names:
         return resolved(parse_expression(text, leaf))
 
     def integers(self, text: str, symbolic: bool = False) -> tuple[int, ...]:
-        for word in text.split() if symbolic else ():
-            if _IDENTIFIER.fullmatch(word):
-                self.symbols.setdefault(word, len(self.symbols))
+        if symbolic:
+            for word in text.split():
+                if _IDENTIFIER.fullmatch(word):
+                    self.symbols.setdefault(word, len(self.symbols))
         terms = self.value_terms(text, symbolic)
         integers = tuple([term for term in terms if isinstance(term, int)])
         if len(integers) != len(terms):

@@ -1,4 +1,9 @@
-"""AFVC by Algorithm 1 of the failed-values paper, incremental along a branch, and SAFVC on top of it."""
+"""AFVC by Algorithm 1 of the failed-values paper, incremental along a branch, and SAFVC on top of it.
+
+A solution below this node must satisfy every failed value, by taking some member of its conflict set. So a value that
+is compatible with no member of one conflict set is in no solution, and is removed. Each value remembers the member that
+last supported it, and seeks another only when that one has gone.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push

@@ -1,4 +1,10 @@
-"""The failed values of the current branch, their conflict sets χ, and FVC (Definitions 1 to 4 of their paper)."""
+"""The failed values of the current branch, their conflict sets χ, and FVC (Definitions 1 to 4 of their paper).
+
+A value has failed when the search has refuted it with no solution found below it. A solution that is compatible with it
+would still be one with that value put in, so every solution further down the branch conflicts with it somewhere. Its
+conflict set is the values that could do so. FVC fails when such a set is empty, and prunes when all of it lies on one
+variable.
+"""
 
 import cython
 from cython.cimports.libc.string import memset

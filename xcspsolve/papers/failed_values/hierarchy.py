@@ -1,4 +1,9 @@
-"""PIFVC, MaxFVC and FV-(i, p), from Definitions 6 and 7 of the failed-values paper."""
+"""PIFVC, MaxFVC and FV-(i, p), from Definitions 6 and 7 of the failed-values paper.
+
+FV-(i, p) asks that every locally consistent instantiation of i variables can be extended so as to satisfy any p failed
+values at once. AFVC is the case (1, 1). A solution satisfies all the failed values, so nothing that is removed here is
+part of one.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations

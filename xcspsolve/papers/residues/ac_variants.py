@@ -1,4 +1,10 @@
-"""AC3r, AC3rm, AC2001 and AC3.2. `Reviser.revise` has already found `remembered` invalid when they seek."""
+"""AC3r, AC3rm, AC2001 and AC3.2. `Reviser.revise` has already found `remembered` invalid when they seek.
+
+All four remember a support for each value, and search only when it is no longer valid. A residue is any support that
+was found, so backtracking need not restore it. `last` is the smallest support, so a search can resume after it, but it
+must be restored. All reach the same closure as AC3, and differ only in their checks. The source is the residual-
+supports paper.
+"""
 
 from collections.abc import Sequence
 

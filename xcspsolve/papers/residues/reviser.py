@@ -1,4 +1,9 @@
-"""Coarse-grained arc consistency at any arity: AC3, and the steps that its variants share."""
+"""Coarse-grained arc consistency at any arity: AC3, and the steps that its variants share.
+
+A support of a value is a tuple with that value that the constraint allows and whose values are all still in their
+domains. Revising a variable removes its values that have none. Tuples are tried in lexicographic order, and asking the
+constraint about one is a check.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""SAC-3 and SAC-3+: Algorithms 1 to 6 of the greedy-SAC paper."""
+"""SAC-3 and SAC-3+: Algorithms 1 to 6 of the greedy-SAC paper.
+
+If a branch of several assignments is arc consistent, each of its values is singleton arc consistent. So values are not
+checked one at a time from the root: the next is assigned on top of the last, until the branch fails. A value is removed
+only when it fails as the first of a branch. A branch that assigns every variable is a solution.
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push

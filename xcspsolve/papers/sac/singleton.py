@@ -1,4 +1,9 @@
-"""Singleton arc consistency: what its algorithms share, and SAC-1."""
+"""Singleton arc consistency: what its algorithms share, and SAC-1.
+
+A value is singleton arc consistent if enforcing arc consistency after assigning it empties no domain. One that is not
+is in no solution, and is removed. That may take the support of values that were checked before, so checks go on until a
+fixed point, which is the same for every algorithm (section 3 of the greedy-SAC paper).
+"""
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64, p_u64

@@ -1,4 +1,9 @@
-"""SAC-2, SAC-SDS and SAC-OPT, which keep a subproblem for each value (section 3 of the greedy-SAC paper)."""
+"""SAC-2, SAC-SDS and SAC-OPT, which keep a subproblem for each value (section 3 of the greedy-SAC paper).
+
+The subproblem of a value is the arc consistent network in which it is assigned. A removal can change a value's verdict
+only if its subproblem has the removed value, so only those values are checked again. The three differ in how much of
+each subproblem they keep, and so trade memory for checks.
+"""
 
 import warnings
 

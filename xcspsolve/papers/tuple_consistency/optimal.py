@@ -1,4 +1,10 @@
-"""OSAC, weak OTC_r and OTC_r: the best simultaneous transfers, found in floating point and applied exactly."""
+"""OSAC, weak OTC_r and OTC_r: the best simultaneous transfers, found in floating point and applied exactly.
+
+A transfer moves cost between a scope and one of its subscopes, and leaves the cost of every assignment as it was. A
+linear program finds the set of transfers that raises the constant most while leaving no cost negative. They are rounded
+and applied in integers, so a poor float weakens the bound and never makes it wrong. The source is the tuple-consistency
+paper.
+"""
 
 from array import array
 from collections import Counter, defaultdict
@@ -131,10 +137,11 @@ def enforce_otc(network: CostNetwork, r: int, budget: Budget, scopes: str | None
     """With no `scopes` to add this is weak OTC_r, which for r = 1 is OSAC. Returns the new network."""
     wanted = dict.fromkeys(scope for scope in network.functions if scope)
     cells = 0
-    for scope in added_scopes(network, r, scopes) if scopes else ():
-        cells += 0 if scope in wanted else len(scope) * network.cells(scope)
-        wanted[scope] = None
-        _require(cells)
+    if scopes:
+        for scope in added_scopes(network, r, scopes):
+            cells += 0 if scope in wanted else len(scope) * network.cells(scope)
+            wanted[scope] = None
+            _require(cells)
     pairs = _pairs(list(wanted), r, budget)
     nonzeros = sum([network.cells(superscope) + network.cells(scope) for superscope, scope in pairs])
     _require(nonzeros)

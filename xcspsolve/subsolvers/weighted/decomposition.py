@@ -1,4 +1,9 @@
-"""A tree decomposition, as an elimination order, and the mini-bucket bounds along it (Dechter and Rish, 2003)."""
+"""A tree decomposition, as an elimination order, and the mini-bucket bounds along it (Dechter and Rish, 2003).
+
+Eliminating a variable replaces the functions on it by their least sum over its values, which is exact but grows
+exponentially with its neighbours. A mini-bucket is a part of those functions that is small enough to eliminate alone.
+The sum of the parts' minima is at most the minimum of their sum, so the result is a lower bound.
+"""
 
 from collections.abc import Iterator
 from heapq import heapify, heappop, heappush

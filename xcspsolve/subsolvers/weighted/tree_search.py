@@ -76,8 +76,9 @@ class Neighbourhoods(Subsolver):
         network = tree.networks.first
         self.memberships: dict[int, list[Sequence[int]]] = {}
         for scope in [*network.functions, *[f.scope for f in network.wide], *groups]:
-            for x in scope if len(scope) > 1 else ():
-                self.memberships.setdefault(x, []).append(scope)
+            if len(scope) > 1:
+                for x in scope:
+                    self.memberships.setdefault(x, []).append(scope)
         self.variables = list(self.memberships)
         self.size, self.stuck = AdaptiveSize(8, 2, len(self.variables)), 0
         # The solution that it works on, its cost, and the variables that its neighbourhoods grow from.

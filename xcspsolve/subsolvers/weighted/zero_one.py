@@ -1,4 +1,8 @@
-"""Restates a cost network as an ordinary optimisation on 0/1 variables, for learning, cores and the relaxation."""
+"""Restates a cost network as an ordinary optimisation on 0/1 variables, for learning, cores and the relaxation.
+
+Each value gets a literal, of which exactly one holds for each variable. Forbidden tuples become constraints on those
+literals, and finite costs become terms of the objective. So the two have the same solutions at the same costs.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -135,8 +139,9 @@ class ZeroOne:
 
     def values_of(self, ranks: Sequence[int]) -> list[int]:
         values = [0] * len(self.variables)
-        for x, domain in self.hard.values.items() if self.hard else ():
-            values[x] = domain[ranks[x]]
+        if self.hard:
+            for x, domain in self.hard.values.items():
+                values[x] = domain[ranks[x]]
         for literals, a in zip(self.literals, ranks):
             values[literals[a][0].index] = literals[a][1]
         for own, scope, t in self.tuples:
