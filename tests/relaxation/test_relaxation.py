@@ -4,6 +4,7 @@ from itertools import product
 from random import Random
 from unittest.mock import patch
 
+import highspy
 import networks
 import pytest
 from documents import INSTANCES, array, records, run, xcsp3
@@ -161,3 +162,12 @@ def test_a_long_call_of_the_simplex_ends_when_the_run_must_stop():
 
     (outcome, work), (stopped_outcome, stopped_work) = iterations(lambda: False), iterations(lambda: True)
     assert outcome == OPTIMAL != stopped_outcome and stopped_work < work / 2
+
+
+def test_a_call_of_the_simplex_that_has_no_count_of_iterations_is_charged_for_none():
+    simplex = Simplex([0, 0], [1, 1], [1, 1], lambda: False)
+    simplex.solve(9)
+    plain = simplex.work
+    with patch.object(highspy.Highs, "getInfoValue", return_value=(highspy.HighsStatus.kWarning, 10**9)):
+        simplex.solve(9)
+    assert simplex.work == plain

@@ -80,7 +80,9 @@ class Simplex:
         highs.run()
         if self._length > 1:
             highs.cbSimplexInterrupt.clear()
-        iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        # After a run that fails, HiGHS has no count, and the value that it returns is arbitrary.
+        status, iterations = highs.getInfoValue("simplex_iteration_count")
+        iterations = max(iterations, 0) if status == highspy.HighsStatus.kOk else 0
         self.work = 8000 + 25 * (self.rows + self.columns) + self.entries + iterations * each
         outcome = _OUTCOMES.get(highs.getModelStatus(), FAILED)
         ran_out = highs.getModelStatus() == _STATUS.kIterationLimit

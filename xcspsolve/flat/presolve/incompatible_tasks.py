@@ -8,6 +8,7 @@ from itertools import combinations
 
 from xcspsolve.flat.items import Kind, Rule
 from xcspsolve.flat.model import FlatModel
+from xcspsolve.limits import MAGNITUDE
 from xcspsolve.model.domain import Domain
 
 # A resource with more tasks is left alone, and so is a model that would get more pairs.
@@ -36,7 +37,8 @@ def run(flat: FlatModel) -> None:
     bounds, order_layout = flat.store.bounds, flat.layout_of(Domain.between(0, 1), True)
     for (x, y, p, q), source in sources.items():
         may_meet = bounds(x)[1] + p > bounds(y)[0] and bounds(y)[1] + q > bounds(x)[0]
-        if may_meet and frozenset((x, y)) not in ordered:
+        fits_64_bits = p + q + max(map(abs, bounds(x) + bounds(y))) < MAGNITUDE
+        if may_meet and fits_64_bits and frozenset((x, y)) not in ordered:
             flat.turn_to(source)
             order = flat.add_variable(order_layout)
             flat.add(Kind.DISJUNCTION, [x, y, order], [p, q], results=[order])
