@@ -16,11 +16,12 @@ from xcspsolve import limits
 from xcspsolve.model import constraints as c
 from xcspsolve.model.costs import Weights
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Parameter, Term, Variable, substitute, subterms, variables_of
+from xcspsolve.model.expression import Call, Parameter, Term, Variable, substitute, variables_of
 from xcspsolve.model.expression_value import function_of
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.intension import abstract
+from xcspsolve.translate.normal import is_total
 
 if TYPE_CHECKING:
     from xcspsolve.costs.cost_network import CostNetwork
@@ -63,7 +64,7 @@ def cells_as_costs(instance: Instance, domains: Sequence[Domain]) -> int | None:
         return None
     if any(type(a) is not int for a in objective.coefficients):
         return None
-    if any(type(part) is Call and part.op in ("div", "mod", "pow") for part in subterms(objective.terms)):
+    if not all(is_total(term, set()) for term in objective.terms):
         return None
     priced, sizes = _cost_variables(instance), [domain.size for domain in domains]
     for x in priced.values():

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from xcspsolve.model.expression import Call, Term, subterms
+from xcspsolve.model.expression import Call, Term
 from xcspsolve.translate.flatten import Flattener
-from xcspsolve.translate.normal import normalise
+from xcspsolve.translate.normal import is_total, normalise
 
 
 class Totals:
@@ -26,8 +26,7 @@ class Totals:
         return self._values[term]
 
     def defined(self, term: Term) -> Term:
-        partial = any(type(part) is Call and part.op in ("div", "mod", "pow") for part in subterms([term]))
-        return self.value(normalise(term)[1]) if partial else 1
+        return 1 if is_total(term, set()) else self.value(normalise(term)[1])
 
     def on_variables(self, part: Any) -> Any:
         """A constraint, or a part of one, with a variable in place of each expression."""

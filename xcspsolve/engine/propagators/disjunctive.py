@@ -218,7 +218,6 @@ class EdgeFinding(Patient):
     length: p_i64
     later: p_i64
     sooner: p_i64
-    has_not_last: cython.bint
 
     def __init__(self, store: Store, origins: Sequence[int], lengths: Sequence[int], optional: bool) -> None:
         Patient.__init__(self, store, [*origins, *lengths], ON_BOUNDS, optional)
@@ -229,7 +228,6 @@ class EdgeFinding(Patient):
         self.length = store.arena.longs(self.n)
         self.later = store.arena.longs(self.n)
         self.sooner = store.arena.longs(self.n)
-        self.has_not_last = optional
 
     @cython.cfunc
     def filter(self) -> cython.void:
@@ -287,7 +285,7 @@ class EdgeFinding(Patient):
             if end > lct[k]:
                 self.store.fail()
                 return
-            if self.has_not_last:
+            if self.optional:
                 self.not_last(k, count)
             done: i64 = -HUGE
             for i in range(count):
