@@ -118,8 +118,12 @@ class CostNetwork:
         """Adds a table of costs between 0 and k, which is then shared and never changed."""
         if len(costs) != self.cells(scope) or costs.typecode != "q":
             raise UsageError(f"a table on {scope} is an array('q') of {self.cells(scope)} costs")
+        self.add_unchecked(scope, costs)
+
+    def add_unchecked(self, scope: Scope, costs: Costs) -> None:
+        """`add`, for a table that is known to have the size of its scope."""
         if scope in self.functions:
-            dense_costs.add(self.own(scope), self.offsets(scope, scope), costs, self.k)
+            dense_costs.add_alike(self.own(scope), costs, self.k)
         else:
             self.functions[scope] = costs
             self._owned.discard(scope)

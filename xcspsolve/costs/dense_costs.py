@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import cython
-from cython.cimports.cpython.bytes import PyBytes_AS_STRING
 from cython.cimports.xcspsolve.costs.cost_array import cells_of
 from cython.cimports.xcspsolve.engine.bits import i64, p_i64
 from cython.cimports.xcspsolve.engine.relation import Relation
@@ -19,10 +18,11 @@ Offsets: TypeAlias = Sequence[Sequence[int]]
 ADD = cython.declare(cython.int, 0)
 SUBTRACT = cython.declare(cython.int, 1)
 MINIMISE = cython.declare(cython.int, 2)
+_ZERO = array("q", [0])
 
 
 def filled(cost: int, count: int) -> Costs:
-    return array("q", [cost]) * count
+    return (array("q", [cost]) if cost else _ZERO) * count
 
 
 @cython.cfunc
@@ -67,6 +67,13 @@ def walk(table: object, offsets: object, other: object, operation: cython.int, k
 def add(table: Costs, offsets: Offsets, other: Costs, k: int) -> None:
     """table ⊕= other"""
     walk(table, offsets, other, ADD, k)
+
+
+def add_alike(table: Costs, other: Costs, k: i64) -> None:
+    """table ⊕= other, on the same scope"""
+    mine, theirs = cells_of(table), cells_of(other)
+    for t in range(len(table)):
+        mine[t] = min(mine[t] + theirs[t], k)
 
 
 def subtract(table: Costs, offsets: Offsets, other: Costs, k: int) -> None:
@@ -137,37 +144,6 @@ def determined(table: Costs, count: i64, stride: i64, choices: i64, step: i64, k
                 image = b
         images.append(max(image, 0))
     return images
-
-
-def scatter(table: Costs, rows: bytes, domains: Sequence[Costs], strides: Costs, k: i64) -> None:
-    """Writes listed rows, each of values and then a cost. A row with a value outside its domain is skipped."""
-    arity: i64 = len(domains)
-    spans = array("q", [n for domain in domains for n in (domain.buffer_info()[0], len(domain))])
-    cells, steps, span = cells_of(table), cells_of(strides), cells_of(spans)
-    row = cython.cast(p_i64, PyBytes_AS_STRING(rows))
-    for _ in range(len(rows) // (8 * arity + 8)):
-        t: i64 = 0
-        for i in range(arity):
-            a = rank_of(cython.cast(p_i64, span[2 * i]), span[2 * i + 1], row[i])
-            t = -1 if a < 0 or t < 0 else t + a * steps[i]
-        if t >= 0:
-            cells[t] = min(row[arity], k)
-        row += arity + 1
-
-
-@cython.cfunc
-def rank_of(values: p_i64, count: i64, value: i64) -> i64:
-    if 0 <= value < count and values[value] == value:
-        return value
-    low: i64 = 0
-    high: i64 = count - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if values[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low if values[low] == value else -1
 
 
 def penalise(table: Costs, relation: Relation, penalty: i64) -> None:

@@ -244,16 +244,3 @@ def scan_integers(source: bytes, at: i64, most: i64 = HUGE) -> tuple[Numbers, in
         at = skip_blanks(text, end)
     numbers.frombytes(PyBytes_FromStringAndSize(cython.cast(cython.p_char, block), 8 * (count & 1023)))
     return numbers, at
-
-
-def first_stray_cell(rows: Numbers, sizes: list[int]) -> int:
-    """In rows of values and a cost, the first cell that is negative or past its domain's size; else -1."""
-    bounds = array("q", [*[size - 1 for size in sizes], INFINITE])
-    cells = cython.cast(p_i64, cython.cast(i64, rows.buffer_info()[0]))
-    most = cython.cast(p_i64, cython.cast(i64, bounds.buffer_info()[0]))
-    width: i64 = len(bounds)
-    for row in range(len(rows) // width):
-        for i in range(width):
-            if not 0 <= cells[row * width + i] <= most[i]:
-                return row * width + i
-    return -1

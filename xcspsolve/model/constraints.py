@@ -5,7 +5,7 @@ from typing import Any, Final, NamedTuple, TypeAlias
 
 from xcspsolve.model.costs import CostTable
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Term, Variable, variables_of
+from xcspsolve.model.expression import Call, Term, Variable, add_terms, variables_of
 from xcspsolve.model.table import Table
 
 Terms: TypeAlias = tuple[Term, ...]
@@ -432,11 +432,7 @@ def leaves_of(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
 
 def terms_of(record: tuple) -> Iterator[Variable | Call]:
     """The terms of a constraint or an objective that are not constants."""
-    for field in record:
-        if type(field) is Variable or type(field) is Call:
-            yield field
-        elif isinstance(field, tuple):
-            yield from terms_of(field)
+    return iter(add_terms(record, []))
 
 
 def scope_of(record: tuple) -> tuple[Variable, ...]:

@@ -1,7 +1,9 @@
 """The costs of a weighted instance."""
 
+import sys
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from struct import Struct
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypeAlias
 
 # A cost as its file would state it. Only a file with decimals pays for their import.
@@ -14,6 +16,8 @@ else:
 
 # `infinity`, and any cost that does not fit in 64 bits.
 INFINITE = (1 << 63) - 1
+_SIGN_BYTE = 7 if sys.byteorder == "little" else 0
+_COST = Struct("q")
 
 
 class Weights(NamedTuple):
@@ -70,6 +74,10 @@ class CostTable:
     def costs(self) -> Sequence[int]:
         return memoryview(self.data).cast("q")[self.arity :: self.arity + 1]
 
+    def has_negative_cost(self) -> bool:
+        """Reads only the byte of each cost that has its sign."""
+        return not self.data[8 * self.arity + _SIGN_BYTE :: 8 * self.arity + 8].isascii()
+
     def rows(self) -> Iterator[tuple[tuple[int, ...], int]]:
         cells = iter(memoryview(self.data).cast("q"))
         return ((row[:-1], row[-1]) for row in zip(*[cells] * (self.arity + 1)))
@@ -80,4 +88,4 @@ class CostTable:
         found = self.data.rfind(wanted, 0, len(self.data) - 8) if self.data else -1
         while found > 0 and found % width:
             found = self.data.rfind(wanted, 0, found - found % width + len(wanted))
-        return self.default if found < 0 else self.costs()[found // width]
+        return self.default if found < 0 else _COST.unpack_from(self.data, found + width - 8)[0]

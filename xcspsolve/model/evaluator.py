@@ -157,6 +157,9 @@ class Evaluator:
         return self._meets(sum([a * v for a, v in zip(self._many(k.coefficients), self._many(k.terms))]), k.condition)
 
     def _Element(self, k: c.Element) -> bool:
+        if k.position is not None and k.rank == "any":
+            i = self._one(k.position) - k.start
+            return 0 <= i < len(k.terms) and self._meets(self._one(k.terms[i]), k.condition)
         found = [i + k.start for i, value in enumerate(self._many(k.terms)) if self._meets(value, k.condition)]
         if k.position is None:
             return bool(found)

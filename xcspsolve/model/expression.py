@@ -141,6 +141,16 @@ class Call:
 Term: TypeAlias = int | Variable | Parameter | Call
 
 
+def add_terms(record: Iterable, found: list) -> list:
+    """Adds the variables and the expressions in a record, and in the tuples inside it."""
+    for field in record:
+        if type(field) is Variable or type(field) is Call:
+            found.append(field)
+        elif isinstance(field, tuple):
+            add_terms(field, found)
+    return found
+
+
 @cython.ccall
 def substitute(term: Term, arguments: Sequence[Term]) -> Term:
     if type(term) is Parameter:

@@ -18,7 +18,7 @@ def _least(costs: Sequence[int], maximise: bool) -> int:
 
 
 def _shifted(table: CostTable, maximise: bool) -> tuple[CostTable, int]:
-    if not maximise and table.default >= 0 and min(table.costs(), default=0) >= 0:
+    if not maximise and table.default >= 0 and not table.has_negative_cost():
         return table, 0
     least = _least([table.default, *set(table.costs())], maximise)
 

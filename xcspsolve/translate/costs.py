@@ -21,6 +21,7 @@ from xcspsolve.model.expression import Variable
 from xcspsolve.model.instance import Instance
 from xcspsolve.model.soft_globals import largest_allowed_cost, repriced
 from xcspsolve.runtime.budget import Budget
+from xcspsolve.translate.table_layouts import Layouts
 
 # A function with more tuples stays wide. The evaluator is slower than compiled code, so it tabulates less.
 DENSE_CELLS = 1 << 22
@@ -75,17 +76,19 @@ class Translator:
         constraints = instance.constraints if all(sizes) else ()
         self.sizes = sizes
         numbers: dict[Domain, int] = {}
-        self.domain_numbers = [numbers.setdefault(x.domain, len(numbers)) for x in instance.variables]
+        domain_numbers = [numbers.setdefault(x.domain, len(numbers)) for x in instance.variables]
+        distinct = [array("q", domain) for domain in numbers]
+        self.values = [distinct[number] for number in domain_numbers]
+        self.layouts = Layouts(self.values)
+        # The cells of each table that compiled code is to fill, by a key that is equal for equal tables.
+        self.planned: dict[tuple, int] = {}
         places = [self.place(f) for f in constraints]
-        tables = {key: self.cells(scope) for scope, key in places if key is not None}
-        limits.require(sum(tables.values()), limits.COST_CELLS, "the number of tuples in the cost tables")
+        limits.require(sum(self.planned.values()), limits.COST_CELLS, "the number of tuples in the cost tables")
         self.network = CostNetwork([size or 1 for size in sizes], finite_k(instance))
         self.network.maximise, self.network.offset = instance.weights.maximise, instance.weights.offset
         self.network.decimals = instance.weights.decimals
         self.violation = min(instance.weights.violation, self.network.k)
         self.network.own(())[0] = min(instance.weights.constant if all(sizes) else INFINITE, self.network.k)
-        distinct = [array("q", domain) for domain in numbers]
-        self.values = [distinct[number] for number in self.domain_numbers]
         self.shared: dict[tuple, Costs] = {}
         self.evaluator = Evaluator()
         self.assignment = [0] * len(sizes)
@@ -97,25 +100,30 @@ class Translator:
         return prod(map(self.sizes.__getitem__, scope))
 
     def place(self, f: Any) -> tuple[Scope, tuple | None]:
-        """The scope, and if compiled code is to fill its table, a key that is equal for equal tables."""
-        if type(f) is CostFunction or type(f) is Extension:
-            columns = [x.index for x in f.terms if type(x) is Variable]
-            scope = tuple(sorted(set(columns)))
-            if 0 < len(scope) == len(f.terms) and (len(scope) == 1 or self.cells(scope) <= DENSE_CELLS):
-                return scope, (f[1:], *map(scope.index, columns), *map(self.domain_numbers.__getitem__, columns))
+        """The scope, and the key of its table if that is now `planned`."""
+        key: tuple
+        if (type(f) is CostFunction or type(f) is Extension) and (found := self.layouts.of(f.terms)):
+            scope, layout = found
+            if len(scope) == 1 or layout.cells <= DENSE_CELLS:
+                self.planned[key := (layout, *f[1:])] = layout.cells
+                return scope, key
         scope = tuple(sorted([x.index for x in scope_of(f)]))
         if type(f) is not Intension or not scope or max([self.sizes[x] for x in scope]) >= 1 << 17:
             return scope, None
         if len(scope) > 1 and self.cells(scope) > DENSE_CELLS:
             return scope, None
         places = [(scope.index(term.index), term.domain) if type(term) is Variable else term for term in f.arguments]
-        return scope, (f.predicate, *places)
+        self.planned[key := (f.predicate, *places)] = self.cells(scope)
+        return scope, key
 
     def add(self, f: Constraint, scope: Scope, key: tuple | None) -> None:
         if key is not None:
             if (table := self.shared.get(key)) is None:
-                table = self.shared[key] = self.tabulate(f, scope, self.violation)
-            self.network.add(scope, table)
+                if type(f) is CostFunction:
+                    table = self.shared[key] = key[0].dense(f.table, self.network.k)
+                else:
+                    table = self.shared[key] = self.tabulate(f, scope, self.violation)
+            self.network.add_unchecked(scope, table)
             return
         function = self.wide(f, scope)
         keyword = self.instance.format in KEYWORD_FORMATS and type(f) is not CostFunction
@@ -136,14 +144,7 @@ class Translator:
         return Predicates(store)
 
     def tabulate(self, f: Any, scope: Scope, violation: int) -> Costs:
-        k = self.network.k
-        if type(f) is CostFunction:
-            table = dense_costs.filled(min(f.table.default, k), self.network.cells(scope))
-            strides = self.network.strides(scope)
-            terms: Any = f.terms
-            steps = array("q", [strides[x.index] for x in terms])
-            dense_costs.scatter(table, f.table.data, [self.values[x.index] for x in terms], steps, k)
-            return table
+        """A predicate or a table of allowed tuples, as costs."""
         from xcspsolve.engine.relation import Bitmap
         from xcspsolve.engine.rows import TableRows
 

@@ -160,7 +160,9 @@ class _Reader(Terms):
         return CostFunction(scope, CostTable(len(scope), array("q", cells).tobytes(), default))
 
     def dense(self, scope: Scope) -> CostFunction:
-        costs, sizes = self.listed("a list of costs", self.cost), tuple([x.domain.size for x in scope])
+        whole = None if self.decimals else self.tokens.naturals()
+        costs = self.listed("a list of costs", self.cost) if whole is None else whole
+        sizes = tuple([x.domain.size for x in scope])
         if len(costs) != prod(sizes):
             raise InputError(f"there are {len(costs)} costs, and the scope has {min(prod(sizes), INFINITE)} tuples")
         limits.require(len(costs) * (len(scope) + 1), limits.TABLE_CELLS, "the number of values in a table")

@@ -141,6 +141,31 @@ class Tokens:
         self.at = start
         return words
 
+    def naturals(self) -> list[int] | None:
+        """A list of whole numbers of up to nine digits, as `words` takes it. Any other is left, and gives None."""
+        before, numbers = self.at, []
+        if self.kind != OPEN:
+            return None
+        opening: cython.Py_ssize_t = self.start
+        self.look(self.stop)
+        start = self.at
+        while self.kind == BARE and self.stop - self.start <= 9:
+            number: cython.long = 0
+            for at in range(self.start, self.stop):
+                digit: cython.long = ord(self.text[at]) - ord("0")
+                number = 10 * number + digit if 0 <= digit <= 9 and number >= 0 else -1
+            if number < 0:
+                break
+            numbers.append(number)
+            self.look(self.stop)
+        if self.kind != CLOSE:
+            self.look(opening)
+            self.at = before
+            return None
+        self.look(self.stop)
+        self.at = start
+        return numbers
+
     def point_at(self, number: int) -> None:
         """Moves the place to that word of the list that was just taken, for an error."""
         self.look(self.at)

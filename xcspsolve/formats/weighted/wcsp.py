@@ -7,8 +7,9 @@ from collections.abc import Callable
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, XcspError, excerpt
-from xcspsolve.formats.tuples import first_stray_cell, scan_integers
+from xcspsolve.formats.tuples import scan_integers
 from xcspsolve.formats.weighted.comparisons import COMPARISONS, Compared, compared, with_tables
+from xcspsolve.formats.weighted.wcsp_tables import first_stray_cell, plain_tables
 from xcspsolve.model.constraints import Constraint, CostFunction
 from xcspsolve.model.costs import CostTable, Weights
 from xcspsolve.model.domain import Domain
@@ -22,6 +23,7 @@ _NAME = re.compile(
 _WORD = re.compile(rb"[^\x01- ]+")
 # toulbar2 stores a function of up to this arity in full, so its default cost is shared with its table.
 DENSE_ARITY = 3
+_TABLES_BETWEEN_POLLS = 256
 
 
 def name_end(text: bytes) -> int | None:
@@ -89,8 +91,15 @@ class _Reader:
         domains = {size: Domain.between(0, size - 1) for size in set(sizes)}
         variables = tuple([Variable(x, f"x{x}", domains[size]) for x, size in enumerate(sizes)])
         functions: list[Constraint | Compared] = []
-        constant = 0
-        for number in range(count):
+        constant = number = 0
+        while number < count:
+            self.poll()
+            most = min(count - number, _TABLES_BETWEEN_POLLS)
+            tables, self.at = plain_tables(self.numbers, self.at, most, variables, sizes)
+            if tables:
+                functions += tables
+                number += len(tables)
+                continue
             if self.ended() and not self.depth:
                 self.doubt("count", f"the header announces {count} functions, and the file ends after {number}")
                 break
@@ -99,8 +108,7 @@ class _Reader:
                     functions.append(f)
                 else:
                     constant += f.table.costs()[-1] if len(f.table) else f.table.default
-            if not number % 256:
-                self.poll()
+            number += 1
         if not self.ended() and not self.depth:
             self.doubt("count", f"what follows the {count} functions that the header announces is ignored")
         return Instance(variables, with_tables(functions, self.poll), format="WCSP", weights=Weights(k, constant, k))
