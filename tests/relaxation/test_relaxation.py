@@ -1,10 +1,10 @@
 """The relaxation loses no solution whatever the simplex says, and does the work that it claims."""
 
+from array import array as typed_array
 from itertools import product
 from random import Random
 from unittest.mock import patch
 
-import highspy
 import networks
 import pytest
 from documents import INSTANCES, array, records, run, xcsp3
@@ -14,7 +14,7 @@ from oracle import SCALES, Probe, brute_force, check_optimisation, found, optimu
 import xcspsolve
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.constraints import Condition, Sum
-from xcspsolve.relaxation.cuts import Separator
+from xcspsolve.relaxation.rounding import Rounding
 from xcspsolve.relaxation.forms import extent
 from xcspsolve.relaxation.presolve import _tightened
 from xcspsolve.relaxation.program import VALUE, Column
@@ -43,21 +43,25 @@ def test_optima_and_bounds_are_those_of_brute_force(learn, seed):
 
 @given(seeds)
 def test_no_float_decides_anything(seed):
-    draw, instance, honest = Random(seed), networks.integer_program(seed), Simplex.solution
+    draw, instance = Random(seed), networks.integer_program(seed)
 
     def noise(count):
         odd = [float("nan"), float("inf"), 1e300, -1e-300] * (draw.random() < 0.1)
-        return [draw.choice([0, draw.uniform(-3, 3), *odd]) for _ in range(count)]
+        return typed_array("d", [draw.choice([0, draw.uniform(-3, 3), *odd]) for _ in range(count)])
 
-    def solution(simplex):
-        primal, prices = honest(simplex)
-        return primal, [price + error for price, error in zip(prices, noise(len(prices)))]
+    class Dishonest(Simplex):
+        def solution(self):
+            primal, prices = Simplex.solution(self)
+            return primal, typed_array("d", [price + error for price, error in zip(prices, noise(len(prices)))])
 
-    def solve(simplex, cutoff, solve=Simplex.solve):
-        outcome = solve(simplex, cutoff)
-        return INFEASIBLE if outcome == OPTIMAL and draw.random() < 0.3 else outcome
+        def solve(self, cutoff):
+            outcome = Simplex.solve(self, cutoff)
+            return INFEASIBLE if outcome == OPTIMAL and draw.random() < 0.3 else outcome
 
-    with patch.multiple(Simplex, solve=solve, solution=solution, ray=lambda simplex: noise(simplex.rows)):
+        def ray(self):
+            return noise(self.rows)
+
+    with patch("xcspsolve.relaxation.relaxation.Simplex", Dishonest):
         check_optimisation(instance, optimum(instance), lp="on", learn=draw.choice(["on", "off"]))
 
 
@@ -89,7 +93,7 @@ def test_a_cut_keeps_every_integer_point(seed):
 
     points = [p for p in product(*(range(low, high + 1) for low, high in bounds)) if all(meets(p, r) for r in rows)]
     for _ in range(20):
-        separator, divisor = Separator(rows, bounds, [draw.uniform(*pair) for pair in bounds]), draw.choice([7, 10**9])
+        separator, divisor = Rounding(rows, bounds, [draw.uniform(*pair) for pair in bounds]), draw.choice([7, 10**9])
         cut = separator.rounded({i: draw.randint(-divisor, divisor) for i in range(3)}, divisor)
         assert cut is None or all(meets(point, cut) for point in points)
 
@@ -124,7 +128,7 @@ def test_the_option_is_recorded_as_it_applied(options, applied):
 
 
 def test_a_named_algorithm_is_not_relaxed():
-    with restless(), patch.object(Simplex, "__init__", side_effect=AssertionError):
+    with restless(), patch("xcspsolve.relaxation.relaxation.Simplex", side_effect=AssertionError):
         assert xcspsolve.solve(networks.assignment(0, 5), var="dom/wdeg").status == "OPTIMUM FOUND"
 
 
@@ -149,26 +153,3 @@ def test_a_big_m_is_cut_down_and_implies_a_bound_on_each_column():
     columns = [Column(0, VALUE, 0, 0, 5), Column(1, VALUE, 0, 0, 7), Column(2, VALUE, 0, 0, 1)]
     rows = _tightened((-1000, {0: 1, 1: 1, 2: -1000}, 0), columns)
     assert [row[1:] for row in rows] == [({0: 1, 1: 1, 2: -12}, 0), ({0: 1, 2: -5}, 0), ({1: 1, 2: -7}, 0)]
-
-
-def test_a_long_call_of_the_simplex_ends_when_the_run_must_stop():
-    def iterations(must_stop):
-        draw, n = Random(0), 200
-        simplex = Simplex([0] * n, [9] * n, [draw.randint(1, 99) for _ in range(n)], must_stop)
-        simplex.add_rows([(50, {j: draw.randint(1, 9) for j in draw.sample(range(n), 5)}, 999) for _ in range(n)])
-        # The first call runs out, and so the second is a longer one.
-        with patch("xcspsolve.relaxation.simplex.CALL_WORK", 0):
-            simplex.solve(1e9)
-        return simplex.solve(1e9), simplex.work
-
-    (outcome, work), (stopped_outcome, stopped_work) = iterations(lambda: False), iterations(lambda: True)
-    assert outcome == OPTIMAL != stopped_outcome and stopped_work < work / 2
-
-
-def test_a_call_of_the_simplex_that_has_no_count_of_iterations_is_charged_for_none():
-    simplex = Simplex([0, 0], [1, 1], [1, 1], lambda: False)
-    simplex.solve(9)
-    plain = simplex.work
-    with patch.object(highspy.Highs, "getInfoValue", return_value=(highspy.HighsStatus.kWarning, 10**9)):
-        simplex.solve(9)
-    assert simplex.work == plain

@@ -1,1 +1,1 @@
-"""The linear relaxation: its rows, its solution by HiGHS, and the exact inferences drawn from that."""
+"""The linear relaxation: its rows, the simplex that solves it, and the exact inferences drawn from that."""

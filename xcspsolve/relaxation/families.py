@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from math import hypot
 from typing import Any, Protocol, TypeAlias
 
-from xcspsolve.relaxation.forms import ONE, Form, combined, extent
+from xcspsolve.relaxation.forms import ONE, Form, combined, extent, value_at
 from xcspsolve.relaxation.program import LARGEST
 
 # Σ a·forms[k] ≤ limit, as the coefficients by k and the limit.
@@ -20,7 +20,7 @@ CUTS, DEPTH = 50, 5e-3
 ENTRIES = 300_000
 # In the tree, a search that finds nothing is followed by a wait, which doubles up to this many nodes.
 LONGEST_WAIT = 256
-WORK_PER_TERM = 40
+WORK_PER_TERM = 15
 
 
 class Family(Protocol):
@@ -48,7 +48,7 @@ class Families:
         point, cuts = [*point, 1.0], []
         if self._room > 0:
             for family in self._families:
-                values = [sum([a * point[j] for j, a in form.items()]) for form in family.forms]
+                values = [value_at(form, point) for form in family.forms]
                 terms = len(values)
                 for factors, limit in family.violated(values):
                     form = combined([(a, family.forms[k]) for k, a in factors.items()])
@@ -57,9 +57,7 @@ class Families:
                     terms += 3 * len(factors)
                     row = extent(form, self._columns)[0], form, limit
                     if form and rows.norm(row) < LARGEST:
-                        cuts.append(
-                            ((sum([a * point[j] for j, a in form.items()]) - limit) / hypot(*form.values()), row)
-                        )
+                        cuts.append(((value_at(form, point) - limit) / hypot(*form.values()), row))
                 self._budget.charge(WORK_PER_TERM * terms + family.work)
         chosen = [row for depth, row in sorted(cuts, key=lambda cut: -cut[0])[:CUTS] if depth > DEPTH]
         rows.add_active(chosen)

@@ -40,6 +40,23 @@ def minus(first: dict, second: dict) -> Form:
     return total
 
 
+def product_of(first: dict, second: dict) -> float:
+    """Their scalar product."""
+    total: cython.double = 0
+    for j, a in first.items():
+        if (b := second.get(j)) is not None:
+            total += cython.cast(cython.double, a) * cython.cast(cython.double, b)
+    return total
+
+
+def value_at(form: dict, point: list) -> float:
+    """The point ends with a 1, for the constant."""
+    total: cython.double = 0
+    for j, a in form.items():
+        total += cython.cast(cython.double, a) * cython.cast(cython.double, point[len(point) - 1 if j == ONE else j])
+    return total
+
+
 def renumbered(form: dict, numbers: dict) -> Form:
     return {numbers[j]: a for j, a in form.items()}
 

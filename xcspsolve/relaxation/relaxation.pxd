@@ -24,5 +24,6 @@ cdef class Relaxation(Propagator):
     cdef readonly double cost
 
     cdef bint holds_optimum(self) noexcept
+    cdef void take(self, double* primal) noexcept
     cdef void enforce(self) noexcept
     cdef double cutoff(self) noexcept

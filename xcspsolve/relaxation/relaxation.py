@@ -20,6 +20,7 @@ from cython.cimports.xcspsolve.engine.propagator import COSTLY, Propagator
 from cython.cimports.xcspsolve.engine.store import Store, set_long
 from cython.cimports.xcspsolve.relaxation.columns import FREE, VALUE, Column, Term, high_of, low_of, p_Column, p_Term
 from cython.cimports.xcspsolve.relaxation.rows import Rows, p_Header
+from cython.cimports.xcspsolve.relaxation.sparse import floats_of
 from cython.cimports.xcspsolve.runtime.budget import spend
 from cython.cimports.xcspsolve.runtime.interruption import interrupt
 
@@ -63,9 +64,7 @@ class Relaxation(Propagator):
                 program.costs.get(j, 0),
             )
         lows, highs = [column.low for column in program.columns], [column.high for column in program.columns]
-        self.simplex = Simplex(
-            lows, highs, [program.costs.get(j, 0) for j in range(self.count)], store.budget.must_stop
-        )
+        self.simplex = Simplex(lows, highs, [program.costs.get(j, 0) for j in range(self.count)], store.budget)
         self.rows = Rows(store.arena, cython.cast(cython.size_t, self.columns), program, self.simplex)
         self.families = Families(program.families, program.columns, store.budget)
         self.implied, self.gains = store.arena.stack(cython.sizeof(Term)), store.arena.stack(cython.sizeof(Term))
@@ -135,12 +134,12 @@ class Relaxation(Propagator):
         for attempt in range(ROUNDS):
             self.calls += 1
             outcome = simplex.solve(self.cutoff())
-            if spend(store.budget, simplex.work) or outcome == FAILED:
+            if spend(store.budget, 300 + 2 * self.count) or outcome == FAILED:
                 return
-            primal, prices = ([], simplex.ray()) if outcome == INFEASIBLE else simplex.solution()
-            if len(primal) == self.count:
-                self.take(primal)
-            if rows.add_up(prices, simplex.unit, outcome != INFEASIBLE):
+            primal, prices = (None, simplex.ray()) if outcome == INFEASIBLE else simplex.solution()
+            if primal is not None:
+                self.take(floats_of(primal))
+            if rows.add_up(floats_of(prices), simplex.unit, outcome != INFEASIBLE):
                 self.keep_sum()
                 self.enforce()
             if store.failed or outcome != OPTIMAL:
@@ -167,7 +166,8 @@ class Relaxation(Propagator):
         if changed:
             self.simplex.set_bounds(changed, lows, highs)
 
-    def take(self, primal: list) -> None:
+    @cython.cfunc
+    def take(self, primal: cython.p_double) -> cython.void:
         self.cost = 0
         for j in range(self.count):
             self.columns[j].primal = primal[j]

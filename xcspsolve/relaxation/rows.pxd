@@ -29,4 +29,4 @@ cdef class Rows:
     cdef i64 bound, room, summed
 
     cdef void add_multiple(self, int row, i64 multiplier) noexcept
-    cdef bint add_up(self, list prices, double unit, bint with_objective) except *
+    cdef bint add_up(self, double* prices, double unit, bint with_objective) except *

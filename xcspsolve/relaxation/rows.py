@@ -1,6 +1,5 @@
 """The rows of a relaxation: those that the simplex has, those that wait until they are violated, and their sums."""
 
-from math import inf
 from typing import Any
 
 import cython
@@ -63,25 +62,12 @@ class Rows:
         self.activate(list(range(len(self.pool) - len(rows), len(self.pool))))
 
     def activate(self, numbers: list) -> None:
-        """A bound that a row cannot pass is not given: it would only make the simplex flip."""
-        given = []
         for i in numbers:
             header = cython.cast(p_Header, self.headers.items) + cython.cast(i64, i)
             header.active, header.priced = True, self.summed
-            least: i64 = 0
-            most: i64 = 0
-            for k in range(header.start, header.end):
-                term = cython.cast(p_Term, self.terms.items) + k
-                column = self.columns + term.column
-                least += term.a * (column.root_low if term.a > 0 else column.root_high)
-                most += term.a * (column.root_high if term.a > 0 else column.root_low)
-            low, terms, high = self.pool[i]
-            given.append(
-                (low if low > least or low == high else -inf, terms, high if high < most or low == high else inf)
-            )
-            self.arena.budget.credit -= 200 + 20 * len(terms)
-        if given:
-            self.simplex.add_rows(given)
+            self.arena.budget.credit -= 20 + 4 * (header.end - header.start)
+        if numbers:
+            self.simplex.add_rows([self.pool[i] for i in numbers])
             self.active += numbers
 
     def activate_violated(self) -> bool:
@@ -137,7 +123,7 @@ class Rows:
 
     @cython.cfunc
     @cython.exceptval(check=True)
-    def add_up(self, prices: list, unit: cython.double, with_objective: cython.bint) -> cython.bint:
+    def add_up(self, prices: cython.p_double, unit: cython.double, with_objective: cython.bint) -> cython.bint:
         """Leaves in `sums` ≥ `bound` the rows times their prices, scaled and rounded to integers.
 
         Any multipliers give a true inequality, so a float can make it weaker but never wrong.
@@ -145,8 +131,9 @@ class Rows:
         headers = cython.cast(p_Header, self.headers.items)
         with_objective = with_objective and self.definition >= 0
         size: cython.double = headers[self.definition].norm if with_objective else 0
-        for i, price in zip(self.active, prices):
-            size += fabs(cython.cast(cython.double, price)) * unit * headers[cython.cast(i64, i)].norm
+        for place in range(len(self.active)):
+            if prices[place]:
+                size += fabs(prices[place]) * unit * headers[cython.cast(i64, self.active[place])].norm
         if not 1e-12 < size < 1e30:
             return False
         # A multiple of every small denominator makes most sums cancel exactly.
@@ -162,6 +149,7 @@ class Rows:
             self.sums[j] = 0
         if with_objective:
             self.add_multiple(self.definition, llround(scale))
-        for i, price in zip(self.active, prices):
-            self.add_multiple(i, llround(cython.cast(cython.double, price) * unit * scale))
+        for place in range(len(self.active)):
+            if prices[place]:
+                self.add_multiple(self.active[place], llround(prices[place] * unit * scale))
         return True

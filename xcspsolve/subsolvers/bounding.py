@@ -12,8 +12,8 @@ from xcspsolve.subsolvers.roots import narrow
 from xcspsolve.subsolvers.searches import Searches
 from xcspsolve.subsolvers.tree_search import TreeSearch
 
-# Of importing HiGHS and NumPy.
-IMPORT_WORK, IMPORT_BYTES = 12_000_000, 40 << 20
+# Of importing the relaxation.
+IMPORT_WORK, IMPORT_BYTES = 1_500_000, 3 << 20
 # The core-guided search takes an objective that spans more values as one term.
 WIDEST_SUM = 1 << 40
 
