@@ -21,7 +21,7 @@ def check(path, seconds):
     values = [instance.symbols.index(v) if isinstance(v, str) else v for v in known.values.values()]
     budget = Budget(2 * seconds)
     translation = Translation(instance, Encoding(learns=True), budget)
-    scheme = BitwiseQueue(translation.network)
+    scheme = BitwiseQueue(translation.network, guarded=True)
     scheme.cycles.adapt()
     scheme.preprocess()
     budget.check()

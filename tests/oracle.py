@@ -218,7 +218,9 @@ class Probe:
         self.translation = Translation(instance, Encoding(**encoding), Budget())
         self.network = self.translation.network
         self.store = self.network.store
-        self.scheme = (BitwiseQueue if encoding.get("ac", "bit") == "bit" else VariableQueue)(self.network)
+        is_bitwise = encoding.get("ac", "bit") == "bit"
+        guarded = encoding.get("reformulate", True)
+        self.scheme = BitwiseQueue(self.network, guarded=guarded) if is_bitwise else VariableQueue(self.network)
 
     def domains(self):
         return [list(self.store.domain(x.index) & x.domain) for x in self.instance.variables]

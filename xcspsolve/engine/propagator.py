@@ -104,6 +104,15 @@ class Propagator:
             array[i].x = self.store.find(x)
         return array
 
+    def guarded_relations(self) -> list[tuple[bool, int, int, int, int, int]]:
+        """If it can have the guards of queues/guards.py: what it enforces on x and y, its first two variables.
+
+        Each is (is_equality, first, gap, op, value, span). It says that x + gap ≤ y, or = y, with the two swapped if
+        `first` is 1. A third variable is the head: the relation holds where `head op value` does, and an equality
+        nowhere else. While the head is open, x or y can make holes in the other if its bounds differ by under `span`.
+        """
+        return []
+
     def linear_cases(self) -> list:
         """What it implies on the current branch, as the `Cases` of queues/linear_cases.py."""
         return [[]]

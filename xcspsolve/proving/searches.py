@@ -26,7 +26,7 @@ class LoggedSearch:
         self.lowering, self.flat, tuning = lowering, lowering.flat, Learning()
         flat, goal = lowering.flat, lowering.flat.goal
         network = self.network = load(flat, True, True, spares, spare_span)
-        self.store, self.scheme = network.store, BitwiseQueue(network)
+        self.store, self.scheme = network.store, BitwiseQueue(network, guarded=True)
         self.scheme.cycles.switch_off()
         values = ValueOrder(self.store, goal.rising if goal else (), False)
         control = Control(self.scheme, "mac", None, 1, 1)

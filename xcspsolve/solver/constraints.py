@@ -88,7 +88,7 @@ class Constraints:
         if options.ac == "bit":
             from xcspsolve.engine.queues.bitwise_queue import BitwiseQueue
 
-            queue = BitwiseQueue(network, options.pick)
+            queue = BitwiseQueue(network, options.pick, bool(options.rewriting))
             if options.rewriting:
                 queue.cycles.adapt()
             return queue

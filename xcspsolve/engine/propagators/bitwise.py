@@ -8,15 +8,19 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.libc.stdlib import qsort
-from cython.cimports.xcspsolve.engine.bits import bit, ctz, i64, p_u64, popcount, u64
-from cython.cimports.xcspsolve.engine.domain import ceil_index, next_index, p_Dom
+from cython.cimports.libc.string import memset
+from cython.cimports.xcspsolve.engine.bits import bit, clz, ctz, i64, p_u64, popcount, span_mask, test_bit, u64
+from cython.cimports.xcspsolve.engine.domain import ceil_index, floor_index, next_index, p_Dom, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
-from cython.cimports.xcspsolve.engine.literal import EQ
+from cython.cimports.xcspsolve.engine.literal import EQ, NE
 from cython.cimports.xcspsolve.engine.network import Network, p_Binary
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.propagators.bitwise import Arc, p_Arc
 from cython.cimports.xcspsolve.engine.relation import Bitmap
 from cython.cimports.xcspsolve.engine.store import Store
+
+# Learning takes up to so many lost values one by one.
+FEW = cython.declare(cython.int, 2)
 
 
 @cython.cfunc
@@ -27,6 +31,24 @@ def fill_arc(store: Store, arc: p_Arc, x: p_Dom, y: p_Dom, forward: Bitmap, back
     arc.columns = backward.bits
     if x.words > 1:
         arc.residues = store.arena.ints(y.count)
+
+
+@cython.cfunc
+def keep_span(store: Store, y: p_Dom, kept: p_u64, count: i64) -> cython.bint:
+    """Keeps these values by moving the bounds, if that is enough. Learning then has one inference to explain."""
+    low: cython.int = y.first >> 6
+    high: cython.int = y.last >> 6
+    while not y.bits[low] & kept[low]:
+        low += 1
+    while not y.bits[high] & kept[high]:
+        high -= 1
+    first: cython.int = (low << 6) + ctz(y.bits[low] & kept[low])
+    last: cython.int = (high << 6) + 63 - clz(y.bits[high] & kept[high])
+    for w in range(low, high + 1):
+        count -= popcount(y.bits[w] & span_mask(w, first, last))
+    if not count:
+        store.keep_indexes(y, first, last)
+    return not count
 
 
 @cython.cfunc
@@ -84,15 +106,64 @@ def revise_wide(store: Store, x: p_Dom, arc: p_Arc, rest: p_u64) -> cython.void:
     if doubtful:
         for w in range(low, high + 1):
             rest[w] = ~rest[w]
-        store.keep(y, rest)
+        if not (store.learning and FEW < doubtful < y.size and keep_span(store, y, rest, y.size - doubtful)):
+            store.keep(y, rest)
 
 
 @cython.cfunc
 def explain_arc(e: Explanation, x: p_Dom, arc: p_Arc) -> cython.bint:
-    """The value that y is left with has lost its supports."""
-    value = e.low(arc.y)
-    e.because(arc.y, EQ, value)
-    e.lacks(x, arc.columns + cython.cast(i64, ceil_index(arc.y, value)) * x.words, 0)
+    """The values that y is left with have lost their supports."""
+    y, low, high = arc.y, e.low(arc.y), e.high(arc.y)
+    if low == high:
+        e.because(y, EQ, low)
+        e.lacks(x, arc.columns + cython.cast(i64, ceil_index(y, low)) * x.words, 0)
+        return True
+    present = e.scratch(2 * x.words)
+    if not present:
+        return False
+    lost = present + x.words
+    e.values(x, present)
+    memset(lost, 0, 8 * x.words)
+    first, last = ceil_index(y, low), floor_index(y, high)
+    for b in range(first, last + 1):
+        if test_bit(e.at_root(y), b) and not (y == e.assumed and value_at(y, b) == e.hole):
+            column = arc.columns + cython.cast(i64, b) * x.words
+            if not meet(column, present, x.words):
+                for w in range(x.words):
+                    lost[w] |= column[w]
+            elif e.has(y, value_at(y, b)):
+                return False
+            else:
+                e.because(y, NE, value_at(y, b))
+    # Under an order, the values beyond the other bound of y have no support that these lack. It need not be cited.
+    if not are_unsupported(e, x, arc, 0, first - 1, lost):
+        e.at_least(y, low)
+    if not are_unsupported(e, x, arc, last + 1, y.count - 1, lost):
+        e.at_most(y, high)
+    e.trail.arena.budget.credit -= (last - first) * (1 + x.words) >> 2
+    e.lacks(x, lost, 0)
+    return True
+
+
+@cython.cfunc
+@cython.inline
+def meet(first: p_u64, second: p_u64, words: cython.int) -> cython.bint:
+    common: u64 = 0
+    for w in range(words):
+        common |= first[w] & second[w]
+    return common != 0
+
+
+@cython.cfunc
+def are_unsupported(
+    e: Explanation, x: p_Dom, arc: p_Arc, first: cython.int, last: cython.int, lost: p_u64
+) -> cython.bint:
+    """Whether these indexes of y have no support but the `lost` values of x."""
+    own, supports = e.at_root(arc.y), e.at_root(x)
+    for b in range(first, last + 1):
+        for w in range(x.words if test_bit(own, b) else 0):
+            if arc.columns[cython.cast(i64, b) * x.words + w] & supports[w] & ~lost[w]:
+                return False
     return True
 
 
@@ -173,7 +244,10 @@ class BinaryArcs(Propagator):
                     checks += 1
                 if rest:
                     store.cause, store.note = arc.constraint, arc - self.arcs
-                    store.set_word(y, y.word ^ rest)
+                    kept: u64 = y.word ^ rest
+                    is_many: cython.bint = store.learning and kept and popcount(rest) > FEW
+                    if not (is_many and keep_span(store, y, cython.address(kept), popcount(kept))):
+                        store.set_word(y, kept)
                     if store.failed:
                         break
             else:

@@ -85,6 +85,10 @@ class Disjunction(Propagator):
             return False
         return not e.high(order) or cite_too_late(e, y, self.after_y, x)
 
+    def guarded_relations(self) -> list[tuple[bool, int, int, int, int, int]]:
+        span = self.after_x + self.after_y - 1 if self.vars[0].words or self.vars[1].words else 0
+        return [(False, 0, self.after_x, EQ, 0, span), (False, 1, self.after_y, EQ, 1, span)]
+
     def linear_cases(self) -> list:
         x, y, order = self.scope()
         return [[at_most(x, y, self.after_x)], [at_most(y, x, self.after_y)]][self.vars[2].min : self.vars[2].max + 1]

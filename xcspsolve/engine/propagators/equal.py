@@ -120,6 +120,13 @@ class Equal(Propagator):
         e.because(y, EQ, v - self.k)
         return True
 
+    def guarded_relations(self) -> list[tuple[bool, int, int, int, int, int]]:
+        x, y = self.vars[0], self.vars[1]
+        if not self.head or x.words != 1 or y.words != 1 or x.values or y.values or x == y:
+            return []
+        is_near: cython.bint = -64 < x.base - self.k - y.base < 64
+        return [(True, 0, -self.k, self.head.op, self.head.value, 0)] if is_near else []
+
     def linear_cases(self) -> list:
         x, y = self.vars[0].id, self.vars[1].id
         if is_true(self.head) if self.head else self.truth:

@@ -17,6 +17,18 @@ from cython.cimports.xcspsolve.engine.propagators.linear import Monomial, p_Mono
 from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
 
 
+@cython.cfunc
+@cython.inline
+def bound_in(e: Explanation, x: p_Dom, lower: cython.bint) -> i64:
+    """As `e.low` or `e.high`, with no call for a variable that has not changed since, or has two values."""
+    history = e.trail.histories + x.id
+    if x == e.assumed or (history.last >= e.at and not history.binary):
+        return e.low(x) if lower else e.high(x)
+    if history.last >= e.at:
+        return history.root_low if lower else history.root_high
+    return history.low if lower else history.high
+
+
 @cython.cclass
 class Linear(Propagator):
     """head ⇔ low ≤ Σ a·x ≤ high, over distinct variables, where the head is a literal, True or False.
@@ -149,13 +161,11 @@ class Linear(Propagator):
         inside: cython.bint = e.holds(self.head, True) if self.head else self.inside
         if self.head and not e.cite(self.head, inside):
             return False
-        self.store.budget.credit -= self.count
-        for i in range(self.count):
-            x, a = self.terms[i].x, self.terms[i].a
-            if self.high != HUGE if inside else self.low != -HUGE:
-                least += a * (e.low(x) if a > 0 else e.high(x))
-            if self.low != -HUGE if inside else self.high != HUGE:
-                most += a * (e.high(x) if a > 0 else e.low(x))
+        self.store.budget.credit -= self.count >> 1
+        if self.high != HUGE if inside else self.low != -HUGE:
+            least = self.least_in(e, 1)
+        if (self.low != -HUGE and least <= self.high) if inside else self.high != HUGE:
+            most = -self.least_in(e, -1)
         if inside and least > self.high:
             self.cite_least(e, 1, least - self.high - 1)
         elif inside and most < self.low:
@@ -170,13 +180,22 @@ class Linear(Propagator):
         return True
 
     @cython.cfunc
+    def least_in(self, e: Explanation, sign: cython.int) -> i64:
+        """The least value of sign times the sum."""
+        least: i64 = 0
+        for i in range(self.count):
+            least += sign * self.terms[i].a * bound_in(e, self.terms[i].x, sign * self.terms[i].a > 0)
+        return least
+
+    @cython.cfunc
     def cite_least(self, e: Explanation, sign: cython.int, slack: i64) -> cython.void:
         """Cites the least value of sign times the sum, less the slack. That spares whole terms, then weakens one."""
         weakened: p_Monomial = cython.NULL
+        histories = e.trail.histories
         for i in range(self.count):
             x, a = self.terms[i].x, sign * self.terms[i].a
-            bound: i64 = e.low(x) if a > 0 else e.high(x)
-            gain: i64 = a * (bound - (e.root_low(x) if a > 0 else e.root_high(x)))
+            bound: i64 = bound_in(e, x, a > 0)
+            gain: i64 = a * (bound - (histories[x.id].root_low if a > 0 else histories[x.id].root_high))
             if gain <= slack and x != e.assumed:
                 slack -= gain
             elif not weakened and abs(a) <= slack and x != e.assumed:
@@ -187,6 +206,19 @@ class Linear(Propagator):
             e.at_least(weakened.x, e.low(weakened.x) - slack // abs(weakened.a))
         elif weakened:
             e.at_most(weakened.x, e.high(weakened.x) + slack // abs(weakened.a))
+
+    def guarded_relations(self) -> list[tuple[bool, int, int, int, int, int]]:
+        if self.count != 2 or abs(self.terms[0].a) != 1 or self.terms[0].a != -self.terms[1].a:
+            return []
+        if (self.low == -HUGE) == (self.high == HUGE) or not (self.head or self.inside):
+            return []
+        added: cython.int = self.terms[self.terms[0].a < 0].x == self.vars[1]
+        first: cython.int = added if self.high != HUGE else 1 - added
+        gap: i64 = -self.high if self.high != HUGE else self.low
+        if not self.head:
+            return [(False, first, gap, 0, 0, 0)]
+        op, value = self.head.op, self.head.value
+        return [(False, first, gap, op, value, 0), (False, 1 - first, 1 - gap, op ^ 1, value, 0)]
 
     def linear_cases(self) -> list:
         terms = {self.terms[i].x.id: self.terms[i].a for i in range(self.count)}

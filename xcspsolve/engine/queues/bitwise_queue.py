@@ -7,10 +7,22 @@ changes at a time. The fixed point is the same as in any other order.
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import i64
-from cython.cimports.xcspsolve.engine.domain import p_Dom
+from cython.cimports.xcspsolve.engine.domain import ON_MAX, ON_MIN, p_Dom
 from cython.cimports.xcspsolve.engine.network import Network
 from cython.cimports.xcspsolve.engine.propagator import AT_ONCE, CHEAP, COSTLY, Propagator
 from cython.cimports.xcspsolve.engine.propagators.bitwise import BinaryArcs
+from cython.cimports.xcspsolve.engine.queues.guards import (
+    CHANGES,
+    FALLS,
+    LISTS,
+    RISES,
+    Guards,
+    change_matters,
+    fall_matters,
+    makes_holes,
+    p_Guard,
+    rise_matters,
+)
 from cython.cimports.xcspsolve.engine.queues.scheme import Scheme
 from cython.cimports.xcspsolve.engine.store import dequeue
 from cython.cimports.xcspsolve.runtime.budget import spend
@@ -26,14 +38,33 @@ class BitwiseQueue(Scheme):
 
     by_size: cython.bint
     arcs: BinaryArcs
+    guards: Guards
     first: cython.p_void[4]
     last: cython.p_void[4]
 
-    def __init__(self, network: Network, pick: str = "dom") -> None:
+    def __init__(self, network: Network, pick: str = "dom", guarded: bool = False) -> None:
+        """Guards change the order of propagation, and so the counts."""
         Scheme.__init__(self, network)
         self.by_size = pick == "dom"
         self.suspicious_length: i64 = 0
         self.arcs = BinaryArcs(network)
+        self.guards = None
+        if guarded:
+            guards = Guards(self.store)
+            if taken := guards.take_over(network.propagators):
+                self.guards = guards
+                self.unwatch(taken)
+
+    def unwatch(self, propagators: set) -> None:
+        """Their first two variables."""
+        kept: cython.int = 0
+        for x in range(self.store.n):
+            start, self.watch_start[x] = self.watch_start[x], kept
+            for k in range(start, self.watch_start[x + 1]):
+                self.watches[kept] = self.watches[k]
+                p: Propagator = cython.cast(Propagator, self.watches[k].propagator)
+                kept += self.watches[k].position > 1 or p.arity > 3 or p not in propagators
+        self.watch_start[self.store.n] = self.watch_cells.size = kept
 
     @cython.cfunc
     def run(self, threshold: i64) -> cython.void:
@@ -87,6 +118,8 @@ class BitwiseQueue(Scheme):
         if self.nogoods is not None and not store.failed:
             store.cause = -1
             self.nogoods.wake(x)
+        if self.guards is not None:
+            self.test_guards(x, events)
         watch = self.watches + self.watch_start[x.id]
         end = self.watches + self.watch_end[x.id]
         store.budget.credit -= end - watch
@@ -94,6 +127,34 @@ class BitwiseQueue(Scheme):
             if watch.events & events:
                 self.notify(cython.cast(Propagator, watch.propagator), x, watch.position)
             watch += 1
+
+    @cython.cfunc
+    @cython.inline
+    def test_guards(self, x: p_Dom, events: cython.int) -> cython.void:
+        guards, start = self.guards.guards, self.guards.start + LISTS * x.id
+        if start[0] == start[LISTS]:
+            return
+        with_holes: cython.bint = not self.store.learning
+        tested: cython.int = start[LISTS] - start[CHANGES]
+        if events & ON_MIN:
+            tested += start[RISES + 1] - start[RISES]
+            for k in range(start[RISES], start[RISES + 1]):
+                if rise_matters(guards + k, x) or (with_holes and makes_holes(guards + k, x)):
+                    self.execute_guarded(guards + k)
+        if events & ON_MAX:
+            tested += start[FALLS + 1] - start[FALLS]
+            for k in range(start[FALLS], start[FALLS + 1]):
+                if fall_matters(guards + k, x) or (with_holes and makes_holes(guards + k, x)):
+                    self.execute_guarded(guards + k)
+        for k in range(start[CHANGES], start[LISTS]):
+            if change_matters(guards + k, x):
+                self.execute_guarded(guards + k)
+        self.store.budget.credit -= 1 + (tested >> 2)
+
+    @cython.cfunc
+    def execute_guarded(self, guard: p_Guard) -> cython.void:
+        if not self.store.failed and not cython.cast(Propagator, guard.propagator).entailed:
+            self.execute(cython.cast(Propagator, guard.propagator), cython.NULL)
 
     @cython.cfunc
     @cython.inline
