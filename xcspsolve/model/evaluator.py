@@ -10,8 +10,8 @@ from xcspsolve.model import constraints as c
 from xcspsolve.model.boxes import any_overlap
 from xcspsolve.model.costs import INFINITE
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Term, Variable
-from xcspsolve.model.expression_value import BINARY, Function, function_of
+from xcspsolve.model.expression import Term
+from xcspsolve.model.expression_value import BINARY, value_of, values_of
 from xcspsolve.model.instance import Instance
 
 _AGGREGATES: dict[str, Callable[[list[int]], int]] = {
@@ -40,7 +40,6 @@ class Evaluator:
     """Judges complete assignments, given as values in declaration order."""
 
     def __init__(self) -> None:
-        self._functions: dict[Term, Function] = {}
         self._successors: dict[c.Automaton, dict[tuple[str, int], list[str]]] = {}
         self._values: Sequence[int] = ()
 
@@ -95,27 +94,11 @@ class Evaluator:
             return None
         return _AGGREGATES[objective.kind]([part for part in parts if part not in objective.excepted])
 
-    def _function(self, term: Term) -> Function:
-        function = self._functions.get(term)
-        if function is None:
-            function = self._functions[term] = function_of(term)
-        return function
-
     def _one(self, term: Term) -> int:
-        if type(term) is Variable:
-            return self._values[term.index]
-        return term if type(term) is int else self._function(term)(self._values)
+        return value_of(term, self._values)
 
     def _many(self, terms: Iterable[Term]) -> list[int]:
-        values = self._values
-        return [
-            values[term.index]
-            if type(term) is Variable
-            else term
-            if type(term) is int
-            else self._function(term)(values)
-            for term in terms
-        ]
+        return values_of(terms, self._values)
 
     def _meets(self, value: int, condition: c.Condition) -> bool:
         op, operand = condition
@@ -124,7 +107,7 @@ class Evaluator:
         return bool(BINARY[op](value, self._one(operand)))
 
     def _Intension(self, k: c.Intension) -> bool:
-        return self._function(k.predicate)(self._many(k.arguments)) != 0
+        return value_of(k.predicate, self._many(k.arguments)) != 0
 
     def _Extension(self, k: c.Extension) -> bool:
         return k.table.matches(self._many(k.terms)) == k.supports
@@ -135,7 +118,7 @@ class Evaluator:
         def fits(value: int, cell: c.Condition) -> bool:
             if isinstance(cell.operand, Domain):
                 return self._meets(value, cell)
-            return bool(BINARY[cell.op](value, self._function(cell.operand)(values)))
+            return bool(BINARY[cell.op](value, value_of(cell.operand, values)))
 
         return any(all(fits(v, cell) for v, cell in zip(values, row) if cell) for row in k.table.rows) == k.supports
 

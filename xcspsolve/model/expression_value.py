@@ -1,12 +1,16 @@
 """The value of an expression, in Python's exact integers."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from math import prod
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import cython
+from cython.cimports.xcspsolve.model.expression import Call, Parameter, Variable
 
 from xcspsolve.limits import require_magnitude
-from xcspsolve.model.expression import Call, Term
+from xcspsolve.model.expression import Term
 
 Function: TypeAlias = Callable[[Sequence[int]], int]
 
@@ -48,38 +52,35 @@ _ON_LISTS: dict[str, Callable[[list[int]], int]] = {
 }
 
 
-def _junction(parts: list[Function], deciding: bool) -> Function:
-    """`all` and `any` would nest calls through C, which Python 3.12 limits to fewer levels than a file may have."""
-
-    def value(values: Sequence[int]) -> bool:
-        for part in parts:
-            if bool(part(values)) is deciding:
+@cython.ccall
+def value_of(term: Any, values: Any) -> Any:
+    """Under the values that its variables, or its parameters, index."""
+    if type(term) is Variable:
+        return values[cython.cast(Variable, term).index]
+    if type(term) is not Call:
+        return values[term.index] if type(term) is Parameter else term
+    op, args = cython.cast(Call, term).op, cython.cast(Call, term).args
+    if len(args) == 2 and (binary := BINARY.get(op)) is not None:
+        return binary(value_of(args[0], values), value_of(args[1], values))
+    # These four stop early, so that a guard keeps a division by zero from being reached.
+    if op == "and" or op == "or":
+        deciding: cython.bint = op == "or"
+        for arg in args:
+            if bool(value_of(arg, values)) == deciding:
                 return deciding
         return not deciding
+    if op == "imp":
+        return not value_of(args[0], values) or bool(value_of(args[1], values))
+    if op == "if":
+        return value_of(args[1 if value_of(args[0], values) else 2], values)
+    if op == "in" or op == "notin":
+        args = (args[0], *args[1].args)
+    return _ON_LISTS[op]([value_of(arg, values) for arg in args])
 
-    return value
+
+def values_of(terms: Iterable[Term], values: Sequence[int]) -> list[int]:
+    return [value_of(term, values) for term in terms]
 
 
 def function_of(term: Term) -> Function:
-    """Turns a term into a function of the values that its variables, or its parameters, index."""
-    if isinstance(term, int):
-        return lambda values: term
-    if not isinstance(term, Call):
-        return operator.itemgetter(term.index)
-    op, args = term.op, term.args
-    if op in ("in", "notin"):
-        assert isinstance(args[1], Call)
-        args = (args[0], *args[1].args)
-    parts = [function_of(arg) for arg in args]
-    # These four stop early, so that a guard keeps a division by zero from being reached.
-    if op in ("and", "or"):
-        return _junction(parts, op == "or")
-    if op == "imp":
-        return lambda values: not parts[0](values) or bool(parts[1](values))
-    if op == "if":
-        return lambda values: parts[1 if parts[0](values) else 2](values)
-    if len(parts) == 2 and op in BINARY:
-        binary, (left, right) = BINARY[op], parts
-        return lambda values: binary(left(values), right(values))
-    on_list = _ON_LISTS[op]
-    return lambda values: on_list([part(values) for part in parts])
+    return partial(value_of, term)

@@ -30,12 +30,17 @@ class PseudoCosts(Advisor):
     level: cython.int
     before: cython.double
     distance: cython.double
+    # The columns that were open at the integer point of a call, and how many of them are still to be looked at.
+    open_columns: cython.p_int
+    left: cython.int
+    integer_call: i64
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         self.gains = relaxation.store.arena.doubles(2 * relaxation.count + 2)
         self.tries = relaxation.store.arena.doubles(2 * relaxation.count + 2)
-        self.pending = -1
+        self.open_columns = relaxation.store.arena.ints(relaxation.count)
+        self.pending, self.left, self.integer_call = -1, 0, -1
 
     @cython.cfunc
     def estimate(self, side: cython.int) -> cython.double:
@@ -62,30 +67,24 @@ class PseudoCosts(Advisor):
             return False
         if self.pending >= 0:
             self.learn()
+        if relaxation.solved == relaxation.calls == self.integer_call and self.settle_next(decision):
+            return True
         best: cython.int = -1
-        best_score: cython.double = -2
-        relaxation.store.budget.credit -= relaxation.count
+        best_score: cython.double = 0
+        relaxation.store.budget.credit -= relaxation.count >> 1
         for j in range(relaxation.count):
             column = relaxation.columns + j
-            low, high = low_of(column), high_of(column)
-            if low == high or column.op == FREE or column.x == relaxation.objective:
-                continue
-            if not low - FRACTION <= column.primal <= high + FRACTION or (column.op == EQ and not column.x.words):
-                continue
             part: cython.double = column.primal - floor(column.primal)
-            score: cython.double = -1.0 if column.primal < low + 0.5 else -0.5
-            if FRACTION < part < 1 - FRACTION:
+            if FRACTION < part < 1 - FRACTION and self.is_open(column):
                 score = max(part * self.estimate(2 * j), 1e-9) * max((1 - part) * self.estimate(2 * j + 1), 1e-9)
                 # A wide variable is mostly a total of narrow ones, which decide it.
-                score *= 1 if high - low == 1 else 1e-6
-            if score > best_score:
-                best, best_score = j, score
+                score *= 1 if high_of(column) - low_of(column) == 1 else 1e-6
+                if score > best_score:
+                    best, best_score = j, score
         if best < 0:
-            return False
+            self.list_open_columns()
+            return self.settle_next(decision)
         column = relaxation.columns + best
-        if best_score < 0:
-            self.settle(column, decision)
-            return True
         below: i64 = min(max(llround(floor(column.primal)), low_of(column)), high_of(column) - 1)
         up: cython.bint = column.primal - below > (0.5 if column.op == VALUE else 0.3)
         self.split(column, below, up, decision)
@@ -94,10 +93,37 @@ class PseudoCosts(Advisor):
         return True
 
     @cython.cfunc
-    def settle(self, column: p_Column, decision: p_Literal) -> cython.void:
+    def is_open(self, column: p_Column) -> cython.bint:
+        """Whether a decision on it is possible, and the point is within its bounds."""
+        low, high = low_of(column), high_of(column)
+        if low == high or column.op == FREE or column.x == self.relaxation.objective:
+            return False
+        return low - FRACTION <= column.primal <= high + FRACTION and (column.op != EQ or column.x.words)
+
+    @cython.cfunc
+    def list_open_columns(self) -> cython.void:
+        """Those above their lower bounds come last, and so are decided first."""
+        relaxation = self.relaxation
+        self.left, self.integer_call = 0, relaxation.calls
+        for raised in range(2):
+            for j in range(relaxation.count - 1, -1, -1):
+                column = relaxation.columns + j
+                if self.is_open(column) and (column.primal >= low_of(column) + 0.5) == raised:
+                    self.open_columns[self.left] = j
+                    self.left += 1
+        relaxation.store.budget.credit -= relaxation.count
+
+    @cython.cfunc
+    def settle_next(self, decision: p_Literal) -> cython.bint:
+        while self.left and not self.is_open(self.relaxation.columns + self.open_columns[self.left - 1]):
+            self.left -= 1
+        if not self.left:
+            return False
+        column = self.relaxation.columns + self.open_columns[self.left - 1]
         value: i64 = min(max(llround(column.primal), low_of(column)), high_of(column))
         up: cython.bint = value > low_of(column)
         self.split(column, value - up, up, decision)
+        return True
 
     @cython.cfunc
     def split(self, column: p_Column, below: i64, up: cython.bint, decision: p_Literal) -> cython.void:

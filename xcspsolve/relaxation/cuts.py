@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Tableau multipliers are rounded to multiples of one over this, which most small denominators divide.
 DENOMINATOR = 720720 << 12
 # A round adds this many cuts at most, each this deep at least, and tries this many rows of each kind.
-CUTS, DEPTH, TRIES = 20, 1e-3, 40
+CUTS, DEPTH, TRIES = 20, 1e-3, 80
 
 
 def _chosen(cuts: list[Row], rounding: Rounding) -> list[Row]:

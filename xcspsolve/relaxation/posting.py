@@ -37,6 +37,12 @@ class RootRelaxation:
             self.step()
         scheme.propagate()
 
+    def reopen(self) -> None:
+        """At the root: more rounds of cuts, which what it has lost since may have made worth while."""
+        if self._costs:
+            self.finished, self._costs = False, self._costs[-1:]
+            self._attempts = self._work = self._stalls = 0
+
     def bound(self) -> int | None:
         """What the simplex has estimated so far, for a schedule to judge it by. None while it has no optimum."""
         if not self._costs:

@@ -14,6 +14,8 @@ cdef class Relaxation(Propagator):
     cdef public object on_sum   # unless None, is told the note that the inferences of each new inequality will have
     cdef Column* columns
     cdef int count
+    cdef int* next_column
+    cdef i64 enforced_size  # of the objective's domain, when an inequality was last enforced
     cdef Dom* objective
     cdef i64 sign
     cdef Stack* implied     # of terms: the inequalities of the branch. Each has a header of its length and its bound.
@@ -24,6 +26,7 @@ cdef class Relaxation(Propagator):
     cdef readonly double cost
 
     cdef bint holds_optimum(self) noexcept
+    cdef bint excludes_point(self, Column* column) noexcept
     cdef void take(self, double* primal) noexcept
     cdef void enforce(self) noexcept
     cdef double cutoff(self) noexcept

@@ -50,7 +50,10 @@ class Relaxation(Propagator):
     def __init__(self, store: Store, program: Any, objective: int | None, sign: int) -> None:
         scope = list(dict.fromkeys([column.x for column in program.columns if column.op != FREE]))
         Propagator.__init__(self, store, scope, ON_ANY, COSTLY)
-        self.count = len(program.columns)
+        self.count, self.advised = len(program.columns), True
+        # The columns of each variable are a list. Entry i starts that of vars[i], and entry arity + j follows column j.
+        self.next_column = store.arena.int_array([-1] * (self.arity + self.count))
+        places = {x: i for i, x in enumerate(scope)}
         self.columns = cython.cast(p_Column, store.arena.allocate(self.count, cython.sizeof(Column)))
         self.objective = cython.NULL if objective is None else store.find(objective)
         self.sign = sign
@@ -58,6 +61,9 @@ class Relaxation(Propagator):
             column = self.columns + j
             x, column.op, column.value, column.root_low, column.root_high = program.columns[j]
             column.x = cython.NULL if x < 0 else store.find(x)
+            if column.op != FREE:
+                i: cython.int = places[x]
+                self.next_column[self.arity + j], self.next_column[i] = self.next_column[i], j
             column.given_low, column.given_high, column.cost = (
                 column.root_low,
                 column.root_high,
@@ -69,7 +75,7 @@ class Relaxation(Propagator):
         self.families = Families(program.families, program.columns, store.budget)
         self.implied, self.gains = store.arena.stack(cython.sizeof(Term)), store.arena.stack(cython.sizeof(Term))
         self.latest = self.solved = -1
-        self.end = self.calls = 0
+        self.end = self.calls = self.enforced_size = 0
         self.cost = 0.0
         self.on_sum: Any = None
 
@@ -108,16 +114,33 @@ class Relaxation(Propagator):
         if self.solved != self.calls:
             return False
         for j in range(self.count):
-            column = self.columns + j
-            if column.primal < low_of(column) - TOLERANCE or column.primal > high_of(column) + TOLERANCE:
-                if column.x != self.objective:
-                    return False
+            if self.excludes_point(self.columns + j):
+                return False
         return True
+
+    @cython.cfunc
+    @cython.inline
+    def excludes_point(self, column: p_Column) -> cython.bint:
+        is_outside: cython.bint = not low_of(column) - TOLERANCE <= column.primal <= high_of(column) + TOLERANCE
+        return is_outside and column.x != self.objective
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        """While the point stays, only a narrower objective lets its inequality infer more. A little is ignored."""
+        if self.solved != self.calls:
+            return True
+        if self.vars[i] == self.objective:
+            return self.objective.size <= self.enforced_size - 1 - (self.enforced_size >> 3)
+        j = self.next_column[i]
+        while j >= 0 and not self.excludes_point(self.columns + j):
+            j = self.next_column[self.arity + j]
+        return j >= 0
 
     @cython.cfunc
     def propagate(self) -> cython.void:
         """The last inequality is tried first. If it changes a domain, cheaper propagators get their turn."""
         before = self.store.time
+        self.store.budget.credit -= self.count >> 1
         self.enforce()
         if self.store.failed or self.store.time != before or self.holds_optimum():
             return
@@ -216,6 +239,8 @@ class Relaxation(Propagator):
             column, a = self.columns + header[k].column, header[k].a
             slack += a * (high_of(column) if a > 0 else low_of(column))
         store.note = self.latest
+        if self.objective:
+            set_long(store, cython.address(self.enforced_size), self.objective.size)
         if slack < 0:
             store.fail()
         for k in range(1, header.column + 1):

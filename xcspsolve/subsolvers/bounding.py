@@ -14,6 +14,10 @@ from xcspsolve.subsolvers.tree_search import TreeSearch
 
 # Of importing the relaxation.
 IMPORT_WORK, IMPORT_BYTES = 1_500_000, 3 << 20
+# Of writing its rows, for each cell of the flat model. Those of a larger model are not all written.
+WORK_PER_CELL, MOST_CELLS = 300, 500_000
+# Rounds of cuts begin again when its work is this many times what it was at the last one.
+CUTTING_INTERVAL = 2.5
 # The core-guided search takes an objective that spans more values as one term.
 WIDEST_SUM = 1 << 40
 
@@ -74,10 +78,12 @@ class Relaxed(Bounding):
 
     def __init__(self, board: Board, searches: Searches) -> None:
         Bounding.__init__(self, board, searches)
-        self.start_work += IMPORT_WORK
-        self.start_bytes = 2 * self.start_bytes + IMPORT_BYTES
         assert searches.flat is not None
+        self.start_work += IMPORT_WORK + WORK_PER_CELL * min(searches.flat.cells, MOST_CELLS)
+        self.start_bytes = 2 * self.start_bytes + IMPORT_BYTES
         self.is_linear = linear_share(searches.flat) >= self.tuning.linear_share
+        # Its own work at its last round of cuts.
+        self._cut_at = 0
 
     def weight(self) -> float:
         tuning, has_goal = self.tuning, self.searches.goal is not None
@@ -102,17 +108,21 @@ class Relaxed(Bounding):
         if self.worked and self.root.finished:
             self.root.relaxation.rows.retire_idle(100)
             self.root.relaxation.wake_up()
+            if self.worked > CUTTING_INTERVAL * self._cut_at:
+                self.root.reopen()
         Bounding.resume(self)
 
     def advance(self, until: int) -> bool:
         """The rounds of cuts at the root come first."""
         root, budget = self.root, self.board.budget
+        start = budget.work()
         while not root.finished and not budget.stopped:
             if budget.work() >= until:
                 return False
             root.step()
             root.finished |= not self.search.settle_root()
             self.bound = self.board.relaxed_bound = root.bound()
+            self._cut_at = self.worked + budget.work() - start
         return TreeSearch.advance(self, until)
 
 
