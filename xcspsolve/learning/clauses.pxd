@@ -41,14 +41,16 @@ cdef class Clauses(Propagator):
     cdef Stack* cells
     cdef Stack* lists       # by code: the clauses that wait for it to become true
     cdef Stack* watchers
+    cdef Stack* unblocked   # during a visit, the watchers whose blockers are not false
     cdef Stack* ranking
     cdef double increment
     cdef readonly i64 count, model_count
     cdef i64 model_cells
+    cdef i64 work           # of all visits to watchers
 
     cdef int add(self, Literal* literals, int size, int lbd) noexcept
     cdef int code_of(self, Literal* literal) noexcept
-    cdef void watch(self, int code, int blocker, int clause) noexcept
+    cdef bint enlarge(self, WatchList* watching) noexcept
     cdef void watch_clause(self, int clause) noexcept
     cdef void visit(self, int code) noexcept
     cdef void falsify(self, int code, int clause) noexcept

@@ -37,6 +37,7 @@ from cython.cimports.xcspsolve.learning.clauses import (
     p_Watcher,
     p_WatchList,
 )
+from cython.cimports.xcspsolve.model.prefetch import prefetch
 
 # The greatest LBD of the lowest tier, and of the middle one.
 CORE_LBD = cython.declare(cython.int, 2)
@@ -62,6 +63,30 @@ def better_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
     return order or (first.activity < second.activity) - (first.activity > second.activity) or (first < second) * 2 - 1
 
 
+@cython.cfunc
+@cython.inline
+def untrue_place(header: p_Header, codes: cython.p_int, truth: cython.p_char) -> cython.int:
+    """Of a literal that is neither watched nor true; or 0. The search starts where the last one ended, and goes round."""
+    k, size = header.resume, header.size
+    while k < size and truth[codes[k]]:
+        k += 1
+    if k < size:
+        return k
+    k = 2
+    while k < header.resume and truth[codes[k]]:
+        k += 1
+    return k if k < header.resume else 0
+
+
+@cython.cfunc
+@cython.inline
+def watch(self: Clauses, code: cython.int, blocker: cython.int, clause: cython.int) -> cython.void:
+    watching = cython.cast(p_WatchList, self.lists.items) + code
+    if watching.size < watching.capacity or self.enlarge(watching):
+        cython.cast(p_Watcher, self.watchers.items)[watching.start + watching.size] = Watcher(blocker, clause)
+        watching.size += 1
+
+
 @cython.final
 @cython.cclass
 class Clauses(Propagator):
@@ -74,9 +99,10 @@ class Clauses(Propagator):
         self.cells = store.arena.stack(4)
         self.lists = store.arena.stack(cython.sizeof(WatchList))
         self.watchers = store.arena.stack(cython.sizeof(Watcher))
+        self.unblocked = store.arena.stack(cython.sizeof(Watcher))
         self.ranking = store.arena.stack(cython.sizeof(p_Header))
         self.count = self.model_count = self.model_cells = 0
-        self.increment = 1.0
+        self.increment, self.work = 1.0, 0
 
     def literals(self) -> int:
         """In the learned clauses."""
@@ -143,23 +169,20 @@ class Clauses(Propagator):
     def watch_clause(self, clause: cython.int) -> cython.void:
         codes = codes_of(self, clause)
         marked: cython.int = ~clause if header_of(self, clause).size == 2 else clause
-        self.watch(codes[0], codes[1], marked)
-        self.watch(codes[1], codes[0], marked)
+        watch(self, codes[0], codes[1], marked)
+        watch(self, codes[1], codes[0], marked)
 
     @cython.cfunc
-    def watch(self, code: cython.int, blocker: cython.int, clause: cython.int) -> cython.void:
+    def enlarge(self, watching: p_WatchList) -> cython.bint:
         """A full list moves to the end of the pool, and the pool itself may move."""
-        watching = cython.cast(p_WatchList, self.lists.items) + code
-        if watching.size == watching.capacity:
-            capacity: cython.int = 2 * watching.capacity + 4
-            if not reserve(self.store.arena, self.watchers, capacity):
-                return
-            pool = cython.cast(p_Watcher, self.watchers.items)
-            memcpy(pool + self.watchers.size, pool + watching.start, watching.size * cython.sizeof(Watcher))
-            watching.start, watching.capacity = self.watchers.size, capacity
-            self.watchers.size += capacity
-        cython.cast(p_Watcher, self.watchers.items)[watching.start + watching.size] = Watcher(blocker, clause)
-        watching.size += 1
+        capacity: cython.int = 2 * watching.capacity + 4
+        if not reserve(self.store.arena, self.watchers, capacity):
+            return False
+        pool = cython.cast(p_Watcher, self.watchers.items)
+        memcpy(pool + self.watchers.size, pool + watching.start, watching.size * cython.sizeof(Watcher))
+        watching.start, watching.capacity = self.watchers.size, capacity
+        self.watchers.size += capacity
+        return True
 
     @cython.cfunc
     def wake(self, x: p_Dom) -> cython.void:
@@ -175,53 +198,46 @@ class Clauses(Propagator):
         """The code has become true."""
         watching = cython.cast(p_WatchList, self.lists.items) + code
         size, truth = watching.size, self.atoms.truth
+        if not size or not reserve(self.store.arena, self.unblocked, size):
+            return
         watchers = cython.cast(p_Watcher, self.watchers.items) + watching.start
-        cells = cython.cast(cython.p_int, self.cells.items)
+        cells, unblocked = cython.cast(cython.p_int, self.cells.items), cython.cast(p_Watcher, self.unblocked.items)
         kept: cython.int = 0
-        i: cython.int = 0
-        work: i64 = size + 4
-        while i < size:
+        # Whether a blocker is false cannot be predicted, so the watchers are first divided with no branch.
+        for i in range(size):
             watcher = watchers[i]
-            i += 1
-            watchers[kept] = watcher
-            kept += 1
-            if truth[watcher.blocker ^ 1]:
-                continue
-            other, clause = watcher.blocker, ~watcher.clause
-            if watcher.clause >= 0:
-                clause = watcher.clause
+            watchers[kept] = unblocked[i - kept] = watcher
+            kept += truth[watcher.blocker ^ 1]
+        count: cython.int = size - kept
+        work: i64 = size + 4 + 6 * count
+        for i in range(count):
+            prefetch(cells + max(unblocked[i].clause, 0) + HEADER_CELLS)
+        for i in range(count):
+            other, clause = unblocked[i].blocker, unblocked[i].clause
+            if clause >= 0:
                 header, codes = cython.cast(p_Header, cells + clause), cells + clause + HEADER_CELLS
                 invariant(codes[0] == code or codes[1] == code, b"only the first two literals are watched")
-                other = watchers[kept - 1].blocker = codes[0] ^ codes[1] ^ code
-                work += 6
-                if truth[other ^ 1]:
-                    continue
-                # The search for a literal that is not true goes on from where the last one ended, and round.
-                k = resume = header.resume
-                while k < header.size and truth[codes[k]]:
-                    k += 1
-                work += k - resume
-                if k == header.size:
-                    k = 2
-                    while k < resume and truth[codes[k]]:
-                        k += 1
-                    work += k
-                    k = k if k < resume else 0
+                other = codes[0] ^ codes[1] ^ code
+                k = 0 if truth[other ^ 1] else untrue_place(header, codes, truth)
                 if k:
+                    work += 2
                     header.resume = k
                     codes[0], codes[1], codes[k] = other, codes[k], code
-                    kept -= 1
-                    self.watch(codes[1], other, clause)
+                    watch(self, codes[1], other, clause)
                     watchers = cython.cast(p_Watcher, self.watchers.items) + watching.start
                     continue
-            work += 12
-            self.falsify(other, clause)
-            if self.store.failed:
-                memmove(watchers + kept, watchers + i, (size - i) * cython.sizeof(Watcher))
-                kept += size - i
-                break
+            watchers[kept] = Watcher(other, clause)
+            kept += 1
+            if not truth[other ^ 1]:
+                work += 12
+                self.falsify(other, clause if clause >= 0 else ~clause)
+                if self.store.failed:
+                    memcpy(watchers + kept, unblocked + i + 1, (count - i - 1) * cython.sizeof(Watcher))
+                    kept += count - i - 1
+                    break
         watching.size = kept
         self.store.budget.credit -= work >> 2
+        self.work += work >> 2
 
     @cython.cfunc
     def falsify(self, code: cython.int, clause: cython.int) -> cython.void:
@@ -389,9 +405,9 @@ class Clauses(Propagator):
             literal.x, literal.op, literal.value = store.find(x), op, value
             if is_false(literal):
                 return
-            if not is_true(literal) and (code := self.code_of(literal)) not in seen:
-                seen.add(code)
-                size += 1
+            if not is_true(literal):
+                seen.add(self.code_of(literal))
+                size = len(seen)
         store.reason = cython.NULL
         if size == 1:
             store.make(literals, False)

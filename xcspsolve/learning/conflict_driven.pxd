@@ -43,9 +43,12 @@ cdef class ConflictDriven:
     cdef readonly i64 nodes, assignments, failures, solutions, learned
     cdef double recent_lbds, recent_depths   # of recent clauses: their levels, and those of their conflicts
     cdef readonly bint exhausted
+    cdef i64 worked     # in `explore`; during it, less the run's work at its start
 
     cdef void explore(self, i64 target, i64 cutoff, i64 work) noexcept
     cdef i64 learned_cells(self) noexcept
+    cdef bint has_too_many_clauses(self) noexcept
+    cdef void search(self, i64 target, i64 cutoff, i64 work) noexcept
     cdef void delete_clauses(self) noexcept
     cdef bint choose(self, Literal* literal) noexcept
     cdef void choose_value(self, Dom* x, Literal* literal) noexcept

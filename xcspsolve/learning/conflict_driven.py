@@ -34,6 +34,8 @@ from xcspsolve.tuning import Learning
 # The longest clause that is shared, and how many are: other searches may keep them for good.
 SHORT = cython.declare(cython.int, 2)
 SHARED = 50_000
+# Watching is costly from this share of the work on.
+COSTLY_WATCHING = cython.declare(cython.double, 0.3)
 # The sums over recent clauses fade by this much at each new one.
 DECAY = cython.declare(cython.double, 0.9998)
 
@@ -70,7 +72,7 @@ class ConflictDriven:
         self.short: list = []
         self.exhausted = self.at_solution = self.at_dead_end = False
         self.nodes = self.assignments = self.failures = self.solutions = self.learned = 0
-        self.floor = self.base = self.audited = 0
+        self.floor = self.base = self.audited = self.worked = 0
         self.advisor = Advisor()
         self.recent_lbds = self.recent_depths = 0.0
 
@@ -96,6 +98,12 @@ class ConflictDriven:
     @cython.cfunc
     def explore(self, target: i64, cutoff: i64, work: i64) -> cython.void:
         """Goes on until there have been `target` solutions, or `cutoff` failures, or `work`, or nothing is left."""
+        self.worked -= work_done(self.store.budget)
+        self.search(target, cutoff, work)
+        self.worked += work_done(self.store.budget)
+
+    @cython.cfunc
+    def search(self, target: i64, cutoff: i64, work: i64) -> cython.void:
         literal = cython.declare(Literal)
         while not self.store.budget.stopped and not self.exhausted and self.solutions < target:
             if self.at_solution:
@@ -104,7 +112,7 @@ class ConflictDriven:
                 self.learn()
             elif self.failures >= cutoff or work_done(self.store.budget) >= work:
                 return
-            elif self.clauses.count >= self.capacity or self.learned_cells() >= self.room:
+            elif self.has_too_many_clauses():
                 self.delete_clauses()
             elif self.choose(cython.address(literal)):
                 self.decide(cython.address(literal), True, False)
@@ -123,10 +131,19 @@ class ConflictDriven:
         return self.clauses.cells.size - self.clauses.model_cells
 
     @cython.cfunc
+    def has_too_many_clauses(self) -> cython.bint:
+        """Where watching them is much of the work, as with few other constraints, it keeps fewer."""
+        if self.clauses.count >= self.capacity or self.learned_cells() >= self.room:
+            return True
+        is_costly: cython.bint = self.clauses.work > COSTLY_WATCHING * (self.worked + work_done(self.store.budget))
+        return is_costly and self.clauses.count >= self.capacity - 2 * self.interval // 3
+
+    @cython.cfunc
     def delete_clauses(self) -> cython.void:
+        is_early: cython.bint = self.clauses.count < self.capacity
         self.clauses.reduce(self.room >> 1)
         # The clauses that are reasons stay, and may be over the limits by themselves.
-        self.interval += self.interval_growth
+        self.interval += self.interval_growth // (3 if is_early else 1)
         self.capacity = self.clauses.count + self.interval
         self.room = max(self.room, self.learned_cells() + 1)
         if not self.store.level:
