@@ -423,6 +423,26 @@ def parities(seed):
     return draw.instance(count, *[intension(xor()) for _ in range(draw.randint(2, 7))])
 
 
+def disguised_parities(seed):
+    """Sums of 0/1 variables that must be odd or even: by a set of totals, or by a term with an even coefficient."""
+    draw = Draw(seed)
+    draw.xs = variables(*[(0, 1)] * draw.randint(4, 7), range(-1, 2), draw.choice([(-1, 1, 3), (0, 2), (0, 1, 2)]))
+    *bits, half, total = draw.xs
+
+    def parity():
+        scope = tuple(draw.sample(bits, draw.randint(3, 4)))
+        factors = tuple(draw.choice([1, 1, 1, -1, 3, 2]) for _ in scope)
+        return draw.choice(
+            [
+                *[c.Sum(scope, factors, c.Condition("in", Domain.of(range(draw.randint(-4, -3), 8, 2))))] * 3,
+                c.Sum((*scope, half), (*factors, -2), c.Condition("eq", draw.randint(0, 1))),
+                c.Sum(scope, factors, c.Condition("eq", total)),
+            ]
+        )
+
+    return draw.instance(*[parity() for _ in range(draw.randint(2, 5))])
+
+
 def renamable(seed):
     """Constraints that ask only which variables are equal, and now and then one that spoils the symmetry."""
     draw = Draw(seed)

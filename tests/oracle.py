@@ -213,13 +213,13 @@ def check_optimisation(instance, best, **options):
 class Probe:
     """A network whose domains a test narrows and restores by hand."""
 
-    def __init__(self, instance, **encoding):
+    def __init__(self, instance, guarded=True, **encoding):
         self.instance = instance
         self.translation = Translation(instance, Encoding(**encoding), Budget())
         self.network = self.translation.network
         self.store = self.network.store
         is_bitwise = encoding.get("ac", "bit") == "bit"
-        guarded = encoding.get("reformulate", True)
+        guarded &= encoding.get("reformulate", True)
         self.scheme = BitwiseQueue(self.network, guarded=guarded) if is_bitwise else VariableQueue(self.network)
 
     def domains(self):

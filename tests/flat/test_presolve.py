@@ -44,11 +44,21 @@ def test_the_lengths_on_a_machine_add_up_to_no_more_than_its_time():
     assert [(item.scope, item.numbers, item.source) for item in implied] == [([3, 4, 5], [88, 1, 1, 1], 3)]
 
 
+@pytest.mark.parametrize("network", [networks.parities, networks.disguised_parities])
 @given(seeds)
-def test_parities_keep_their_solutions(seed):
-    instance = networks.parities(seed)
+def test_parities_keep_their_solutions(network, seed):
+    instance = network(seed)
     with restless():
         assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def test_sums_that_must_be_odd_are_solved_as_parities():
+    """Around a ring whose length is no multiple of 3, the only way to make each three in a row odd is all ones."""
+    xs = networks.variables(*[(0, 1)] * 40)
+    odd = c.Condition("in", networks.Domain.of([1, 3]))
+    instance = Instance(xs, tuple(c.Sum((xs[i - 2], xs[i - 1], xs[i]), (1, 1, 1), odd) for i in range(40)))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert [(item.scope, item.numbers) for item in flat.select(Kind.PARITY)] == [([x], [1]) for x in range(40)]
 
 
 def test_elimination_ties_the_results_of_parities_together():

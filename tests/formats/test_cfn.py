@@ -176,3 +176,18 @@ def test_a_number_as_a_name_declares_a_variable_with_a_warning(write):
 @pytest.mark.filterwarnings("error")
 def test_bare_sizes_are_no_cause_for_a_warning(write):
     assert len(xcspsolve.load(write(cfn("", '1, "3", 2'))).variables) == 3
+
+
+@pytest.mark.parametrize(
+    ("costs", "expected"),
+    [
+        ("007 999999999", [7, 999999999]),
+        ("3 1234567890123", [3, 1234567890123]),
+        ('3 "4"', [3, 4]),
+        ("3 +4", [3, 4]),
+        ("3 4e2", [3, 400]),
+        ("3 inf", [3, None]),
+    ],
+)
+def test_a_list_of_costs_may_start_plainly_and_end_otherwise(write, costs, expected):
+    assert totals(xcspsolve.load(write(cfn(f"{{scope [a] costs [{costs}]}}", "a 2", "<9999999999999")))) == expected

@@ -98,6 +98,18 @@ def arithmetic(draw):
     return networks.intension(Call("eq", term, z))
 
 
+def near(draw):
+    """Binary relations that a bound of one variable turns into a bound of the other, or of its middle values."""
+    x, y, z = draw.xs
+
+    def relation(x, y):
+        gap = draw.randint(1, 4)
+        orders = Call("le", Call("add", Call("div", x, 2), gap), y), Call("le", Call("dist", x, y), gap)
+        return networks.intension(draw.choice([*orders, Call("gt", Call("dist", x, y), 2 * gap)]))
+
+    return [relation(x, y), relation(y, z)]
+
+
 def parity(draw):
     return networks.intension(Call("xor", *[Call("gt", x, 0) for x in draw.xs]))
 
@@ -143,6 +155,16 @@ def asked(kind):
 @pytest.mark.parametrize("kind", [*networks.KINDS, *TIGHT])
 def test_explanations_imply_their_conclusions(kind):
     assert asked(kind)
+
+
+@pytest.mark.parametrize(("sizes", "share"), [([(8, 14)] * 3, 2), ([(66, 70), (66, 70), (1, 2)], 6)])
+def test_a_binary_relation_explains_the_bounds_that_it_moves(sizes, share):
+    total = Counter()
+    for seed in range(SEEDS // share):
+        draw = networks.Draw(seed, span=(0, sizes[0][1] + 3))
+        draw.xs = networks.variables(*[draw.domain(draw.randint(*size)) for size in sizes])
+        total += audit_of(draw, draw.instance(*near(draw)))
+    assert total["BinaryArcs", True] > 10 * total["BinaryArcs", False]
 
 
 def test_every_propagator_has_explanations_of_its_own():

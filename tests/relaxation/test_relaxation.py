@@ -14,10 +14,10 @@ from oracle import SCALES, Probe, brute_force, check_optimisation, found, optimu
 import xcspsolve
 from xcspsolve.learning.audit import Audit, extended
 from xcspsolve.model.constraints import Condition, Sum
-from xcspsolve.relaxation.rounding import Rounding
 from xcspsolve.relaxation.forms import extent
 from xcspsolve.relaxation.presolve import _tightened
 from xcspsolve.relaxation.program import VALUE, Column
+from xcspsolve.relaxation.rounding import Rounding
 from xcspsolve.relaxation.simplex import INFEASIBLE, OPTIMAL, Simplex
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.searches import Searches, Settings
@@ -82,11 +82,16 @@ def test_explanations_are_its_own_and_exclude_no_solution(seed):
     )
 
 
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (10**8, 0), (1, 1 << 45), (10**4, 1 << 40), (1 << 55, 0)])
 @given(seeds)
-def test_a_cut_keeps_every_integer_point(seed):
+def test_a_cut_keeps_every_integer_point(scale, offset, seed):
     draw = Random(seed)
-    bounds = [(low, low + draw.randint(0, 3)) for low in draw.choices(range(-2, 2), k=4)]
-    rows = [(draw.randint(-30, 0), {j: draw.randint(-9, 9) for j in range(4)}, draw.randint(0, 30)) for _ in range(3)]
+    bounds = [(offset + low, offset + low + draw.randint(0, 3)) for low in draw.choices(range(-2, 2), k=4)]
+    rows = []
+    for _ in range(3):
+        terms = {j: draw.randint(-9 * scale, 9 * scale) for j in range(4)}
+        middle = offset * sum(terms.values())
+        rows.append((middle - draw.randint(0, 30 * scale), terms, middle + draw.randint(0, 30 * scale)))
 
     def meets(point, row):
         return row[0] <= sum(a * point[j] for j, a in row[1].items()) <= row[2]

@@ -66,7 +66,7 @@ def better_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
 @cython.cfunc
 @cython.inline
 def untrue_place(header: p_Header, codes: cython.p_int, truth: cython.p_char) -> cython.int:
-    """Of a literal that is neither watched nor true; or 0. The search starts where the last one ended, and goes round."""
+    """Of a literal that is neither watched nor true; or 0. The search goes round from where the last one ended."""
     k, size = header.resume, header.size
     while k < size and truth[codes[k]]:
         k += 1
@@ -76,15 +76,6 @@ def untrue_place(header: p_Header, codes: cython.p_int, truth: cython.p_char) ->
     while k < header.resume and truth[codes[k]]:
         k += 1
     return k if k < header.resume else 0
-
-
-@cython.cfunc
-@cython.inline
-def watch(self: Clauses, code: cython.int, blocker: cython.int, clause: cython.int) -> cython.void:
-    watching = cython.cast(p_WatchList, self.lists.items) + code
-    if watching.size < watching.capacity or self.enlarge(watching):
-        cython.cast(p_Watcher, self.watchers.items)[watching.start + watching.size] = Watcher(blocker, clause)
-        watching.size += 1
 
 
 @cython.final
@@ -415,3 +406,12 @@ class Clauses(Propagator):
             store.fail()
         elif (clause := self.add(literals, size, OF_MODEL if constraint >= 0 else size)) >= 0:
             header_of(self, clause).constraint = constraint
+
+
+@cython.cfunc
+@cython.inline
+def watch(self: Clauses, code: cython.int, blocker: cython.int, clause: cython.int) -> cython.void:
+    watching = cython.cast(p_WatchList, self.lists.items) + code
+    if watching.size < watching.capacity or self.enlarge(watching):
+        cython.cast(p_Watcher, self.watchers.items)[watching.start + watching.size] = Watcher(blocker, clause)
+        watching.size += 1

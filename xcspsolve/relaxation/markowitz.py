@@ -21,39 +21,6 @@ CANCELLED = cython.declare(cython.double, 1e-14)
 SEARCHED_LINES = cython.declare(cython.int, 4)
 
 
-@cython.cfunc
-@cython.inline
-def entries_of(self: Markowitz, line: p_Line) -> p_Entry:
-    return cython.cast(p_Entry, self.pool.items) + line.start
-
-
-@cython.cfunc
-@cython.inline
-def first_like(self: Markowitz, line: p_Line) -> cython.p_int:
-    is_column: cython.int = line >= self.columns
-    return self.firsts + 2 * line.size + is_column
-
-
-@cython.cfunc
-@cython.inline
-def find(self: Markowitz, line: p_Line, index: cython.int) -> p_Entry:
-    entry = entries_of(self, line)
-    while entry.index != index:
-        entry += 1
-    self.operations += 2 + (line.size >> 1)
-    return entry
-
-
-@cython.cfunc
-@cython.inline
-def take(self: Markowitz, line: p_Line, index: cython.int) -> cython.double:
-    entry = find(self, line, index)
-    value = entry.value
-    line.size -= 1
-    entry[0] = entries_of(self, line)[line.size]
-    return value
-
-
 @cython.final
 @cython.cclass
 class Markowitz:
@@ -258,3 +225,36 @@ class Markowitz:
                 self.grow(self.rows + entry.index, j, 0)
             entry += 1
         return 0
+
+
+@cython.cfunc
+@cython.inline
+def entries_of(self: Markowitz, line: p_Line) -> p_Entry:
+    return cython.cast(p_Entry, self.pool.items) + line.start
+
+
+@cython.cfunc
+@cython.inline
+def first_like(self: Markowitz, line: p_Line) -> cython.p_int:
+    is_column: cython.int = line >= self.columns
+    return self.firsts + 2 * line.size + is_column
+
+
+@cython.cfunc
+@cython.inline
+def find(self: Markowitz, line: p_Line, index: cython.int) -> p_Entry:
+    entry = entries_of(self, line)
+    while entry.index != index:
+        entry += 1
+    self.operations += 2 + (line.size >> 1)
+    return entry
+
+
+@cython.cfunc
+@cython.inline
+def take(self: Markowitz, line: p_Line, index: cython.int) -> cython.double:
+    entry = find(self, line, index)
+    value = entry.value
+    line.size -= 1
+    entry[0] = entries_of(self, line)[line.size]
+    return value

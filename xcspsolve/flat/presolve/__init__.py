@@ -24,7 +24,7 @@ MOST_AWAITED = 500
 PASSES = (
     Pass("differences", (Kind.INEQUALITY,), 500),
     Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
-    Pass("parity", (Kind.PARITY,), 2),
+    Pass("parity", (Kind.PARITY, Kind.EQUATION), 2),
     Pass("incompatible_tasks", (Kind.CUMULATIVE,), 1),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
