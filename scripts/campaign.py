@@ -29,7 +29,10 @@ warnings.filterwarnings("error", ".*not certified")
 # Each has what some presolve pass, subsolver or family of cuts looks for.
 STRUCTURED = [
     getattr(networks, name)
-    for name in ("schedule", "priced_tables", "formula", "parities", "renamable", "catalogue", "tour", "exclusions")
+    for name in (
+        *("schedule", "priced_tables", "formula", "parities", "renamable", "catalogue", "tour", "exclusions"),
+        *("disguised_parities", "counted_bins"),
+    )
 ]
 
 

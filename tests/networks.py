@@ -381,6 +381,25 @@ def schedule(seed):
     return draw.instance(*constraints)._replace(objective=objective)
 
 
+def counted_bins(seed):
+    """A packing whose bins are counted: by the places that differ, by the last place, or by the empty loads."""
+    draw = Draw(seed)
+    n, first, capacity = draw.randint(3, 4), draw.choice([0, 0, 0, 1]), draw.randint(4, 6)
+    draw.xs = variables(*[range(first, first + 3)] * n, range(4))
+    *places, count = draw.xs
+    sizes = tuple(draw.randint(1, capacity - 1) for _ in places)
+    counted = tuple(draw.sample(places, draw.choice([n, n, n - 1])))
+    equals_count = c.Condition("eq", count)
+    packing = c.BinPacking(tuple(places), sizes, c.Condition("le", capacity))
+    counting = draw.choice([c.NValues(counted, equals_count), c.Extremum("maximum", counted, equals_count)])
+    if not first and n == 3:
+        draw.xs = variables(*[range(3)] * n, range(4), *[range(capacity + 1)] * 3)
+        places, count, loads = draw.xs[:n], draw.xs[n], draw.xs[n + 1 :]
+        packing = c.BinPacking(places, sizes, conditions=tuple(c.Condition("eq", load) for load in loads))
+        counting = c.Count(loads, (draw.choice([0, 0, 1]),), c.Condition("eq", count))
+    return draw.instance(packing, counting)
+
+
 def priced_tables(seed):
     """Tables and predicates, under a sum of small expressions: a cost network that is written with an objective."""
     draw, instance = Draw(seed), generic(seed)

@@ -127,6 +127,9 @@ class Learning(Subsystem):
         0.45, "share", "Of a conflict's depth: learning gets its most while a clause's LBD is below this.", 0, 1
     )
     useless_margin: float = _parameter(0.3, "share", "This much higher, it gets its least.", 0.001, 1)
+    trial_failures: int = _parameter(
+        20, "failures", "It starts with its most. After this many, it keeps half of that whatever its clauses are like."
+    )
     dear_failure: float = _parameter(
         8.0, "factor", "A failure that costs this many plain ones earns learning no work by being cheap.", 1
     )
@@ -171,6 +174,12 @@ class Bounding(Subsystem):
     )
     least_weight: float = _parameter(0.02, "weight", "When its bound is no better than the root's.")
     most_weight: float = _parameter(1.2, "weight", "When its bound has reached the best cost.")
+    rising_weight: float = _parameter(0.8, "weight", "Of the core-guided search, while its bound rises fast.")
+    doublings: float = _parameter(
+        8.0,
+        "factor",
+        "That is while so many doublings of its work, each with the last one's gain, would close the gap.",
+    )
     linear_share: float = _parameter(
         0.5, "share", "Of a model's size: with this much in sums and counts, it is taken as linear.", 0, 1
     )

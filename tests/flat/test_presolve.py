@@ -10,6 +10,7 @@ from oracle import SCALES, brute_force, check_optimisation, found, optimum, rest
 
 import xcspsolve
 from xcspsolve.flat.items import Kind, Rule
+from xcspsolve.flat.presolve.bins import least_bins
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call
 from xcspsolve.model.instance import Instance
@@ -42,6 +43,36 @@ def test_the_lengths_on_a_machine_add_up_to_no_more_than_its_time():
     flat = Translation(Instance(xs, (*ends, machine)), Encoding(), Budget()).flat
     implied = [item for item in flat.select(Kind.INEQUALITY) if item.rule is Rule.IMPLIED]
     assert [(item.scope, item.numbers, item.source) for item in implied] == [([3, 4, 5], [88, 1, 1, 1], 3)]
+
+
+def fewest_bins(sizes, capacity):
+    loads = {()}
+    for size in sizes:
+        fuller = [(*bins[:j], bins[j] + size, *bins[j + 1 :]) for bins in loads for j in range(len(bins))]
+        loads = {tuple(sorted(bins)) for bins in [*fuller, *[(*bins, size) for bins in loads]] if max(bins) <= capacity}
+    return min(map(len, loads))
+
+
+@given(seeds)
+def test_no_packing_has_fewer_bins_than_their_bound(seed):
+    draw = Random(seed)
+    for capacity in 1, 2, 3, *draw.sample(range(4, 40), 20):
+        top = draw.choice([capacity, capacity // 2 + 1])
+        sizes = [draw.randint(draw.choice([1, (top + 1) // 2]), top) for _ in range(draw.randint(1, 7))]
+        assert -(-sum(sizes) // capacity) <= least_bins(sizes, capacity) <= fewest_bins(sizes, capacity)
+
+
+def test_items_of_over_a_third_of_a_bin_go_in_pairs():
+    xs = networks.variables(*[range(21)] * 21, range(22))
+    packing = c.BinPacking(xs[:-1], (35,) * 21, c.Condition("le", 100))
+    instance = Instance(xs, (packing, c.NValues(xs[:-1], c.Condition("eq", xs[-1]))))
+    assert Translation(instance, Encoding(), Budget()).flat.store.bounds(21) == (11, 21)
+
+
+@given(seeds)
+def test_counted_bins_keep_their_solutions(seed):
+    instance = networks.counted_bins(seed)
+    assert found(instance) == brute_force(instance)
 
 
 @pytest.mark.parametrize("network", [networks.parities, networks.disguised_parities])

@@ -127,7 +127,27 @@ class Relaxed(Bounding):
 
 
 class Cores(Bounding):
+    """Its bound starts low and rises step by step. So it also deserves work while those steps are large."""
+
     name = "cores"
+
+    def __init__(self, board: Board, searches: Searches) -> None:
+        Bounding.__init__(self, board, searches)
+        # Its work and its bound after each turn.
+        self._history: list[tuple[int, int]] = []
+
+    def review(self) -> None:
+        if self.bound is not None:
+            self._history.append((self.worked, self.bound))
+
+    def weight(self) -> float:
+        if self.bound is None or not self._history:
+            return Bounding.weight(self)
+        earlier = [bound for worked, bound in self._history if 2 * worked <= self.worked] or [self._history[0][1]]
+        # At the pace of the later half of its work, that work must double gap / gain times to close the gap.
+        gain, gap = self.bound - earlier[-1], max(self.board.cost - self.bound, 1)
+        promise = min(self.tuning.doublings * gain / gap, 1)
+        return max(Bounding.weight(self), self.tuning.rising_weight * promise**2)
 
     def start(self) -> None:
         from xcspsolve.subsolvers.cores import CoreGuided, spares_for

@@ -123,5 +123,7 @@ class Learning(TreeSearch):
         useful = (tuning.useful_lbd + tuning.useless_margin - self.search.relative_lbd()) / tuning.useless_margin
         plain, own = [(each.worked + 1) / (each.counts()["failures"] + 1) for each in (self._plain, self)]
         cheap = min(plain / own - 1 / tuning.dear_failure, 0.5)
-        merit = min(max(useful, cheap, 0), 1)
+        # Its first few failures say little, and bear all the cost of its start.
+        untried = tuning.trial_failures / (tuning.trial_failures + self.counts()["failures"] + 1)
+        merit = min(max(useful, cheap, untried), 1)
         self._plain.share = 1 - tuning.least_share - merit * (tuning.most_share - tuning.least_share)

@@ -96,11 +96,12 @@ class Relations:
 
     def _is_dense(self, scope: list[int], allowed: int) -> bool:
         """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
-        from xcspsolve.engine.propagators.dense_table import CELLS_PER_TUPLE, LARGEST_ARITY, LARGEST_DOMAIN
+        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN, is_dense
 
         small = len(scope) <= LARGEST_ARITY and max([self.b.variable(x).domain.size for x in scope]) <= LARGEST_DOMAIN
         rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
-        return rewrites and small and self.cells(scope) <= min(PROBED_CELLS, CELLS_PER_TUPLE * allowed)
+        cells = self.cells(scope)
+        return rewrites and small and cells <= PROBED_CELLS and is_dense(len(scope), cells, allowed)
 
     def _supports_plan(self, rows: Rows) -> Plan:
         b = self.b

@@ -8,6 +8,10 @@ from xcspsolve.translate.builder import implied
 from xcspsolve.translate.flatten import Flattener
 from xcspsolve.translate.sums import weighted_sum
 
+# On so few values, an nValues with one of these conditions is a clause for each value: some variable has another.
+FEW_VALUES = 4
+NOT_ALL_EQUAL = c.Condition("gt", 1), c.Condition("ge", 2), c.Condition("ne", 1)
+
 
 def sum_(f: Flattener, k: c.Sum) -> None:
     f.meet(weighted_sum(k.terms, k.coefficients), k.condition)
@@ -62,4 +66,10 @@ def post_n_values(f: Flattener, terms: c.Terms, excepted: Domain, total: Variabl
 
 
 def n_values(f: Flattener, k: c.NValues) -> None:
+    if f.b.encoding.reformulate and not k.excepted.size and k.condition in NOT_ALL_EQUAL and k.terms:
+        xs = f.variables(k.terms)
+        if (values := min([x.domain for x in xs], key=lambda domain: domain.size)).size <= FEW_VALUES:
+            for value in values:
+                f.clause([f.literal(Call("ne", x, value)) for x in xs])
+            return
     post_n_values(f, k.terms, k.excepted, f.result(k.condition, Domain.between(0, len(k.terms))))

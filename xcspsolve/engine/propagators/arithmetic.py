@@ -6,8 +6,8 @@ so no bound ever wraps round.
 """
 
 import cython
-from cython.cimports.xcspsolve.engine.bits import HUGE, ceil_div, floor_div, i64
-from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at
+from cython.cimports.xcspsolve.engine.bits import HUGE, ONES, ceil_div, ctz, floor_div, i64, u64
+from cython.cimports.xcspsolve.engine.domain import ON_ANY, contains, next_index, next_value, p_Dom, value_at, word_from
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, NE
 from cython.cimports.xcspsolve.engine.predicate import power
@@ -97,6 +97,17 @@ class Times(Propagator):
         return [product_rows(self.store, *self.scope())]
 
 
+@cython.cfunc
+@cython.inline
+def reversed_bits(word: u64) -> u64:
+    mask: u64 = ONES
+    for k in range(6):
+        width: cython.int = 32 >> k
+        mask ^= mask << width
+        word = (word >> width & mask) | (word << width & ~mask)
+    return word
+
+
 @cython.final
 @cython.cclass
 class Absolute(Propagator):
@@ -112,6 +123,11 @@ class Absolute(Propagator):
         store.set_bounds(z, max(x.min, -x.max, 0), max(x.max, -x.min))
         store.set_bounds(x, -z.max, z.max)
         store.remove_range(x, 1 - z.min, z.min - 1)
+        if store.failed:
+            return
+        if x.words and z.words == 1 and not x.values and not z.values and z.max < 64:
+            self.filter_by_words(x, z)
+            return
         if x.words and z.size <= z.max - z.min:
             store.budget.credit -= x.size
             a: cython.int = x.first
@@ -126,6 +142,22 @@ class Absolute(Propagator):
                 if not contains(x, value_at(z, a)) and not contains(x, -value_at(z, a)):
                     store.remove_index(z, a)
                 a = next_index(z, a)
+
+    @cython.cfunc
+    def filter_by_words(self, x: p_Dom, z: p_Dom) -> cython.void:
+        """Bit v of each word here stands for the magnitude v."""
+        positive, negative = word_from(x, -x.base), reversed_bits(word_from(x, -x.base - 63))
+        magnitudes = word_from(z, -z.base)
+        self.store.budget.credit -= 4
+        for sign in range(-1, 2, 2):
+            gone: u64 = (positive if sign > 0 else negative) & ~magnitudes
+            while gone and not self.store.failed:
+                self.store.remove(x, sign * ctz(gone))
+                gone &= gone - 1
+        gone = magnitudes & ~positive & ~negative
+        while gone and not self.store.failed:
+            self.store.remove(z, ctz(gone))
+            gone &= gone - 1
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

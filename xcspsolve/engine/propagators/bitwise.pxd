@@ -1,6 +1,6 @@
 cimport cython
 
-from xcspsolve.engine.bits cimport u64
+from xcspsolve.engine.bits cimport i64, u64
 from xcspsolve.engine.domain cimport Dom
 from xcspsolve.engine.propagator cimport Propagator
 
@@ -21,5 +21,10 @@ cdef class BinaryArcs(Propagator):
     cdef int* start
     cdef int* owners    # by arc
     cdef u64* scratch
+    # For a variable with a wide neighbour: its size and its words when its arcs were last revised. At first, zeros.
+    cdef u64* seen
+    cdef int* seen_start
+    cdef int* lost
 
+    cdef i64 list_losses(self, Dom* x) noexcept
     cdef void revise_neighbours(self, Dom* x) noexcept

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import cython
 from cython.cimports.libc.stdlib import qsort
 from cython.cimports.libc.string import memset
-from cython.cimports.xcspsolve.engine.bits import bit, clz, ctz, i64, p_u64, popcount, span_mask, test_bit, u64
+from cython.cimports.xcspsolve.engine.bits import bit, clz, ctz, i64, p_i64, p_u64, popcount, span_mask, test_bit, u64
 from cython.cimports.xcspsolve.engine.domain import ceil_index, floor_index, next_index, p_Dom, value_at
 from cython.cimports.xcspsolve.engine.explanation import Explanation
 from cython.cimports.xcspsolve.engine.literal import EQ, NE
@@ -17,10 +17,12 @@ from cython.cimports.xcspsolve.engine.network import Network, p_Binary
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.propagators.bitwise import Arc, p_Arc
 from cython.cimports.xcspsolve.engine.relation import Bitmap
-from cython.cimports.xcspsolve.engine.store import Store
+from cython.cimports.xcspsolve.engine.store import Store, set_long
 
 # Learning takes up to so many lost values one by one.
 FEW = cython.declare(cython.int, 2)
+# When a variable has lost more values at once, they are not listed.
+MOST_LOST = cython.declare(cython.int, 256)
 
 
 @cython.cfunc
@@ -52,8 +54,12 @@ def keep_span(store: Store, y: p_Dom, kept: p_u64, count: i64) -> cython.bint:
 
 
 @cython.cfunc
-def revise_wide(store: Store, x: p_Dom, arc: p_Arc, rest: p_u64) -> cython.void:
-    """Clears from y the rows of x's values while that pays, then seeks the rest by residues over words."""
+def revise_wide(store: Store, x: p_Dom, arc: p_Arc, rest: p_u64, lost: cython.p_int, count: i64) -> cython.void:
+    """Clears from y the rows of x's values while that pays, then seeks the rest by residues over words.
+
+    Unless `count` is negative, x has `lost` only so many indexes since the last revision. Only what they supported is
+    in doubt.
+    """
     y = arc.y
     low: cython.int = y.first >> 6
     high: cython.int = y.last >> 6
@@ -67,6 +73,15 @@ def revise_wide(store: Store, x: p_Dom, arc: p_Arc, rest: p_u64) -> cython.void:
         doubtful += popcount(rest[w])
     checks: i64 = (high - low + 1) * min(x.size, 2)
     unread: i64 = x.size - 2
+    if 0 <= count < unread and count * (high - low + 1) < 4 * doubtful:
+        doubtful = 0
+        for w in range(low, high + 1):
+            supported: u64 = 0
+            for k in range(count if rest[w] else 0):
+                supported |= arc.rows[lost[k] * words + w]
+            rest[w] &= supported
+            doubtful += popcount(rest[w])
+        checks += count * (high - low + 1)
     a: cython.int = x.first
     gain: i64 = y.size
     while doubtful and unread > 0 and (unread * (high - low + 1) <= 4 * doubtful or 2 * gain > high - low + 1):
@@ -179,7 +194,8 @@ def tighter_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
 class BinaryArcs(Propagator):
     """Every binary constraint of a network, as one flat array of arcs per variable."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, tracks_losses: bool = False) -> None:
+        """If it `tracks_losses`, it makes fewer checks on wide domains."""
         store: Store = network.store
         Propagator.__init__(self, store, ())
         binaries = cython.cast(p_Binary, network.binaries.items)
@@ -210,6 +226,29 @@ class BinaryArcs(Propagator):
                 forward, backward = backward, forward
         for x in range(store.n):
             qsort(self.arcs + self.start[x], self.start[x + 1] - self.start[x], cython.sizeof(Arc), tighter_first)
+        self.seen_start, self.lost = store.arena.ints(store.n + 1), store.arena.ints(MOST_LOST)
+        for x in range(store.n):
+            widest: cython.int = 0
+            for k in range(self.start[x], self.start[x + 1] if tracks_losses else 0):
+                widest = max(widest, self.arcs[k].y.words)
+            self.seen_start[x + 1] = self.seen_start[x] + (store.vars[x].words + 1 if widest > 1 else 0)
+        self.seen = store.arena.words(self.seen_start[store.n])
+
+    @cython.cfunc
+    def list_losses(self, x: p_Dom) -> i64:
+        """Fills `lost` with the indexes that x has lost since the last call. Returns how many, or -1 if it cannot."""
+        size = cython.cast(p_i64, self.seen + self.seen_start[x.id])
+        seen = self.seen + self.seen_start[x.id] + 1
+        count: i64 = 0 if 0 <= size[0] - x.size <= MOST_LOST else -1
+        for w in range(x.words):
+            gone: u64 = seen[w] & ~x.bits[w] if count >= 0 else 0
+            while gone:
+                self.lost[count] = (w << 6) + ctz(gone)
+                count += 1
+                gone &= gone - 1
+            set_long(self.store, cython.cast(p_i64, seen + w), x.bits[w])
+        set_long(self.store, size, x.size)
+        return count
 
     @cython.cfunc
     def revise_neighbours(self, x: p_Dom) -> cython.void:
@@ -230,6 +269,7 @@ class BinaryArcs(Propagator):
         a2: cython.int = ctz(later | bit(a3))
         later &= later - 1
         step: i64 = min(size, 4)
+        lost: i64 = self.list_losses(x) if size > 2 and self.seen_start[x.id] < self.seen_start[x.id + 1] else -1
         checks: i64 = 0
         while arc != end and arc.conflicts >= size:
             y = arc.y
@@ -252,7 +292,7 @@ class BinaryArcs(Propagator):
                         break
             else:
                 store.cause, store.note = arc.constraint, arc - self.arcs
-                revise_wide(store, x, arc, self.scratch)
+                revise_wide(store, x, arc, self.scratch, self.lost, lost)
                 if store.failed:
                     break
             arc += 1
@@ -284,7 +324,7 @@ class BitReviser(Propagator):
 
     @cython.cfunc
     def revise(self, i: cython.int) -> cython.void:
-        revise_wide(self.store, self.vars[1 - i], self.arcs + i, self.scratch)
+        revise_wide(self.store, self.vars[1 - i], self.arcs + i, self.scratch, cython.NULL, -1)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:

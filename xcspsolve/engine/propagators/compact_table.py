@@ -29,6 +29,13 @@ from cython.cimports.xcspsolve.engine.store import Store, set_int, set_long
 from cython.cimports.xcspsolve.runtime.budget import spend
 
 
+@cython.cfunc
+@cython.inline
+def unite(mask: p_u64, row: p_u64, words: i64) -> cython.void:
+    for w in range(words):
+        mask[w] |= row[w]
+
+
 @cython.final
 @cython.cclass
 class Supports:
@@ -170,29 +177,35 @@ class CompactTable(Propagator):
             by_removals = False
         limit = self.limit
         live, mask, valid = self.live, self.mask, self.valid
+        # While most words are live, it is quicker to go straight through all of them.
+        is_dense: cython.bint = limit > 8 and 3 * limit > words
         rows: i64 = 0
         for w in range(x.words):
             values: u64 = self.seen[self.seen_start[i] + w] & ~x.bits[w] if by_removals else x.bits[w]
             while values:
                 row = column + ((w << 6) + ctz(values)) * words
                 values &= values - 1
-                if rows:
+                if is_dense and rows:
+                    unite(mask, row, words)
+                elif is_dense:
+                    memcpy(mask, row, 8 * words)
+                elif rows:
                     for k in range(limit):
-                        mask[k] |= row[live[k]]
+                        mask[live[k]] |= row[live[k]]
                 else:
                     for k in range(limit):
-                        mask[k] = row[live[k]]
+                        mask[live[k]] = row[live[k]]
                 rows += 1
         self.store.checks += rows * limit
         self.store.budget.credit -= rows * limit >> 3
         if by_removals and self.supports.starred[i]:
             # A tuple with a star here is in the row of every value, and outlasts each of them.
             for k in range(limit):
-                mask[k] &= ~self.supports.stars[i * words + live[k]]
+                mask[live[k]] &= ~self.supports.stars[i * words + live[k]]
         flip: u64 = ONES if by_removals else 0
         for k in range(limit - 1, -1, -1):
             at = live[k]
-            word: u64 = valid[at] & (mask[k] ^ flip)
+            word: u64 = valid[at] & (mask[at] ^ flip)
             set_long(self.store, cython.cast(p_i64, valid + at), word)
             if not word:
                 limit -= 1

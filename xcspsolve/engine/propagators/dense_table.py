@@ -22,6 +22,12 @@ LARGEST_DOMAIN = 56
 LARGEST_ARITY = 16
 # In a sparser table, a pass over the tuples finds supports sooner.
 CELLS_PER_TUPLE = 32
+# The same, for a table on four or more variables whose tuples Compact-Table keeps in one word.
+CELLS_PER_TUPLE_OF_FEW = 8
+
+
+def is_dense(arity: int, cells: int, allowed: int) -> bool:
+    return cells <= allowed * (CELLS_PER_TUPLE_OF_FEW if arity > 3 and allowed <= 64 else CELLS_PER_TUPLE)
 
 
 @cython.cfunc

@@ -43,11 +43,11 @@ class BitwiseQueue(Scheme):
     last: cython.p_void[4]
 
     def __init__(self, network: Network, pick: str = "dom", guarded: bool = False) -> None:
-        """Guards change the order of propagation, and so the counts."""
+        """If it is `guarded`, it skips calls and checks that can infer nothing. That changes the counts."""
         Scheme.__init__(self, network)
         self.by_size = pick == "dom"
         self.suspicious_length: i64 = 0
-        self.arcs = BinaryArcs(network)
+        self.arcs = BinaryArcs(network, guarded)
         self.guards = None
         if guarded:
             guards = Guards(self.store)

@@ -31,6 +31,7 @@ PASSES = (
     Pass("tables", (Kind.TABLE,), 2),
     Pass("dominance", (Kind.INEQUALITY, Kind.EQUATION, Kind.CLAUSE), 1, keeps_every_solution=False),
     Pass("value_symmetry", (Kind.BINARY, Kind.ALL_DIFFERENT, Kind.BIN_PACKING), 1, keeps_every_solution=False),
+    Pass("bins", (Kind.BIN_PACKING,), 1),
     Pass("cliques", (Kind.BINARY,), 6),
 )
 

@@ -6,7 +6,7 @@ Domain consistency on the conjunction removes at least what it does on each alon
 import cython
 from cython.cimports.xcspsolve.flat.model import FlatModel, item_at
 
-from xcspsolve.engine.propagators.dense_table import CELLS_PER_TUPLE, DenseTable
+from xcspsolve.engine.propagators.dense_table import DenseTable, is_dense
 from xcspsolve.flat.items import Enforcement, Kind, Rule
 
 TABLE = cython.declare(cython.int, Kind.TABLE)
@@ -21,7 +21,7 @@ def _conjunction(flat: FlatModel, places: tuple) -> Enforcement:
     cells = 1
     for x in bitmap.scope():
         cells *= flat.variable(x).domain.size
-    if cells <= CELLS_PER_TUPLE * bitmap.count():
+    if is_dense(len(bitmap.scope()), cells, bitmap.count()):
         return Enforcement(DenseTable, bitmap)
     from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
     from xcspsolve.engine.rows import BitmapRows
