@@ -1,6 +1,5 @@
 """The functional notation of predicates, such as `gt(dist(x,y),3)`."""
 
-import re
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -10,7 +9,6 @@ from xcspsolve import limits
 from xcspsolve.errors import InputError, UnsupportedError, excerpt
 from xcspsolve.model.expression import OPERATORS, Call, Term
 
-_TOKEN = re.compile(r"[^\s(),]+(?:\s*\()?|\S")
 # Old files write a long sum as a chain of binary ones, thousands deep.
 _ASSOCIATIVE = frozenset(("add", "mul", "min", "max", "and", "or"))
 
@@ -24,7 +22,7 @@ def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Ter
     token: str
     outer: list[tuple[str, list[Term], int]] = []
     wants_operand: cython.bint = True
-    for token in _TOKEN.findall(text):
+    for token in _tokens(text):
         if token == "," and not wants_operand and outer:
             wants_operand = True
         elif token == ")" and outer and not (wants_operand and args):
@@ -50,11 +48,34 @@ def parse_expression(text: str, leaf: Callable[[str], Term | list[Term]]) -> Ter
                     limits.require(depth, limits.EXPRESSION_DEPTH, "the nesting of an expression")
         else:
             operand = leaf(token)
-            args += operand if isinstance(operand, list) else [operand]
+            if isinstance(operand, list):
+                args += operand
+            else:
+                args.append(operand)
             wants_operand = False
     if outer or len(top) != 1 or _is_set(top[0]):
         raise InputError(f"{excerpt(text)} is not one complete expression")
     return top[0]
+
+
+@cython.cfunc
+def _tokens(text: str) -> list:
+    """Commas, brackets and words. An opening bracket that follows a word is a part of it."""
+    tokens = []
+    at: cython.Py_ssize_t = 0
+    size = len(text)
+    while at < size:
+        start = at
+        while at < size and text[at] not in "()," and not text[at].isspace():
+            at += 1
+        end = at
+        while start < end < size and text[end].isspace():
+            end += 1
+        if start == at or (end < size and text[end] == "("):
+            at = end + 1
+        if not text[start].isspace():
+            tokens.append(text[start:at])
+    return tokens
 
 
 @cython.cfunc
@@ -71,6 +92,8 @@ def _call(op: str, args: list[Term]) -> Call:
     if not least <= len(args) <= most:
         wanted = str(least) if least == most else f"at least {least}"
         raise InputError(f"{op} takes {wanted} operand{'s' * (least > 1)}, not {len(args)}")
-    if [_is_set(arg) for arg in args] != ([False, True] if op in ("in", "notin") else [False] * len(args)):
-        raise InputError(f"in {op}: set(...) is the second operand of in and notin, and stands nowhere else")
+    takes_set: cython.bint = op in ("in", "notin")
+    for i in range(len(args)):
+        if _is_set(args[i]) != (takes_set and i == 1):
+            raise InputError(f"in {op}: set(...) is the second operand of in and notin, and stands nowhere else")
     return Call(op, *args)

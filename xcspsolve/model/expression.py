@@ -130,9 +130,13 @@ class Call:
         while pending:
             term = pending.pop()
             if type(term) is Call:
-                words.append(term.op + "(")
-                separated = [word for arg in term.args for word in (arg, ",")][:-1]
-                pending += [")", *reversed(separated)]
+                call: Call = term
+                words.append(call.op + "(")
+                pending.append(")")
+                for i in range(len(call.args) - 1, -1, -1):
+                    pending.append(call.args[i])
+                    if i:
+                        pending.append(",")
             else:
                 words.append(term if type(term) is str else repr(term))
         return "".join(words)

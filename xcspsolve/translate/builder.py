@@ -25,6 +25,7 @@ from xcspsolve.translate.known import Column
 # Larger domains keep only their bounds, unless they are mostly holes.
 ENUMERATED = 1 << 12
 ENUMERATED_AS_STATED = 1 << 17
+_BIT = Domain.between(0, 1)
 VALUES_PER_RANGE = 4
 
 
@@ -98,7 +99,7 @@ class Builder:
         return self.flat.variable(self.flat.add_variable(layout))
 
     def between(self, low: int, high: int) -> Variable:
-        return self.new(Domain.between(low, high))
+        return self.new(_BIT if low == 0 and high == 1 else Domain.between(low, high))
 
     def constant(self, value: Any) -> Variable:
         key = Call("constant", int(value))

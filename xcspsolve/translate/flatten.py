@@ -8,15 +8,18 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import TypeGuard
 
+import cython
+from cython.cimports.xcspsolve.model.expression import Call, Variable
+
 from xcspsolve.flat.items import Kind
 from xcspsolve.flat.literal import EQ, NE, Literal, negated
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Call, Parameter, Term, Variable, substitute, subterms, variables_of
+from xcspsolve.model.expression import Parameter, Term, substitute, subterms, variables_of
 from xcspsolve.translate import functions
 from xcspsolve.translate.builder import implied
 from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions, abstract
-from xcspsolve.translate.normal import as_condition, is_boolean, is_total, junction, negation, normalise
+from xcspsolve.translate.normal import as_condition, is_boolean, is_linear, is_total, junction, negation, normalise
 from xcspsolve.translate.sums import Form, Sums, is_plain_sum, means_one, post_disjunction
 
 _COMPARISONS = ("eq", "ne", "lt", "le")
@@ -25,16 +28,11 @@ PARITY_TERMS = 5
 _OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
 
 
-def is_linear(term: Term) -> bool:
-    if type(term) is not Call:
-        return True
-    if term.op == "mul" and sum(not isinstance(arg, int) for arg in term.args) > 1:
-        return False
-    return term.op in ("add", "sub", "mul") and False not in [is_linear(arg) for arg in term.args]
-
-
+@cython.cfunc
 def _unfolded(term: Term) -> Term:
     """Pushes a negation in by one level, and splits a bound on a distance into its two sides."""
+    if type(term) is not Call or term.op not in ("not", "lt", "le"):
+        return term
     match term:
         case Call(op="not", args=[Call(op="and" | "or" as op, args=args)]):
             return junction("or" if op == "and" else "and", [negation(arg) for arg in args])
@@ -229,7 +227,7 @@ class Flattener:
         if one is not None:
             x = self.b.variable(literal.x)
         else:
-            one, positive = not literal.op & 1, literal._replace(op=literal.op & 2)
+            one, positive = not literal.op & 1, Literal(literal.x, literal.op & 2, literal.value)
             key = Call("literal", self.b.variable(positive.x), positive.op, positive.value)
             if (x := self._variables.get(key)) is None:
                 x = self._variables[key] = self.b.between(0, 1)
@@ -255,23 +253,24 @@ class Flattener:
         return self._reify(term, None) if known is None else known
 
     def _reify(self, term: Term, head: Literal | bool | None) -> Literal | bool:
-        match _unfolded(term):
-            case Call(op=op, args=[a, b]) if op in _COMPARISONS:
-                head = self._compare(op, a, b, head)
-            case Call(op="or" | "and" as op, args=args):
-                literals = [self._literal(arg) for arg in args]
-                if head is None and self.b.encoding.reformulate:
-                    head = self._junction(op, literals)
-                else:
-                    head = self._post_junction(op, literals, self.new_literal() if head is None else head)
-            case Call(op="in", args=[a, Call(args=members)]):
-                values = Domain.of([member for member in members if isinstance(member, int)])
-                head = self.member(self._variable(a), values, head)
-            case other:
-                literal = self._literal(other)
-                if head is not None:
-                    self.clause([literal], head)
-                head = literal
+        unfolded = _unfolded(term)
+        op, args = (unfolded.op, unfolded.args) if type(unfolded) is Call else ("", ())
+        if op in _COMPARISONS:
+            head = self._compare(op, args[0], args[1], head)
+        elif op in ("or", "and"):
+            literals = [self._literal(arg) for arg in args]
+            if head is None and self.b.encoding.reformulate:
+                head = self._junction(op, literals)
+            else:
+                head = self._post_junction(op, literals, self.new_literal() if head is None else head)
+        elif op == "in":
+            values = Domain.of([member for member in args[1].args if isinstance(member, int)])
+            head = self.member(self._variable(args[0]), values, head)
+        else:
+            literal = self._literal(unfolded)
+            if head is not None:
+                self.clause([literal], head)
+            head = literal
         self._literals[term] = head
         return head
 

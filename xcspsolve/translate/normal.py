@@ -9,17 +9,35 @@ from itertools import combinations
 from typing import Any
 
 import cython
+from cython.cimports.xcspsolve.model.expression import Call, Variable
 
 from xcspsolve.limits import require_magnitude
-from xcspsolve.model.expression import Call, Term, Variable
+from xcspsolve.model.expression import Term
 
 BOOLEAN = frozenset(("eq", "ne", "lt", "le", "and", "or", "not", "in"))
 PARTIAL = frozenset(("div", "mod", "pow"))
+# The commonest operators, which on two operands are normal already.
+_AS_THEY_ARE = frozenset(("add", "sub", "mul", "eq", "ne", "lt", "le"))
 
 
 @cython.ccall
 def is_boolean(term: Term) -> bool:
-    return type(term) is Call and term.op in BOOLEAN
+    return type(term) is Call and cython.cast(Call, term).op in BOOLEAN
+
+
+@cython.ccall
+def is_linear(term: Any) -> bool:
+    if type(term) is not Call:
+        return True
+    call: Call = term
+    if call.op != "add" and call.op != "sub" and call.op != "mul":
+        return False
+    factors: cython.int = 0
+    for arg in call.args:
+        factors += not isinstance(arg, int)
+        if not is_linear(arg):
+            return False
+    return factors <= 1 or call.op != "mul"
 
 
 @cython.ccall
@@ -43,7 +61,8 @@ def junction(op: str, terms: list[Term]) -> Term:
     operands: dict[Term, None] = {}
     for term in map(truth, terms):
         if type(term) is Call:
-            operands.update(dict.fromkeys(term.args if term.op == op else [term]))
+            for operand in term.args if term.op == op else (term,):
+                operands[operand] = None
         elif term != neutral:
             return term
     return Call(op, *operands) if len(operands) > 1 else next(iter(operands), neutral)
@@ -80,6 +99,8 @@ def _absolute(term: Term) -> Term:
 
 
 def _value(op: str, args: list[Term]) -> Term:
+    if len(args) == 2 and op in _AS_THEY_ARE and not (isinstance(args[0], int) and isinstance(args[1], int)):
+        return Call(op, args[0], args[1])
     match op, args:
         case "and" | "or", _:
             return junction(op, args)
