@@ -381,6 +381,27 @@ def schedule(seed):
     return draw.instance(*constraints)._replace(objective=objective)
 
 
+def positions(seed):
+    """Three tasks that are listed by position, with gaps between the positions, and now and then a part missing."""
+    draw = Draw(seed)
+    first, times = draw.randint(0, 1), range(draw.randint(3, 5))
+    draw.xs = variables(*[range(first, first + 3)] * 3, *[times] * 6, range(7))
+    tasks, origins, starts, end = draw.xs[:3], draw.xs[3:6], draw.sample(draw.xs[6:9], 3), draw.xs[9]
+    lengths = [draw.choice([0, 1, 1, 1, 1, 2, 2]) for _ in tasks]
+    constraints = [c.AllDifferent(tasks)]
+    for task, start, later in zip(tasks, starts, [*starts[1:], end]):
+        gap = draw.choice([1, 1, draw.randint(-1, 2)])
+        if draw.random() < 0.5:
+            gap = Variable(len(draw.xs), f"gap{len(draw.xs)}", Domain.between(0, 2))
+            draw.xs = (*draw.xs, gap)
+            constraints.append(c.Extension((task, gap), Table.of(2, enumerate(lengths, first)), True))
+        constraints.append(c.Element(origins, task, c.Condition("eq", start), first))
+        constraints.append(intension(Call(draw.choice(["le", "le", "eq"]), Call("add", start, gap), later)))
+    if draw.random() < 0.3:
+        constraints.remove(draw.choice(constraints))
+    return draw.instance(*constraints)
+
+
 def counted_bins(seed):
     """A packing whose bins are counted: by the places that differ, by the last place, or by the empty loads."""
     draw = Draw(seed)

@@ -192,6 +192,7 @@ class Bounding(Subsystem):
     )
     shrinking_failures: int = _parameter(50, "failures", "For the test of whether a core needs one of its members.", 1)
     raising_failures: int = _parameter(300, "failures", "For the test of whether a term's bound can rise.", 1)
+    stratum_failures: int = _parameter(2000, "failures", "For a core of the heavier terms, before others join them.", 1)
     shrunk_core: int = _parameter(24, "terms", "A larger core is not shrunk.")
 
 

@@ -45,6 +45,28 @@ def test_the_lengths_on_a_machine_add_up_to_no_more_than_its_time():
     assert [(item.scope, item.numbers, item.source) for item in implied] == [([3, 4, 5], [88, 1, 1, 1], 3)]
 
 
+@settings(max_examples=2 * settings().max_examples)
+@given(seeds)
+def test_tasks_by_position_keep_their_solutions(seed):
+    instance = networks.positions(seed)
+    with treated_as("decomposed"):
+        assert found(instance) == brute_force(instance)
+
+
+def test_tasks_by_position_get_their_orders_and_end_before_the_last_position_does():
+    xs = networks.variables(*[range(3)] * 3, *[range(900)] * 7, *[(5, 7, 20)] * 3)
+    tasks, origins, starts, gaps = xs[:3], xs[3:6], xs[6:10], xs[10:]
+    constraints = [c.AllDifferent(tasks), c.Ordered(starts, gaps, "le")]
+    for task, start, gap in zip(tasks, starts, gaps):
+        constraints.append(c.Element(origins, task, c.Condition("eq", start)))
+        constraints.append(c.Extension((gap, task), Table.of(2, [(7, 0), (20, 1), (5, 2)]), True))
+    flat = Translation(Instance(xs, tuple(constraints)), Encoding(), Budget()).flat
+    orders = [(item.scope[:2], item.numbers) for item in flat.select(Kind.DISJUNCTION)]
+    assert orders == [([3, 4], [7, 20]), ([3, 5], [7, 5]), ([4, 5], [20, 5])]
+    ends = [(item.scope, item.numbers[0]) for item in flat.select(Kind.INEQUALITY) if item.rule is Rule.COMBINED]
+    assert ends == [([3, 9], -7), ([4, 9], -20), ([5, 9], -5)]
+
+
 def fewest_bins(sizes, capacity):
     loads = {()}
     for size in sizes:

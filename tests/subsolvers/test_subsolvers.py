@@ -26,6 +26,7 @@ import xcspsolve
 from xcspsolve.model import constraints as c
 from xcspsolve.model.expression import Call, Variable
 from xcspsolve.model.instance import rebound
+from xcspsolve.portfolio.board import Board
 from xcspsolve.report.progress import gap
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.bandit import Bandit
@@ -71,6 +72,24 @@ def test_a_bounding_subsolver_alone_proves_what_branch_and_bound_cannot(name):
     while search.counts()["failures"] < 10 * result.failures + 1000:
         search.advance(1, plain.store.budget.work() + 100_000)
         assert not search.exhausted
+
+
+def test_the_cores_of_light_terms_do_not_wait_for_a_whole_solution():
+    """Eight pigeons do not fit in seven holes. Long before a search shows that, the triangles raise the bound."""
+    xs = networks.variables(*[range(2)] * 87)
+    holes = [xs[start : start + 7] for start in range(31, 87, 7)]
+    clauses = [c.Clause(pair, ()) for i in range(10) for pair in combinations(xs[i:30:10], 2)]
+    clauses += [c.Clause(own, ()) for own in holes] + [c.Clause((xs[30], *holes[0][:3]), ())]
+    clauses += [c.Clause((), pair) for hole in zip(*holes) for pair in combinations(hole, 2)]
+    instance = xcspsolve.Instance(xs, tuple(clauses), c.Objective(True, "sum", xs[:31], (*[1] * 30, 100)))
+    with patch.object(Board, "prove", autospec=True, side_effect=Board.prove) as prove:
+        tune = only("cores") | {
+            "bounding.stratum_failures": 20,
+            "scheduler.shortest_turn": 1,
+            "scheduler.head_start": 99,
+        }
+        assert xcspsolve.solve(instance, tune=tune).status == "UNSATISFIABLE"
+    assert any(10 <= call.args[1] <= 30 for call in prove.call_args_list)
 
 
 @pytest.mark.parametrize("name", ["plain", "learning"])

@@ -130,6 +130,15 @@ class Item(NamedTuple):
     replaced_by: int | None
 
 
+def inequalities_of(item: Item) -> list[tuple[int, list[int]]]:
+    """What an inequality or an equation says in every solution, as k and the coefficients of each Σ a·x ≤ k."""
+    k, *factors = item.numbers
+    opposites = [-a for a in factors]
+    if item.kind is Kind.EQUATION:
+        return [(k, factors), (-k, opposites)] if item.head is True else []
+    return [(k, factors)] if item.head is True else [(-k - 1, opposites)] if item.head is False else []
+
+
 class Enforcement(NamedTuple):
     """A relation in the form that its propagator takes, after the store and the scope."""
 

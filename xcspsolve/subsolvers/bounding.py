@@ -151,6 +151,7 @@ class Cores(Bounding):
 
     def start(self) -> None:
         from xcspsolve.subsolvers.cores import CoreGuided, spares_for
+        from xcspsolve.subsolvers.exclusions import exclusions
 
         goal, flat, bounds = self.searches.goal, self.searches.flat, self.shared_store.bounds
         assert goal is not None and flat is not None
@@ -158,8 +159,10 @@ class Cores(Bounding):
         if sum([abs(a) * 2 * max(map(abs, bounds(x))) for x, a in terms.items()]) > WIDEST_SUM:
             terms, constant = {goal.variable: goal.sign}, 0
         copy = self.copy(*spares_for([bounds(x) for x in terms], self.tuning))
+        excluded = exclusions(copy.scheme, terms)
         self.search = copy.alone()
         self.cores = CoreGuided(self.search, copy.scheme, copy.spares, terms, constant, self.tuning)
+        self.cores.begin_with(excluded)
 
     def advance(self, until: int) -> bool:
         found = self.cores.advance(until)

@@ -16,6 +16,7 @@ from xcspsolve.engine.queues.scheme import Scheme
 from xcspsolve.flat.literal import GT, LE
 from xcspsolve.learning.assumptions import REFUTED, SOLVED, UNDECIDED, Assumptions
 from xcspsolve.runtime.budget import Budget
+from xcspsolve.subsolvers.exclusions import exclusive_sets
 from xcspsolve.subsolvers.learner import Learner
 from xcspsolve.tuning import Bounding
 
@@ -57,6 +58,17 @@ class CoreGuided:
         """True at a better solution."""
         self._until = work
         return next(self._steps, False)
+
+    def begin_with(self, excluded: dict[int, set[int]]) -> None:
+        """Before the first turn: makes a sum of each set of two-valued terms that exclude each other."""
+        unfixed = {x for x in excluded if self.store.size(x) > 1}
+        sums = []
+        for terms in exclusive_sets({x: excluded[x] & unfixed for x in excluded if x in unfixed}, self.weights):
+            if len(self._spares) > 1 and self._fits_a_spare(terms):
+                total, linear = self._sum_of(terms, {x: self._within(x) for x in terms})
+                self.store.state(total, GT, len(terms) - 2)
+                sums.append(linear)
+        self.scheme.add(sums)
 
     def _best(self, x: int) -> int:
         return self.store.bounds(x)[self.weights[x] < 0]
@@ -163,8 +175,10 @@ class CoreGuided:
             free = [x for x in self.weights if self.store.size(x) > 1 and x not in waiting]
             assumed = {x: self._within(x) for x in free if abs(self.weights[x]) >= stratum}
             if assumed or not (waiting or free):
+                # A stratum with no core left would take a whole better solution to settle. The lighter terms go first.
+                failures = FOREVER if len(assumed) == len(free) else self.tuning.stratum_failures
                 outcome, core = yield from self._solve(
-                    list(assumed.values()), self.tuning.raising_failures if waiting else FOREVER
+                    list(assumed.values()), self.tuning.raising_failures if waiting else failures
                 )
             else:
                 outcome, core = SOLVED, []

@@ -6,16 +6,13 @@ Public methods take terms as the file writes them; the others take normal ones.
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
-from typing import TypeGuard
-
-import cython
-from cython.cimports.xcspsolve.model.expression import Call, Variable
+from typing import Any, TypeGuard
 
 from xcspsolve.flat.items import Kind
 from xcspsolve.flat.literal import EQ, NE, Literal, negated
 from xcspsolve.model.constraints import Condition
 from xcspsolve.model.domain import Domain
-from xcspsolve.model.expression import Parameter, Term, substitute, subterms, variables_of
+from xcspsolve.model.expression import Call, Parameter, Term, Variable, substitute, subterms, variables_of
 from xcspsolve.translate import functions
 from xcspsolve.translate.builder import implied
 from xcspsolve.translate.intension import SMALL_DOMAIN, Intensions, abstract
@@ -28,7 +25,6 @@ PARITY_TERMS = 5
 _OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "le", "le": "lt"}
 
 
-@cython.cfunc
 def _unfolded(term: Term) -> Term:
     """Pushes a negation in by one level, and splits a bound on a distance into its two sides."""
     if type(term) is not Call or term.op not in ("not", "lt", "le"):
@@ -254,7 +250,8 @@ class Flattener:
 
     def _reify(self, term: Term, head: Literal | bool | None) -> Literal | bool:
         unfolded = _unfolded(term)
-        op, args = (unfolded.op, unfolded.args) if type(unfolded) is Call else ("", ())
+        op = unfolded.op if type(unfolded) is Call else ""
+        args: Any = unfolded.args if type(unfolded) is Call else ()
         if op in _COMPARISONS:
             head = self._compare(op, args[0], args[1], head)
         elif op in ("or", "and"):

@@ -9,10 +9,9 @@ from itertools import combinations
 from typing import Any
 
 import cython
-from cython.cimports.xcspsolve.model.expression import Call, Variable
 
 from xcspsolve.limits import require_magnitude
-from xcspsolve.model.expression import Term
+from xcspsolve.model.expression import Call, Term, Variable
 
 BOOLEAN = frozenset(("eq", "ne", "lt", "le", "and", "or", "not", "in"))
 PARTIAL = frozenset(("div", "mod", "pow"))
@@ -22,22 +21,22 @@ _AS_THEY_ARE = frozenset(("add", "sub", "mul", "eq", "ne", "lt", "le"))
 
 @cython.ccall
 def is_boolean(term: Term) -> bool:
-    return type(term) is Call and cython.cast(Call, term).op in BOOLEAN
+    return type(term) is Call and term.op in BOOLEAN
 
 
 @cython.ccall
 def is_linear(term: Any) -> bool:
     if type(term) is not Call:
         return True
-    call: Call = term
-    if call.op != "add" and call.op != "sub" and call.op != "mul":
+    op: str = term.op
+    if op not in ("add", "sub", "mul"):
         return False
     factors: cython.int = 0
-    for arg in call.args:
+    for arg in term.args:
         factors += not isinstance(arg, int)
         if not is_linear(arg):
             return False
-    return factors <= 1 or call.op != "mul"
+    return factors <= 1 or op != "mul"
 
 
 @cython.ccall

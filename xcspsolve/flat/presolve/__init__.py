@@ -26,6 +26,7 @@ PASSES = (
     Pass("energy", (Kind.MACHINE, Kind.CUMULATIVE), 1),
     Pass("parity", (Kind.PARITY, Kind.EQUATION), 2),
     Pass("incompatible_tasks", (Kind.CUMULATIVE,), 1),
+    Pass("sequences", (Kind.ELEMENT,), 3),
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
     Pass("tables", (Kind.TABLE,), 2),

@@ -6,7 +6,7 @@ the resource do not imply on bounds. A task's last end comes from its bounds, or
 
 from collections import Counter
 
-from xcspsolve.flat.items import Item, Kind, Rule
+from xcspsolve.flat.items import Item, Kind, Rule, inequalities_of
 from xcspsolve.flat.model import FlatModel
 from xcspsolve.limits import MAGNITUDE
 
@@ -15,13 +15,7 @@ def _last_ends(flat: FlatModel) -> dict[frozenset[int], int]:
     """For each pair of variables whose sum an item limits, the most that it can be."""
     ends: dict[frozenset[int], int] = {}
     for item in flat.select(Kind.INEQUALITY, Kind.EQUATION):
-        if len(item.scope) > 3 or type(item.head) is not bool or (item.kind is Kind.EQUATION and not item.head):
-            continue
-        k, *factors = item.numbers
-        sides = [(k, factors)] if item.head else [(-k - 1, [-a for a in factors])]
-        if item.kind is Kind.EQUATION:
-            sides.append((-k, [-a for a in factors]))
-        for limit, side in sides:
+        for limit, side in inequalities_of(item) if len(item.scope) <= 3 else ():
             pair = frozenset([x for x, a in zip(item.scope, side) if a == 1])
             if len(pair) == 2:
                 others = [min([a * v for v in flat.store.bounds(x)]) for x, a in zip(item.scope, side) if a != 1]

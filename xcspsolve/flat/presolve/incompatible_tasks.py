@@ -24,6 +24,15 @@ def _incompatible(flat: FlatModel, scope: list[int]) -> list[tuple[int, int, int
     return [(x, y, p, q) for (x, p, g), (y, q, h) in combinations(tasks, 2) if g + h > capacity and x != y]
 
 
+def add_order(flat: FlatModel, x: int, y: int, p: int, q: int) -> None:
+    """Adds x + p ≤ y or y + q ≤ x, unless their bounds keep the two apart."""
+    bounds = flat.store.bounds
+    may_meet = bounds(x)[1] + p > bounds(y)[0] and bounds(y)[1] + q > bounds(x)[0]
+    if may_meet and p + q + max(map(abs, bounds(x) + bounds(y))) < MAGNITUDE:
+        order = flat.add_variable(flat.layout_of(Domain.between(0, 1), True))
+        flat.add(Kind.DISJUNCTION, [x, y, order], [p, q], results=[order])
+
+
 def run(flat: FlatModel) -> None:
     sources: dict[tuple[int, int, int, int], int] = {}
     for item in flat.select(Kind.CUMULATIVE):
@@ -34,11 +43,7 @@ def run(flat: FlatModel) -> None:
     # The order of a pair that has a constraint of its own is mostly decided already.
     ordered = {frozenset(item.scope[:2]) for item in flat.select(Kind.DISJUNCTION, Kind.BINARY)}
     ordered |= {frozenset(item.scope) for item in flat.select(Kind.INEQUALITY) if isinstance(item.head, bool)}
-    bounds, order_layout = flat.store.bounds, flat.layout_of(Domain.between(0, 1), True)
     for (x, y, p, q), source in sources.items():
-        may_meet = bounds(x)[1] + p > bounds(y)[0] and bounds(y)[1] + q > bounds(x)[0]
-        fits_64_bits = p + q + max(map(abs, bounds(x) + bounds(y))) < MAGNITUDE
-        if may_meet and fits_64_bits and frozenset((x, y)) not in ordered:
+        if frozenset((x, y)) not in ordered:
             flat.turn_to(source)
-            order = flat.add_variable(order_layout)
-            flat.add(Kind.DISJUNCTION, [x, y, order], [p, q], results=[order])
+            add_order(flat, x, y, p, q)
