@@ -16,6 +16,9 @@ from cython.cimports.xcspsolve.engine.propagator import MODERATE, Propagator
 from cython.cimports.xcspsolve.engine.propagators.layered import Edge, p_Edge
 from cython.cimports.xcspsolve.engine.store import Store, set_int
 
+# An explanation first reads so many layers on each side.
+FIRST_REACH = cython.declare(cython.int, 1)
+
 
 @cython.final
 @cython.cclass
@@ -97,6 +100,8 @@ class LayeredGraph(Propagator):
             if i >= last and live == self.live[i]:
                 return i
             set_int(self.store, self.live + i, live)
+            if not live and self.advised:
+                return i
         return self.arity - 1
 
     @cython.cfunc
@@ -124,29 +129,54 @@ class LayeredGraph(Propagator):
                 if live == self.live[i]:
                     return
             set_int(self.store, self.live + i, live)
+            self.store.note = i
             self.store.keep(self.vars[i], self.kept)
+            if self.store.failed:
+                return
             if self.advised and self.idempotent:
                 set_int(self.store, self.seen_size + i, self.vars[i].size)
 
     @cython.cfunc
     def explain(self, e: Explanation) -> cython.bint:
-        """Walks on from the start through every edge, lost or not, but for labels that would open a way to the end."""
-        marks = self.marks
+        """Looks for the cause near the layer that lost a value, and further and further away if it is not there."""
+        reach: cython.int = FIRST_REACH
+        while True:
+            first, end = max(e.note - reach, 0), min(e.note + reach + 1, self.arity)
+            if not self.has_path(e, first, end):
+                self.cite_cut(e, first, end)
+                return True
+            if end - first == self.arity:
+                return False
+            reach = 3 * reach + 1
+
+    @cython.cfunc
+    def has_path(self, e: Explanation, first: cython.int, end: cython.int) -> cython.bint:
+        """Through these layers, from any node. Marks as useful the nodes from which there is one."""
         self.round += 2
-        reached: i64 = self.round
-        useful: i64 = self.round + 1
-        self.store.budget.credit -= self.start[self.arity]
-        for k in range(self.final_count):
-            marks[self.finals[k]] = useful
-        for i in range(self.arity - 1, -1, -1):
+        marks, useful = self.marks, self.round + 1
+        self.store.budget.credit -= self.start[end] - self.start[first]
+        if end == self.arity:
+            for k in range(self.final_count):
+                marks[self.finals[k]] = useful
+        else:
+            for k in range(self.start[end], self.start[end + 1]):
+                marks[self.edges[k].source] = useful
+        found: cython.bint = False
+        for i in range(end - 1, first - 1, -1):
             e.values(self.vars[i], self.kept)
+            found = False
             for k in range(self.start[i], self.start[i + 1]):
                 if marks[self.edges[k].target] == useful and test_bit(self.kept, self.edges[k].index):
-                    marks[self.edges[k].source] = useful
-        if marks[0] == useful:
-            return False
-        marks[0] = reached
-        for i in range(self.arity):
+                    marks[self.edges[k].source], found = useful, True
+        return found
+
+    @cython.cfunc
+    def cite_cut(self, e: Explanation, first: cython.int, end: cython.int) -> cython.void:
+        """Walks on through every edge, lost or not, but for the labels that would lead to a useful node."""
+        marks, reached, useful = self.marks, self.round, self.round + 1
+        for k in range(self.start[first], self.start[first + 1]):
+            marks[self.edges[k].source] = reached
+        for i in range(first, end):
             x, cut = self.vars[i], self.kept
             e.values(x, cut)
             for w in range(x.words):
@@ -158,4 +188,3 @@ class LayeredGraph(Propagator):
                 if marks[self.edges[k].source] == reached and not test_bit(cut, self.edges[k].index):
                     marks[self.edges[k].target] = reached
             e.lacks(x, cut, 0)
-        return True
