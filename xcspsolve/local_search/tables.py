@@ -96,12 +96,19 @@ class Tables:
         self, table: Table, keys: tuple[int, ...], axes: tuple[range, ...], column: int
     ) -> dict[tuple[int, ...], int] | None:
         function: dict[tuple[int, ...], int] = {}
+        if not table.starred and all(table.column(i).issubset(axis) for i, axis in zip(keys, axes)):
+            # Each row then gives one key. If no two give the same, the loop below can find nothing more.
+            self.graph.grow(len(table) // 16)
+            cells, arity = table.cells(), table.arity
+            function = dict(zip(zip(*[cells[i::arity] for i in keys]), cells[column::arity]))
+            if len(function) == len(table):
+                return function
+            function = {}
         for row in table:
             value = row[column]
             if value is None:
                 return None
-            cells = [row[i] for i in keys]
-            options = [axis if cell is None else [cell] * (cell in axis) for cell, axis in zip(cells, axes)]
+            options = [axis if (cell := row[i]) is None else [cell] * (cell in axis) for i, axis in zip(keys, axes)]
             self.graph.grow(1 + prod(map(len, options)) // 8)
             if any(function.setdefault(key, value) != value for key in product(*options)):
                 return None

@@ -7,6 +7,7 @@ others. More cliques are sought at the relaxation's points, greedily from the li
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import xor
 from typing import TypeAlias
 
 from xcspsolve.relaxation.families import Inequality
@@ -31,8 +32,9 @@ def _packings(row: Row, columns: Sequence[Column]) -> Iterator[list[Signed]]:
     """The literals of each side of the row that allows one of them at most."""
     low, terms, high = row
     if len(terms) > 1 and is_on_literals(terms, columns):
-        for sign, limit in ((1, high), (-1, -low)):
-            if limit + sum([sign * a < 0 for a in terms.values()]) == 1:
+        positives = (len(terms) + sum(terms.values())) // 2
+        for sign, room in ((1, high + len(terms) - positives), (-1, positives - low)):
+            if room == 1:
                 yield [(j, sign * a) for j, a in terms.items()]
 
 
@@ -51,17 +53,21 @@ class Cliques:
         self.literals = [literal for literal, _ in degrees.most_common()]
         self.forms: list[Form] = [{j: 1} if sign > 0 else {j: -1, ONE: 1} for j, sign in self.literals]
         numbers = {literal: k for k, literal in enumerate(self.literals)}
-        self.neighbours = [0] * len(numbers)
+        bits = [1 << k for k in range(len(numbers))]
+        self.neighbours = bits.copy()
         # By row, for those that say nothing else.
         self._replaceable: dict[int, list[int]] = {}
         for i, sides in packings.items():
             for side in sides:
                 members = [numbers[literal] for literal in side]
-                mask = sum([1 << k for k in members])
+                mask = 0
                 for k in members:
-                    self.neighbours[k] |= mask ^ 1 << k
+                    mask |= bits[k]
+                for k in members:
+                    self.neighbours[k] |= mask
                 if rows[i][0] < rows[i][2]:
                     self._replaceable[i] = members
+        self.neighbours = list(map(xor, self.neighbours, bits))
         self.work = WORK_PER_STEP * (sum(map(len, self._replaceable.values())) + len(rows))
         self.extended = False
 

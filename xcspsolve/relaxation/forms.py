@@ -57,6 +57,15 @@ def value_at(form: dict, point: list) -> float:
     return total
 
 
+def nonzero(form: dict, but: Any = None) -> Form:
+    return {j: a for j, a in form.items() if a and j != but}
+
+
+def divided(form: dict, factor: Any) -> tuple:
+    """Its terms over a factor of them all, in order of columns."""
+    return tuple(sorted(form.items()) if factor == 1 else [(j, a // factor) for j, a in sorted(form.items())])
+
+
 def renumbered(form: dict, numbers: dict) -> Form:
     return {numbers[j]: a for j, a in form.items()}
 

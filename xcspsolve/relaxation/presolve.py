@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from xcspsolve.relaxation.cliques import Cliques
 from xcspsolve.relaxation.families import Family
-from xcspsolve.relaxation.forms import ONE, Form, combined, extent, reach, renumbered
+from xcspsolve.relaxation.forms import ONE, Form, combined, divided, extent, nonzero, reach, renumbered
 from xcspsolve.relaxation.program import FREE, LARGEST, Column, Program, Row
 
 
@@ -49,11 +49,12 @@ class _Substitution:
     def applied(self, form: Form) -> Form:
         while not self.forms.keys().isdisjoint(form):
             form = combined([(a, self._shortened(j) if j in self.forms else {j: 1}) for j, a in form.items()])
-        return {j: a for j, a in form.items() if a}
+        return nonzero(form)
 
     def _shortened(self, j: int) -> Form:
         """Halves the path of substitutions behind a column."""
-        self.forms[j] = combined([(a, self.forms.get(k, {k: 1})) for k, a in self.forms[j].items()])
+        if not self.forms.keys().isdisjoint(self.forms[j]):
+            self.forms[j] = combined([(a, self.forms.get(k, {k: 1})) for k, a in self.forms[j].items()])
         return self.forms[j]
 
 
@@ -71,7 +72,7 @@ def _merged(rows: list[Row], columns: list[Column], substitution: _Substitution)
         factor = gcd(*form.values())
         if form[min(form)] < 0:
             factor, low, high = -factor, high, low
-        key = tuple([(j, a // factor) for j, a in sorted(form.items())])
+        key = divided(form, factor)
         low, high = -(-low // factor), high // factor
         earlier = bounds.get(key, (low, high))
         bounds[key] = max(low, earlier[0]), min(high, earlier[1])

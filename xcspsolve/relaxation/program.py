@@ -5,13 +5,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from xcspsolve.engine.store import Store
 from xcspsolve.flat.literal import EQ, GT
-from xcspsolve.relaxation.forms import ONE, Form, combined, extent, minus, summed
+from xcspsolve.relaxation.forms import ONE, Form, combined, extent, minus, nonzero, summed
 
 # What a column stands for, besides the truth of `x = v` or `x > v`: the value of x, or a 0 or 1 of the program's own.
 VALUE, FREE = 4, 5
 # The largest domain that may get a column for each value.
 LISTED_VALUES = 1000
-# A row whose terms can add up to more than this is dropped: HiGHS could not tell its units apart.
+# A row whose terms can add up to more than this is dropped: the simplex could not tell its units apart.
 LARGEST = 1 << 46
 
 # A literal of the network, or a truth value.
@@ -118,7 +118,7 @@ class Program:
 
     def add(self, low: int | None, form: Form, high: int | None) -> None:
         shift = form.get(ONE, 0)
-        terms = {j: a for j, a in form.items() if a and j != ONE}
+        terms = nonzero(form, ONE)
         self.rows.append(Row(None if low is None else low - shift, terms, None if high is None else high - shift))
         self.size += 1 + len(terms)
 
