@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
-from networks import COMPARISONS, Draw, intension
+from networks import COMPARISONS, Draw, intension, variables
 from oracle import brute_force, seeds, treated_as
 from strength import bounds_consistent, domain_consistent, exercise
 
@@ -40,6 +40,7 @@ DOMAIN_CONSISTENT = {
     "regular": lambda d, xs: d.regular()._replace(terms=xs),
     "lex": lambda d, xs: c.Lex((xs[:2], xs[2:4]), d.choice(COMPARISONS[:4])),
     "distinct vectors": lambda d, xs: c.AllDifferentList((xs[:2], xs[2:4])),
+    "not all equal": lambda d, xs: c.NValues(xs[:3], c.Condition(*d.choice([("gt", 1), ("ge", 2), ("ne", 1)]))),
     "allEqual": lambda d, xs: c.AllEqual(xs[:3]),
     "ordered": lambda d, xs: c.Ordered(xs[:3], constants(d, 2, -1, 1), d.choice(COMPARISONS[:4])),
     "precedence": lambda d, xs: c.Precedence(xs, tuple(d.sample(d.values, 2))),
@@ -75,6 +76,16 @@ def test_matching_and_equality_across_words(seed):
     with treated_as("decomposed"):
         exercise(draw, c.AllDifferent(draw.xs), domain_consistent, reformulate=False)
         exercise(draw, call("eq", draw.xs[0], Call("add", draw.xs[1], draw.randint(-70, 70))), domain_consistent)
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_absolute_values_at_the_ends_of_a_word(seed):
+    draw = Draw(seed)
+    low = draw.choice([-70, -63, -40, -1, 3])
+    draw.xs = variables(range(low, draw.choice([5, 63, 66])), range(draw.randint(-2, 2), draw.choice([40, 62, 64])))
+    with treated_as("decomposed"):
+        exercise(draw, call("eq", Call("abs", draw.xs[0]), draw.xs[1]), domain_consistent)
 
 
 BOUNDS_CONSISTENT = {

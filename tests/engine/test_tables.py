@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 from hypothesis import given, settings
 from networks import Draw
-from oracle import SCALES, seeds, treated_as
+from oracle import SCALES, Probe, seeds, treated_as
 from strength import domain_consistent, exercise
 
 from xcspsolve.model.constraints import Extension
@@ -28,6 +28,35 @@ def test_tables_on_domains_of_several_words(table, seed):
     draw = Draw(seed, (2, 2), (1, 70), (0, 90), repeats=0)
     with treated_as("decomposed"):
         exercise(draw, draw.table(2, 2, 0, (0.01, 0.05)), domain_consistent, table=table)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_a_wide_relation_is_revised_from_a_few_lost_values(seed):
+    draw = Draw(seed, (2, 2), (66, 140), (0, 150), repeats=0)
+    rows = {(a, draw.choice(list(draw.xs[1].domain))) for a in [*draw.xs[0].domain] * draw.randint(1, 2)}
+    probe = Probe(draw.instance(Extension(draw.xs, Table.of(2, sorted(rows)), True)))
+
+    def visit(consistent, rows, depth):
+        assert consistent and probe.domains() == [sorted(set(column)) for column in zip(*rows)]
+        for _ in range(2 if depth < 5 else 0):
+            x = draw.randint(0, 1)
+            lost = draw.sample(probe.domains()[x], draw.randint(1, 3))
+            probe.store.push_level()
+            probe.store.restrict(x, Domain.of(set(probe.domains()[x]) - set(lost)))
+            visit(probe.scheme.propagate(), [row for row in rows if row[x] not in lost], depth + 1)
+            probe.store.pop_level()
+
+    visit(probe.scheme.preprocess(), rows, 0)
+
+
+@settings(max_examples=5)
+@given(seeds)
+def test_compact_table_on_many_words_of_tuples(seed):
+    draw = Draw(seed, (4, 4), (7, 8), (0, 8), repeats=0)
+    rows = [[None if draw.random() < 0.02 else a for a in row] for row in product(*[x.domain for x in draw.xs])]
+    table = Extension(draw.xs, Table.of(4, draw.sample(rows, 700)), True)
+    exercise(draw, table, domain_consistent, reformulate=seed % 2 == 0)
 
 
 @pytest.mark.parametrize("scale", SCALES)

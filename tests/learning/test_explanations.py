@@ -110,6 +110,16 @@ def near(draw):
     return [relation(x, y), relation(y, z)]
 
 
+def runs(draw):
+    """Runs of equal values, of bounded widths, on a list that is longer than an explanation first reads."""
+    widths = [(draw.randint(1, 3), draw.randint(3, 4)) for _ in range(2)]
+    arcs = [(f"{v} {w}", v, f"{v} {w + 1}") for v, (_, most) in enumerate(widths) for w in range(most)]
+    arcs += [
+        (f"{v} {w}", 1 - v, f"{1 - v} 1") for v, (least, most) in enumerate(widths) for w in range(least, most + 1)
+    ]
+    return c.Regular(draw.xs, c.Automaton(arcs, "0 0", draw.sample(sorted({arc[2] for arc in arcs}), 3)))
+
+
 def parity(draw):
     return networks.intension(Call("xor", *[Call("gt", x, 0) for x in draw.xs]))
 
@@ -123,6 +133,7 @@ TIGHT = {
     "overflowing": (((3, 3), (4, 6), (-4, 6)), overflowing),
     "arithmetic": (((3, 3), (4, 8), (-4, 6)), arithmetic),
     "parity": (((6, 6), (2, 2), (0, 1)), parity),
+    "runs": (((11, 11), (2, 2), (0, 1)), runs),
     "permutation": (((5, 5), (2, 4), (0, 5)), lambda draw: c.AllDifferent(draw.xs)),
     "tour": (((5, 5), (3, 4), (0, 4)), lambda draw: c.Circuit(draw.xs)),
     "inverse": (((6, 6), (3, 3), (0, 2)), lambda draw: c.Channel(draw.xs[:3], draw.xs[3:])),

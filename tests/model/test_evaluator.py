@@ -56,3 +56,8 @@ def test_domains_are_sets(a, b):
     assert list(Domain.of(a) & Domain.of(b)) == sorted(a & b)
     assert set(Domain.of(a).complement(-5, 5)) == set(range(-5, 6)) - a
     assert {v for v in range(-10, 11) if v in Domain.of(a)} == a
+
+
+@pytest.mark.parametrize("text", ["add(1,mul(2,3))", " add ( 1 ,\tmul\n(2 , 3 ) ) ", "add\u00a0(1,mul(2,3))\r\n"])
+def test_blanks_in_an_expression_mean_nothing(text):
+    assert repr(parse_expression(text, int)) == "add(1,mul(2,3))"

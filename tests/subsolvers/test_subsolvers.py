@@ -74,6 +74,20 @@ def test_a_bounding_subsolver_alone_proves_what_branch_and_bound_cannot(name):
         assert not search.exhausted
 
 
+@given(seeds)
+def test_the_cores_alone_keep_the_optimum_of_terms_that_exclude_each_other(seed):
+    instance = networks.exclusions(seed)
+    check_optimisation(instance, optimum(instance), tune=only("cores"))
+
+
+def test_the_cores_need_no_search_for_terms_that_exclude_each_other():
+    xs = networks.variables(*[range(2)] * 120)
+    edges = [c.Clause(pair, ()) for i in range(3) for pair in combinations(xs[i::3], 2)]
+    instance = xcspsolve.Instance(xs, tuple(edges), c.Objective(True, "sum", xs, (1,) * 120))
+    result = xcspsolve.solve(instance, tune=only("cores"))
+    assert (result.status, result.objective, result.failures) == ("OPTIMUM FOUND", 117, 0)
+
+
 def test_the_cores_of_light_terms_do_not_wait_for_a_whole_solution():
     """Eight pigeons do not fit in seven holes. Long before a search shows that, the triangles raise the bound."""
     xs = networks.variables(*[range(2)] * 87)

@@ -42,7 +42,7 @@ def exclusions(scheme: Scheme, weights: dict[int, int]) -> dict[int, set[int]]:
 
 
 def exclusive_sets(excluded: dict[int, set[int]], weights: dict[int, int]) -> Iterator[list[int]]:
-    """Greedy cliques of terms whose weights are alike. The caller takes weight from each before it asks for the next."""
+    """Greedy cliques of terms whose weights are alike. The caller takes weight from each before the next is sought."""
     for seed in sorted(excluded, key=lambda x: (-abs(weights[x]), len(excluded[x]))):
         if seed in weights:
             weight = abs(weights[seed])
