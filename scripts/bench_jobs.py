@@ -1,7 +1,7 @@
 """The wall-time speed-up of --jobs 2.
 
-Usage: bench_jobs.py [FILE...]. With files, the default solver races on each. With none, three long enumerations are
-split, and each time is the median of three runs.
+Usage: bench_jobs.py [FILE...]. With files, the default solver races on each, beside CP-SAT with two workers, which
+needs `make peers`. With none, three long enumerations are split, and each time is the median of three runs.
 """
 
 import re
@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from peers import XCSPSOLVE, command_of, geometric_mean, measure
+from peers import XCSPSOLVE, command_of, geometric_mean, installed, measure
 
 LIMIT = 20
 
@@ -26,20 +26,24 @@ def enumerations():
             print(f"| {recipe} | {int(count):,} | {one.wall:.1f} s | {two.wall:.1f} s | {one.wall / two.wall:.2f} |")
 
 
-def seconds_to_close(path, jobs):
+def seconds_to_close(path, solver):
     """A miss costs twice the limit."""
-    run = measure(command_of(f"xcspsolve --jobs {jobs}", path), LIMIT)
+    run = measure(command_of(solver, path), LIMIT)
     return run.wall if run.solved else 2 * LIMIT
 
 
 def races(paths):
-    print("| File | One job | Two jobs | Speed-up |\n|---|--:|--:|--:|")
-    ratios = []
+    installed("cpmpy")
+    print("| File | One job | Two jobs | CP-SAT | Speed-up |\n|---|--:|--:|--:|--:|")
+    rows = []
+
+    def show(name, one, two, cpsat):
+        print(f"| {name} | {one:.1f} s | {two:.1f} s | {cpsat:.1f} s | {one / two:.2f} |", flush=True)
+
     for path in paths:
-        one, two = (seconds_to_close(path, jobs) for jobs in (1, 2))
-        ratios.append(one / two)
-        print(f"| {Path(path).name} | {one:.1f} s | {two:.1f} s | {one / two:.2f} |", flush=True)
-    print(f"| Geometric mean | | | {geometric_mean(ratios):.2f} |")
+        rows.append([seconds_to_close(path, solver) for solver in ("xcspsolve", "xcspsolve --jobs 2", "cpsat -c 2")])
+        show(Path(path).name, *rows[-1])
+    show("Geometric mean", *map(geometric_mean, zip(*rows)))
 
 
 if __name__ == "__main__":
