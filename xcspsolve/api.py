@@ -1,5 +1,6 @@
 """The Python interface. Options are the command line's, as keywords."""
 
+import gc
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
@@ -105,6 +106,17 @@ def _execute(
     options: Options,
     functions: Mapping[str, Callable] = MappingProxyType({}),
     on_solution: OnSolution | None = None,
+) -> Result:
+    result = _result_of_run(source, options, functions, on_solution)
+    # The parts of a run refer to each other, and Python cannot see how much memory their arenas hold. Left to itself,
+    # it would let a hundred finished runs pile up.
+    if gc.isenabled():
+        gc.collect(1)
+    return result
+
+
+def _result_of_run(
+    source: Source, options: Options, functions: Mapping[str, Callable], on_solution: OnSolution | None
 ) -> Result:
     source, start, digest = _source(source), Clock.now(), Digest()
     path = source if isinstance(source, str) else source.path

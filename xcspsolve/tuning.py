@@ -128,7 +128,7 @@ class Learning(Subsystem):
     )
     useless_margin: float = _parameter(0.3, "share", "This much higher, it gets its least.", 0.001, 1)
     trial_failures: int = _parameter(
-        20, "failures", "It starts with its most. After this many, it keeps half of that whatever its clauses are like."
+        20, "failures", "Until it has met this many, it gets half of its most or more, whatever its clauses are like."
     )
     dear_failure: float = _parameter(
         8.0, "factor", "A failure that costs this many plain ones earns learning no work by being cheap.", 1
