@@ -226,3 +226,11 @@ def test_a_run_depends_on_the_declared_arrays_and_not_on_names():
 
     assert effort("x[{}][{}]", {}) == effort("v{}_{}", {}) != effort("x[{}][{}]", {"x": (9, 9)})
     assert effort("x[{}][{}]", {"x": (9, 9)}) == effort("other[{}][{}]", {"other": (9, 9)})
+
+
+def test_the_relaxation_reaches_a_first_solution_in_turns_that_are_shorter_than_a_descent():
+    instance = networks.assignment(1, 8)
+    short = {"scheduler.shortest_turn": 1, "scheduler.head_start": 2, "scheduler.round": 0}
+    result = xcspsolve.solve(instance, timeout=60, stats=True, tune=only("relaxation", "probing") | short)
+    assert result.objective == cheapest(instance.objective.coefficients, 8)
+    assert subsolvers_of(result)["relaxation"]["solutions"]

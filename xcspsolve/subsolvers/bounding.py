@@ -84,6 +84,8 @@ class Relaxed(Bounding):
         self.is_linear = linear_share(searches.flat) >= self.tuning.linear_share
         # Its own work at its last round of cuts.
         self._cut_at = 0
+        # Whether its last turn left it in the middle of its tree.
+        self._is_diving = False
 
     def weight(self) -> float:
         tuning, has_goal = self.tuning, self.searches.goal is not None
@@ -104,7 +106,20 @@ class Relaxed(Bounding):
         self.root = copy.relaxation()
         self.search.advise(self.root.advisor)
 
+    def pause(self) -> None:
+        """On a large program, one descent can outlast a turn. While there is no solution, it is not given up."""
+        is_seeking = self.is_linear and self.searches.goal is not None and self.board.assignment is None
+        self._is_diving = is_seeking and self.root.finished and not self.board.budget.stopped
+        if self._is_diving:
+            self.board.prove(self.search.incumbent.proven)
+        else:
+            Bounding.pause(self)
+
     def resume(self) -> None:
+        if self._is_diving and self.board.assignment is None:
+            return
+        if self._is_diving:
+            self.search.release()
         if self.worked and self.root.finished:
             self.root.relaxation.rows.retire_idle(100)
             self.root.relaxation.wake_up()
