@@ -158,3 +158,19 @@ def test_a_big_m_is_cut_down_and_implies_a_bound_on_each_column():
     columns = [Column(0, VALUE, 0, 0, 5), Column(1, VALUE, 0, 0, 7), Column(2, VALUE, 0, 0, 1)]
     rows = _tightened((-1000, {0: 1, 1: 1, 2: -1000}, 0), columns)
     assert [row[1:] for row in rows] == [({0: 1, 1: 1, 2: -12}, 0), ({0: 1, 2: -5}, 0), ({1: 1, 2: -7}, 0)]
+
+
+@pytest.mark.parametrize("options", [{"search": "fc"}, {"search": "mac"}, {"learn": "on"}, {"search": "fc", "jobs": 2}])
+@pytest.mark.parametrize("solutions", [1, "all"])
+def test_a_root_that_fails_under_the_relaxation_stays_failed(options, solutions):
+    """Propagation alone leaves this root open. The last variable is in no constraint."""
+    xs = networks.variables(*[(0, 1)] * 5, (-1, 0, 1), (-1, 1, 3))
+    sums = [
+        ((1, 2, 3, 5), (-1, 1, 1, -2), Condition("eq", 1)),
+        ((0, 1, 3, 4, 5), (1, 1, 1, 2, -2), Condition("eq", 0)),
+        ((4, 3, 1, 2), (1, -1, -1, 1), Condition("in", networks.Domain.of([-2, 0, 2]))),
+        ((1, 0, 4, 2), (-1, 3, 1, -1), Condition("in", networks.Domain.of([-1, 1, 3]))),
+    ]
+    instance = xcspsolve.Instance(xs, tuple(Sum(tuple(xs[i] for i in scope), *rest) for scope, *rest in sums))
+    result = xcspsolve.solve(instance, ac="ac3rm", lp="on", solutions=solutions, **options)
+    assert (result.status, brute_force(instance)) == ("UNSATISFIABLE", [])

@@ -140,6 +140,8 @@ class Searches(NamedTuple):
 
         self.relax()
         search = Restarting(self._backtracking(), None)
+        if self.scheme.network.store.failed:
+            return search, []
         search.warm_up(WARM_UP_NODES)
         parts = split(self.scheme, search.search.order, PARTS_PER_JOB * jobs)
         return self.learner(None) if self.settings.learn == "on" else search, parts
