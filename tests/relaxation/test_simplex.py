@@ -19,6 +19,8 @@ def reference(lows, highs, costs, rows):
     """The optimum, or None."""
     program = highspy.Highs()
     program.setOptionValue("output_flag", False)
+    # HiGHS has one pool of threads for a process, and refuses a later program that asks for another size.
+    program.setOptionValue("threads", 1)
     for j, (low, high, cost) in enumerate(zip(lows, highs, costs)):
         program.addVar(low, high)
         program.changeColCost(j, cost)
