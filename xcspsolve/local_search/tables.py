@@ -95,15 +95,14 @@ class Tables:
     def _function(
         self, table: Table, keys: tuple[int, ...], axes: tuple[range, ...], column: int
     ) -> dict[tuple[int, ...], int] | None:
-        function: dict[tuple[int, ...], int] = {}
         if not table.starred and all(table.column(i).issubset(axis) for i, axis in zip(keys, axes)):
             # Each row then gives one key. If no two give the same, the loop below can find nothing more.
             self.graph.grow(len(table) // 16)
             cells, arity = table.cells(), table.arity
-            function = dict(zip(zip(*[cells[i::arity] for i in keys]), cells[column::arity]))
-            if len(function) == len(table):
-                return function
-            function = {}
+            listed = dict(zip(zip(*[cells[i::arity] for i in keys]), cells[column::arity]))
+            if len(listed) == len(table):
+                return listed
+        function: dict[tuple[int, ...], int] = {}
         for row in table:
             value = row[column]
             if value is None:

@@ -116,9 +116,9 @@ class Relaxed(Bounding):
             Bounding.pause(self)
 
     def resume(self) -> None:
-        if self._is_diving and self.board.assignment is None:
-            return
         if self._is_diving:
+            if self.board.assignment is None:
+                return
             self.search.release()
         if self.worked and self.root.finished:
             self.root.relaxation.rows.retire_idle(100)

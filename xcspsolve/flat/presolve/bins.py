@@ -27,7 +27,7 @@ def _in_pieces(size: int, capacity: int, length: int) -> int:
 
 def least_bins(sizes: Sequence[int], capacity: int) -> int:
     """Each size is from 1 to the capacity."""
-    least, sizes = min(len(sizes), 1), sorted(sizes)
+    least, sizes = 0, sorted(sizes)
     lengths = {1, *[capacity // (pieces + 1) + 1 for pieces in range(2, MOST_PIECES + 1)]}
     for length in [length for length in lengths if 2 * length <= capacity] or [1]:
         whole, new_sizes = 2 * (capacity // length), [_in_pieces(size, capacity, length) for size in sizes]
