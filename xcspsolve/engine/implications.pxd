@@ -54,6 +54,7 @@ cdef class Implications:
     cdef void record_removals(self, Dom* x, u64* kept, void* reason, i64 note) noexcept
     cdef void record_conflict(self, Dom* x, int op, i64 v, void* reason, i64 note) noexcept
     cdef void add(self, Dom* x, int kind, int op, i64 v, i64 low, i64 high, void* reason, i64 note) noexcept
+    cdef bint enlarge(self) noexcept
     cdef void settle(self, Dom* x) noexcept
     cdef int position_of(self, Dom* x, int op, i64 v) noexcept
     cdef void undo(self, int size) noexcept

@@ -141,9 +141,7 @@ class Implications:
     def add(
         self, x: p_Dom, kind: cython.int, op: cython.int, v: i64, low: i64, high: i64, reason: cython.p_void, note: i64
     ) -> cython.void:
-        if self.entries.size == NEVER - 1:
-            self.arena.budget.exhaust_memory()
-        if self.entries.size == NEVER - 1 or not reserve(self.arena, self.entries, 1):
+        if self.entries.size >= min(self.entries.capacity, NEVER - 1) and not self.enlarge():
             self.conflicting = True
             return
         h = self.histories + x.id
@@ -159,6 +157,14 @@ class Implications:
         if kind != HOLE:
             h.low, h.high, h.last = low, high, self.entries.size
         self.entries.size += 1
+
+    @cython.cfunc
+    def enlarge(self) -> cython.bint:
+        """Makes room for another entry, or stops the run."""
+        if self.entries.size == NEVER - 1:
+            self.arena.budget.exhaust_memory()
+            return False
+        return reserve(self.arena, self.entries, 1)
 
     @cython.cfunc
     def settle(self, x: p_Dom) -> cython.void:

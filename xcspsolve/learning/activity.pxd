@@ -13,6 +13,7 @@ cdef class Activities(VariableOrder):
     cdef int size_penalty        # how much a large domain counts against a variable: 0, 1 or 2
     cdef int* wide          # the variables whose size is read at each choice
     cdef int scanned
+    cdef bint is_boolean    # no variable has more than two values
     cdef int* heap          # from position 1
     cdef int* position      # by variable, or 0
     cdef int size

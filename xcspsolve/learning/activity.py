@@ -40,6 +40,7 @@ class Activities(VariableOrder):
         self.increment, self.conflicts = 1.0, 1
         self.growth = GROWTH
         wide = [x for x in range(store.n - spares) if store.vars[x].size > 2]
+        self.is_boolean = not wide
         self.offered = store.n - spares
         self.wide = store.arena.int_array(wide)
         self.scanned = len(wide) if len(wide) <= SCANNED else 0

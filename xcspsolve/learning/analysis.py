@@ -75,6 +75,21 @@ def later_first(a: cython.p_const_void, b: cython.p_const_void) -> cython.int:
     return cython.cast(cython.p_int, b)[0] - cython.cast(cython.p_int, a)[0]
 
 
+@cython.cfunc
+def sort_later_first(positions: cython.p_int, count: cython.int) -> cython.void:
+    """By insertion, unless there are many."""
+    if count > 100:
+        qsort(positions, count, 4, later_first)
+        return
+    for i in range(1, count):
+        at: cython.int = positions[i]
+        j: cython.int = i
+        while j and positions[j - 1] < at:
+            positions[j] = positions[j - 1]
+            j -= 1
+        positions[j] = at
+
+
 @cython.final
 @cython.cclass
 class Analysis:
@@ -224,8 +239,8 @@ class Analysis:
 
     @cython.cfunc
     def is_implied(self, at: cython.int, op: cython.int, v: i64, depth: cython.int) -> cython.bint:
-        trail, causes = self.trail, self.reasons.e.causes
-        if self.causes_left < 0 or depth > DEPTH or self.reasons.is_decision(at):
+        trail = self.trail
+        if self.causes_left < 0 or depth > DEPTH:
             return False
         if self.is_clause(entry_at(trail, at)):
             atoms, clause = self.clauses.atoms, entry_at(trail, at).note
@@ -240,6 +255,9 @@ class Analysis:
                     return False
             self.resolved(at, op, v, False)
             return True
+        if self.reasons.is_decision(at):
+            return False
+        causes = self.reasons.e.causes
         first: i64 = causes.size
         before: i64 = trail.arena.budget.credit
         self.reasons.of_entry(at, op, v)
@@ -276,7 +294,7 @@ class Analysis:
     def shrink(self) -> cython.void:
         """Replaces the literals of a level by one that implies them, wherever that brings in no other literal."""
         members, count = cython.cast(cython.p_int, self.members.items), self.members.size
-        qsort(members + 1, count - 1, 4, later_first)
+        sort_later_first(members + 1, count - 1)
         self.causes_left = CAUSES_PER_LITERAL * count
         kept: cython.int = 1
         first: cython.int = 1
@@ -364,9 +382,13 @@ class Analysis:
     def merge_bounds(self) -> cython.void:
         """Drops each literal that another on the same variable implies."""
         members = cython.cast(cython.p_int, self.members.items)
+        all_binary: cython.bint = True
         for k in range(self.members.size):
-            x = entry_at(self.trail, members[k]).x.id
-            self.lows[x], self.highs[x] = -HUGE, HUGE
+            entry = entry_at(self.trail, members[k])
+            self.lows[entry.x.id], self.highs[entry.x.id] = -HUGE, HUGE
+            all_binary &= entry.binary
+        if all_binary:
+            return
         for k in range(self.members.size):
             entry = entry_at(self.trail, members[k])
             x, op = entry.x.id, entry.needed_op

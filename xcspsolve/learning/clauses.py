@@ -23,7 +23,7 @@ from cython.cimports.xcspsolve.engine.invariants import invariant
 from cython.cimports.xcspsolve.engine.literal import is_false, is_true, p_Literal
 from cython.cimports.xcspsolve.engine.propagator import Propagator
 from cython.cimports.xcspsolve.engine.store import Store
-from cython.cimports.xcspsolve.learning.atoms import Atoms, atom_of, literal_of, p_Decided, read_trail
+from cython.cimports.xcspsolve.learning.atoms import Atoms, atom_of, decide, literal_of, p_Decided, read_trail
 from cython.cimports.xcspsolve.learning.clauses import (
     HEADER_CELLS,
     OF_MODEL,
@@ -189,7 +189,7 @@ class Clauses(Propagator):
         """The code has become true."""
         watching = cython.cast(p_WatchList, self.lists.items) + code
         size, truth = watching.size, self.atoms.truth
-        if not size or not reserve(self.store.arena, self.unblocked, size):
+        if not size or (size > self.unblocked.capacity and not reserve(self.store.arena, self.unblocked, size)):
             return
         watchers = cython.cast(p_Watcher, self.watchers.items) + watching.start
         cells, unblocked = cython.cast(cython.p_int, self.cells.items), cython.cast(p_Watcher, self.unblocked.items)
@@ -231,6 +231,7 @@ class Clauses(Propagator):
         self.work += work >> 2
 
     @cython.cfunc
+    @cython.inline
     def falsify(self, code: cython.int, clause: cython.int) -> cython.void:
         """All the other literals of the clause are true."""
         store, atom = self.store, atom_of(self.atoms, code)
@@ -241,6 +242,10 @@ class Clauses(Propagator):
             store.fail()
         elif atom.x.count == 2:
             store.fix_pair(atom.x, not code & 1)
+            # Such a variable has no other atom, so its new entry need not be read.
+            if self.atoms.read == self.trail.entries.size - 1:
+                decide(self.atoms, code ^ 1, self.atoms.read)
+                self.atoms.read += 1
         else:
             store.impose(atom.x, atom.op ^ (code & 1) ^ 1, atom.value)
         read_trail(self.atoms)

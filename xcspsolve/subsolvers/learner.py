@@ -34,6 +34,8 @@ class Style(NamedTuple):
     halves: bool = False
     # Whether to forget the activities.
     afresh: bool = False
+    # What the number of failures between two restarts is multiplied by.
+    patience: int = 1
 
 
 STYLES = (
@@ -43,6 +45,10 @@ STYLES = (
     Style(0, saves_phases=True),
     Style(1, afresh=True),
 )
+# Where no variable has more than two values, sizes say nothing. As in SAT solvers, a style with frequent restarts then
+# alternates with one that has few (Oh, 2015).
+FOCUSED, STABLE = Style(0, saves_phases=True), Style(0, patience=50)
+BOOLEAN_STYLES = (*[FOCUSED, STABLE] * 3, Style(0, afresh=True), STABLE)
 
 
 @cython.final
@@ -55,6 +61,8 @@ class Learner:
     exchange = cython.declare(object, visibility="public")
     vivifier = cython.declare(object, visibility="readonly")
     cutoffs: Any
+    # Whether the user has asked for these cutoffs, so that no style may stretch them.
+    is_named: cython.bint
     cutoff: i64
     limit: i64
     restarts: i64
@@ -68,8 +76,14 @@ class Learner:
     failures_at_solution: i64
 
     def __init__(
-        self, search: ConflictDriven, cutoffs: Iterator[int] | None, incumbent: Incumbent | None, tuning: Learning
+        self,
+        search: ConflictDriven,
+        cutoffs: Iterator[int] | None,
+        incumbent: Incumbent | None,
+        tuning: Learning,
+        is_named: bool = False,
     ) -> None:
+        self.is_named = is_named
         self.style_failures, self.vivifier = tuning.style_failures, Vivifier(search, tuning)
         self.search, self.cutoffs, self.incumbent = search, cutoffs, incumbent
         self.exchange = None
@@ -118,8 +132,9 @@ class Learner:
                 break
             elif search.failures >= self.cutoff:
                 self.restarts += 1
-                self.cutoff = search.failures + min(next(self.cutoffs), 1 << 60)
                 self.restart()
+                patience = 1 if self.is_named else self.style.patience
+                self.cutoff = search.failures + min(next(self.cutoffs) * patience, 1 << 60)
             elif work_done(budget) >= work:
                 break
         return search.solutions == target
@@ -150,7 +165,8 @@ class Learner:
 
     def change_style(self) -> None:
         search = self.search
-        self.style = STYLES[self.styles_tried % len(STYLES)]
+        styles = BOOLEAN_STYLES if search.activities.is_boolean else STYLES
+        self.style = styles[self.styles_tried % len(styles)]
         self.styles_tried += 1
         self.style_end = search.failures + self.style_failures + search.failures // 20
         search.activities.weigh(self.style.size_penalty, self.style.afresh)

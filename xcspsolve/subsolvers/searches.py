@@ -183,7 +183,7 @@ class Searches(NamedTuple):
             search.take_over(clausal_propagators(self.flat, self.scheme.network))
         is_named = settings.restarts != "auto"
         series = cutoffs(settings.restarts, tuning.restarts) if is_named else luby(tuning.learning.luby_unit)
-        learner = Learner(search, series, incumbent, tuning.learning)
+        learner = Learner(search, series, incumbent, tuning.learning, is_named)
         learner.advise(advisor)
         return learner
 
