@@ -19,6 +19,7 @@ cdef struct SavedCell:
 
 cdef struct Level:
     i64 domains, longs, ints, epoch
+    bint failed     # a level that had failed before it was left has still failed when the search is back
 
 ctypedef SavedDomain* p_SavedDomain
 ctypedef SavedCell* p_SavedCell

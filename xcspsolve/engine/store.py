@@ -320,7 +320,7 @@ class Store:
         level.domains = self.saved_domains.size
         level.longs = self.saved_longs.size
         level.ints = self.saved_ints.size
-        level.epoch = self.epoch
+        level.epoch, level.failed = self.epoch, self.failed
         self.epochs += 1
         self.epoch = self.epochs
         self.level = self.levels.size
@@ -356,8 +356,7 @@ class Store:
         self.saved_domains.size = level.domains
         self.saved_longs.size = level.longs
         self.saved_ints.size = level.ints
-        self.epoch = level.epoch
-        self.failed = False
+        self.epoch, self.failed = level.epoch, level.failed
         self.clear_queue()
 
     @cython.cfunc

@@ -50,8 +50,7 @@ class Backtracking:
         self.guide = Guide()
         self.declared = self.scheme.network.declared
         self.branch = self.store.arena.stack(cython.sizeof(Decision))
-        # The relaxation may have refuted the root. Undoing a first decision would forget that.
-        self.exhausted, self.at_dead_end = False, self.store.failed
+        self.exhausted = self.at_dead_end = False
         self.solution = self.store.arena.longs(self.store.n)
         self.cutoff = HUGE
         self.nodes = self.assignments = self.failures = self.solutions = 0
