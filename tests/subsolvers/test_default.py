@@ -98,5 +98,6 @@ def subsolvers_of_job(job):
 def test_two_jobs_divide_the_subsolvers_between_them():
     with restless():
         first, second, alone = map(subsolvers_of_job, [0, 1, None])
-    assert (first - second, second - first) == ({"relaxation"}, {"learning", "cores", "local"})
+    assert first - second == {"learning", "probing"} and first & second == {"plain"}
+    assert second - first == {"relaxation", "cores", "local", "neighbourhoods"}
     assert first | second == alone

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 More: TypeAlias = Callable[[First, Searches, Callable[[], list[Domain]]], Iterable[Subsolver]]
 # By job. The first two divide the subsolvers between them, so that neither repeats the other's work.
 OPTIMISING: tuple[dict[str, float], ...] = (
-    {"learning": 0, "cores": 0, "local": 0, "plain": 0.7, "neighbourhoods": 0.5},
-    {"relaxation": 0, "costs": 0, "plain": 0.1, "learning": 2, "neighbourhoods": 0.7},
+    {"learning": 2.5, "local": 0, "neighbourhoods": 0, "relaxation": 0, "cores": 0, "costs": 0},
+    {"plain": 0.1, "learning": 0, "probing": 0, "relaxation": 2, "cores": 2, "costs": 2},
     {"neighbourhoods": 20, "local": 10},
     {"learning": 20},
     {"relaxation": 20, "cores": 20},
