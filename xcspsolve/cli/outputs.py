@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,12 +9,11 @@ from itertools import count
 
 from xcspsolve.cli.complaints import complain
 from xcspsolve.errors import OutputError, XcspError
-from xcspsolve.formats.foreign import is_cfn
 from xcspsolve.formats.source import read_chunks
 
-_XML_INSTANCE = re.compile(r"\s*<(?s:.*?)(?<=<)instance[\s>]")
-_WCSP = re.compile(r"\s*(#.*\s+)*\S+(\s+[0-9]+){3}\s+[-+]?[0-9]")
-_JSON_RECORD = re.compile(r'\s*\{\s*"instance":.*"status":')
+_XML_INSTANCE = r"\s*<(?s:.*?)(?<=<)instance[\s>]"
+_WCSP = r"\s*(#.*\s+)*\S+(\s+[0-9]+){3}\s+[-+]?[0-9]"
+_JSON_RECORD = r'\s*\{\s*"instance":.*"status":'
 
 
 def _is_same(output: str, source: str) -> bool:
@@ -35,16 +33,17 @@ def _content_of(path: str) -> str | None:
     if is_standard_output(path) or not os.path.isfile(path):
         return None
     from xcspsolve.experiments.rows import RowReader
+    from xcspsolve.formats.foreign import is_cfn
 
     head = ""
     with suppress(XcspError):
         head = next(read_chunks(path), b"").decode()
-    if _XML_INSTANCE.match(head) or _WCSP.match(head) or is_cfn(head.encode()):
+    if re.match(_XML_INSTANCE, head) or re.match(_WCSP, head) or is_cfn(head.encode()):
         return "an instance"
     reader = RowReader(path)
     with suppress(XcspError), warnings.catch_warnings(action="ignore"):
         next(iter(reader), None)
-    return "a results file" if reader.header or _JSON_RECORD.match(head) else None
+    return "a results file" if reader.header or re.match(_JSON_RECORD, head) else None
 
 
 def refuse_input(output: str, inputs: Iterable[str]) -> None:
@@ -68,6 +67,8 @@ def check_instance(output: str) -> None:
 
 def _set_aside(path: str) -> str:
     """Under a name that is not in use, and that a batch does not take for an instance."""
+    import shutil
+
     names = (f"{path}.orig" + f".{number}" * (number > 1) for number in count(1))
     name = next(name for name in names if not os.path.lexists(name))
     try:
