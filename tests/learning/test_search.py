@@ -163,6 +163,22 @@ def test_a_watched_clause_of_the_model_leaves_its_propagator_asleep():
     assert audit.asked["Clauses", True] and not audit.asked["Clause", True]
 
 
+def test_a_boolean_network_has_long_runs_unless_the_restarts_are_named(write):
+    def failures_per_restart(domain, **options):
+        """Seven pigeons in six holes, and a variable that is in no constraint."""
+        lines = [f"<clause> x[{pigeon}][] </clause>" for pigeon in range(7)]
+        pairs = [(f"x[{a}][{hole}]", f"x[{b}][{hole}]") for hole in range(6) for a in range(7) for b in range(a)]
+        lines += [f"<clause> not({x}) not({y}) </clause>" for x, y in pairs]
+        path = write(xcsp3(array("[7][6]", "0 1") + f'<var id="y"> {domain} </var>', "".join(lines)))
+        tune = "learning.style_failures=1,learning.luby_unit=1,restarts.luby_unit=1"
+        result = xcspsolve.solve(path, learn="on", solutions="all", tune=tune.split(","), **options)
+        assert result.status == "UNSATISFIABLE"
+        return result.failures / (result.restart_count + 1)
+
+    short = max(failures_per_restart("0..9"), failures_per_restart("0 1", restarts="luby"))
+    assert failures_per_restart("0 1") > 3 * short
+
+
 def test_vivification_shortens_clauses_and_excludes_no_solution():
     shortened = 0
     for seed in range(12):
