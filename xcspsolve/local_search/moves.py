@@ -142,6 +142,8 @@ class Moves:
             j = self.draw(line.size)
         way: cython.int = 1 if j > i else -1
         apart: cython.int = abs(j - i)
+        if shape in (REVERSE, SHIFT):
+            self.state.work += apart >> 1
         if shape == SWAP:
             self.put(x, cells[j].value)
             self.put(cells[j], x.value)

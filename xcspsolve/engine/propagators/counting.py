@@ -20,6 +20,16 @@ from xcspsolve.model.domain import Domain
 
 
 @cython.cfunc
+@cython.inline
+def has_any(values: p_u64, mask: p_u64, flip: u64, words: cython.int) -> cython.bint:
+    """Whether one of the values is in the mask; or outside it, if `flip` is all ones."""
+    shared: u64 = 0
+    for w in range(words):
+        shared |= values[w] & (mask[w] ^ flip)
+    return shared != 0
+
+
+@cython.cfunc
 def explain_count(
     e: Explanation, xs: pp_Dom, n: cython.int, masks: cython.pointer[p_u64], common: p_u64, total: p_Dom
 ) -> cython.bint:
@@ -27,19 +37,26 @@ def explain_count(
     sides = cython.cast(cython.p_int, e.scratch(1 + (n >> 1)))
     if not sides:
         return False
-    counts = cython.declare(cython.int[4], [0, 0, 0, 0])
-    for i in range(n):
-        x, mask = xs[i], common if common else masks[i]
-        e.values(x, e.mask)
-        # 1: it has a value within; 2: one without.
-        sides[i] = 0
-        for w in range(x.words):
-            sides[i] |= (e.mask[w] & mask[w] != 0) | (e.mask[w] & ~mask[w] != 0) << 1
-        counts[sides[i]] += 1
-    side: cython.int = 1 if counts[1] > e.high(total) else 2 if n - counts[2] < e.low(total) else 0
-    if not side:
-        return False
-    wanted: i64 = e.high(total) + 1 if side == 1 else n + 1 - e.low(total)
+    # Side 1 is within the mask, and side 2 without.
+    side: cython.int = 0
+    wanted: i64 = 1
+    found: i64 = 0
+    while found < wanted:
+        side += 1
+        if side > 2:
+            return False
+        flip: u64 = ONES if side == 1 else 0
+        wanted, found = e.high(total) + 1 if side == 1 else n + 1 - e.low(total), 0
+        e.trail.arena.budget.credit -= n >> 2
+        for i in range(n):
+            x, mask = xs[i], common if common else masks[i]
+            sides[i] = 0
+            # Any variable but the subject had at least its present values, which are far quicker to read.
+            if x == e.subject or not has_any(x.bits, mask, flip, x.words):
+                e.values(x, e.mask)
+                if not has_any(e.mask, mask, flip, x.words):
+                    sides[i] = side
+                    found += 1
     e.because(total, LE if side == 1 else GT, e.high(total) if side == 1 else e.low(total) - 1)
     # The subject and what the root decides cost nothing. Of the rest, the last were decided first.
     for turn in range(2):
@@ -47,12 +64,7 @@ def explain_count(
             if sides[i] != side or wanted <= 0:
                 continue
             x, mask = xs[i], common if common else masks[i]
-            flip: u64 = ONES if side == 1 else 0
-            other: u64 = 0
-            if not turn and x != e.subject:
-                for w in range(x.words):
-                    other |= e.at_root(x)[w] & (mask[w] ^ flip)
-            if not other:
+            if turn or x == e.subject or not has_any(e.at_root(x), mask, flip, x.words):
                 e.lacks(x, mask, flip)
                 sides[i], wanted = 0, wanted - 1
     return True
