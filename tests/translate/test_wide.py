@@ -12,13 +12,14 @@ from oracle import Probe, brute_force, found, optimum, seeds, treated_as
 
 import xcspsolve
 from xcspsolve.engine.queues.linear_cases import Refuter
-from xcspsolve.model.constraints import Condition, Sum
+from xcspsolve.model.constraints import Condition, Intension, Sum
 from xcspsolve.model.expression import Call
 from xcspsolve.model.expression_value import function_of
 from xcspsolve.model.instance import Instance
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.translate.build import Translation
 from xcspsolve.translate.builder import Encoding
+from xcspsolve.translate.intension import abstract
 from xcspsolve.translate.intervals import interval_of
 from xcspsolve.translate.normal import normalise
 
@@ -203,3 +204,18 @@ def test_n_values_on_wide_domains_is_one_propagator(write):
     path = write(xcsp3(array("[300]", "0..100000"), "<nValues><list>x[]</list><condition>(le,5)</condition></nValues>"))
     assert Probe(xcspsolve.load(path)).store.n == 301
     assert len(set(xcspsolve.solve(path).values.values())) <= 5
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_the_sums_in_a_wide_extremum_are_intervals(seed):
+    draw = Random(seed)
+    x, y, z = xs = networks.variables(range(70), range(-2, 3), range(-20, 40))
+    shifted = [Call("sub", draw.randint(0, 60), x), Call("add", x, Call("mul", 2, y), -30), Call("add", x, 0), y, 0]
+    extremum = Call(draw.choice(["max", "min"]), shifted[0], *draw.sample(shifted[1:], draw.randint(1, 2)))
+    arguments = []
+    template = abstract(Call("eq", z, extremum), arguments)
+    instance = Instance(xs, (Intension(template, tuple(arguments)),))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert flat.n > 3 and not any(flat.store.is_enumerated(v) for v in range(3, flat.n) if flat.store.size(v) > 1)
+    assert found(instance) == found(instance, learn="on") == brute_force(instance)

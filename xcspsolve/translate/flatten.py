@@ -117,12 +117,15 @@ class Flattener:
 
         return within_64_bits(self.b, term)
 
-    def _follows_bounds(self, y: Term, term: Term) -> bool:
-        """Whether y = term is an extremum of sums on a wide domain, which bounds explain far better than values do."""
-        if type(y) is not Variable or type(term) is not Call or term.op not in ("max", "min"):
+    def _is_wide_extremum(self, term: Term) -> bool:
+        """Whether it is an extremum of sums on a wide domain, which bounds explain far better than values do."""
+        if type(term) is not Call or term.op not in ("max", "min"):
             return False
         is_wide = any(x.domain.size > SMALL_DOMAIN for x in variables_of([term]))
         return self.b.encoding.reformulate and is_wide and all(map(is_linear, term.args))
+
+    def _follows_bounds(self, y: Term, term: Term) -> bool:
+        return type(y) is Variable and self._is_wide_extremum(term)
 
     def _post(self, term: Term) -> None:
         term = _unfolded(term)
@@ -319,11 +322,21 @@ class Flattener:
             x = self._parity(term.args[0])
         elif term.op == "mod" and not is_linear(term.args[0]) and (image := self.intensions.try_image(term)):
             x = image
+        elif self._is_wide_extremum(term):
+            x = functions.define(self, term.op, [self._interval(arg) for arg in term.args], target)
         else:
             x = functions.define(self, term.op, [self._variable(arg) for arg in term.args], target)
         if target is not None and x is not target:
             self._compare("eq", x, target, True)
         return x
+
+    def _interval(self, term: Term) -> Variable:
+        """A variable for a linear term of which only the bounds matter. If one must be made, it keeps nothing more."""
+        if type(term) is not Call or term in self._variables:
+            return self._variable(term)
+        form = self._form(term)
+        needs_one = bool(form.terms) and (form.constant or list(form.terms.values()) != [1])
+        return self._variable_of_form(form, self.b.new(Domain.between(*form.bounds()), 0) if needs_one else None)
 
     def _is_parity(self, term: Term) -> bool:
         """Whether it is the remainder by 2 of a long sum of 0/1 terms, which is what a long xor is rewritten to."""
