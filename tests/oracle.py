@@ -33,6 +33,7 @@ _DECOMPOSED = {
     "flatten.SMALL_DOMAIN": 0,
     "narrowing.WIDE": 0,
     "narrowing.SHARE": 0.9,
+    "relations.COMPRESSED_TUPLES": 0,
     "relations.DENSE_CELLS": 0,
     "relations.DENSE_CELLS_PER_TUPLE": 0,
     "relations.COMPLEMENT_CELLS": 0,
@@ -41,7 +42,7 @@ _DECOMPOSED = {
 _DECOMPOSED = {f"translate.{name}": value for name, value in _DECOMPOSED.items()} | {
     f"flat.loading.{name}": 1 for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "MANY_BOXES", "MANY_ITEMS")
 }
-_DECOMPOSED["flat.presolve.MOST_AWAITED"] = 1
+_DECOMPOSED |= {"flat.presolve.MOST_AWAITED": 1, "engine.compression.LEAST_GAIN": 1}
 _INTERVALS = {
     "translate.builder.ENUMERATED": 2,
     "translate.builder.ENUMERATED_AS_STATED": 2,

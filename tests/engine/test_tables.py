@@ -6,10 +6,14 @@ from networks import Draw
 from oracle import SCALES, Probe, seeds, treated_as
 from strength import domain_consistent, exercise
 
+from xcspsolve.flat.items import Kind
 from xcspsolve.model.constraints import Extension
 from xcspsolve.model.domain import Domain
 from xcspsolve.model.expression import Variable
 from xcspsolve.model.table import Table
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.translate.build import Translation
+from xcspsolve.translate.builder import Encoding
 
 
 @pytest.mark.parametrize("table", ["ct", "str2", "generic"])
@@ -28,6 +32,18 @@ def test_tables_on_domains_of_several_words(table, seed):
     draw = Draw(seed, (2, 2), (1, 70), (0, 90), repeats=0)
     with treated_as("decomposed"):
         exercise(draw, draw.table(2, 2, 0, (0.01, 0.05)), domain_consistent, table=table)
+
+
+@given(seeds)
+def test_a_union_of_products_is_compressed_and_stays_domain_consistent(seed):
+    draw = Draw(seed, (4, 4), (3, 5), repeats=0)
+    boxes = [[draw.sample(list(x.domain), draw.randint(2, 3)) for x in draw.xs] for _ in range(draw.randint(1, 3))]
+    rows = sorted({row for box in boxes for row in product(*box)})
+    table = Extension(draw.xs, Table.of(4, rows), True)
+    with treated_as("decomposed"):
+        [item] = Translation(draw.instance(table), Encoding(), Budget()).flat.select(Kind.TABLE)
+        assert len(item.data.relation) <= (1 if len(boxes) == 1 else len(rows) // 2)
+        exercise(draw, table, domain_consistent)
 
 
 @settings(max_examples=10)

@@ -22,6 +22,8 @@ COMPLEMENT_CELLS_PER_TUPLE = 32
 PROBED_CELLS = 1 << 24
 # Past this many bytes of bitsets for one table, Compact-Table gives way to STR2.
 COMPACT_BYTES = 1 << 30
+# Rewriting tries to compress a table with so many tuples or more.
+COMPRESSED_TUPLES = 2000
 
 
 class Plan(NamedTuple):
@@ -113,8 +115,12 @@ class Relations:
             return _enforced(Str2, tuples)
         from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
 
-        supports = Supports(rows, b.encoding.reformulate)
-        return _enforced(CompactTable, supports)
+        sets = None
+        if b.encoding.reformulate and rows.most >= COMPRESSED_TUPLES:
+            from xcspsolve.engine.compression import compressed
+
+            sets = compressed(rows)
+        return _enforced(CompactTable, Supports(rows, b.encoding.reformulate, sets))
 
     def generic_plan(self, relation: Relation) -> Plan:
         return _enforced(self.b.encoding.reviser or reviser_class(self.b.encoding.ac, relation), relation)

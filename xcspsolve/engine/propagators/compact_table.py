@@ -47,10 +47,11 @@ class Supports:
     values: cython.int
     count: i64
     words: i64
-    starred: cython.p_int
+    starred: cython.p_int  # for each position, whether some tuple allows several values there
     stars: p_u64  # if it is kept: for each position, the tuples that have a star there
 
-    def __init__(self, rows: Rows, keeps_stars: bool = False) -> None:
+    def __init__(self, rows: Rows, keeps_stars: bool = False, sets: bytearray | None = None) -> None:
+        """`sets` are the same tuples, as `compression.py` gives them."""
         self.store = rows.store
         arena = rows.store.arena
         self.first_value = arena.ints(rows.arity)
@@ -58,8 +59,11 @@ class Supports:
         for i in range(rows.arity):
             self.first_value[i] = self.values
             self.values += rows.doms[i].count
-        self.words = max(words_for(rows.most), 1)
+        self.words = max(words_for(rows.most if sets is None else len(sets) // (8 * rows.arity)), 1)
         self.bits = arena.words(self.values * self.words)
+        if sets is not None:
+            self.read_sets(cython.cast(p_u64, cython.cast(cython.p_char, sets)), len(sets) // 8, rows.arity)
+            return
         self.stars = arena.words(rows.arity * self.words) if keeps_stars else cython.NULL
         rows.position = 0
         while rows.advance() and not spend(self.store.budget, 1):
@@ -75,6 +79,16 @@ class Supports:
                 else:
                     set_bit(column + rows.row[i] * self.words, self.count)
             self.count += 1
+
+    @cython.cfunc
+    def read_sets(self, sets: p_u64, cells: i64, arity: cython.int) -> cython.void:
+        self.count = cells // arity
+        for cell in range(cells):
+            i, values = cell % arity, sets[cell]
+            self.starred[i] |= values & (values - 1) != 0
+            while values:
+                set_bit(self.bits + (self.first_value[i] + ctz(values)) * self.words, cell // arity)
+                values &= values - 1
 
     def __len__(self) -> int:
         return self.count
