@@ -174,3 +174,18 @@ def test_a_root_that_fails_under_the_relaxation_stays_failed(options, solutions)
     instance = xcspsolve.Instance(xs, tuple(Sum(tuple(xs[i] for i in scope), *rest) for scope, *rest in sums))
     result = xcspsolve.solve(instance, ac="ac3rm", lp="on", solutions=solutions, **options)
     assert (result.status, brute_force(instance)) == ("UNSATISFIABLE", [])
+
+
+@pytest.mark.parametrize("options", [{"search": "fc"}, {"search": "fc", "learn": "on"}, {"search": "fc", "jobs": 2}])
+@pytest.mark.parametrize("solutions", [1, "all"])
+def test_a_root_that_the_relaxation_fixes_and_refutes_is_no_solution(options, solutions):
+    xs = networks.variables(*[(0, 1)] * 4, (-1, 0, 1), (0, 2))
+    sums = [
+        ((0, 1, 3), (3, 1, 3), Condition("eq", xs[5])),
+        ((3, 0, 1, 4), (1, 1, 2, -2), Condition("eq", 0)),
+        ((0, 3, 1, 2), (1, 1, 1, 2), Condition("in", networks.Domain.of(range(-3, 8, 2)))),
+        ((3, 1, 0, 2), (1, -1, 3, 2), Condition("in", networks.Domain.of(range(-4, 7, 2)))),
+    ]
+    instance = xcspsolve.Instance(xs, tuple(Sum(tuple(xs[i] for i in scope), *rest) for scope, *rest in sums))
+    result = xcspsolve.solve(instance, ac="ac3", table="generic", lp="on", solutions=solutions, **options)
+    assert (result.status, brute_force(instance)) == ("UNSATISFIABLE", [])

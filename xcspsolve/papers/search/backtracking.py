@@ -50,7 +50,8 @@ class Backtracking:
         self.guide = Guide()
         self.declared = self.scheme.network.declared
         self.branch = self.store.arena.stack(cython.sizeof(Decision))
-        self.exhausted = self.at_dead_end = False
+        # The relaxation may have refuted the root, and left every variable with one value.
+        self.exhausted, self.at_dead_end = False, self.store.failed
         self.solution = self.store.arena.longs(self.store.n)
         self.cutoff = HUGE
         self.nodes = self.assignments = self.failures = self.solutions = 0
