@@ -40,7 +40,8 @@ _DECOMPOSED = {
     "relations.COMPLEMENT_CELLS_PER_TUPLE": 0,
 }
 _DECOMPOSED = {f"translate.{name}": value for name, value in _DECOMPOSED.items()} | {
-    f"flat.loading.{name}": 1 for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "MANY_BOXES", "MANY_ITEMS")
+    f"flat.loading.{name}": 1
+    for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "LONG_CARDINALITY", "MANY_BOXES", "MANY_ITEMS")
 }
 _DECOMPOSED |= {"flat.presolve.MOST_AWAITED": 1, "engine.compression.LEAST_GAIN": 1}
 _INTERVALS = {

@@ -19,7 +19,7 @@ VALUE_SET_CELLS = 1 << 26
 # Time-table edge finding is quadratic in the tasks, and multiplies three of their numbers.
 ENERGY_TASKS, ENERGY_VALUES = 500, 1 << 24
 # From so many variables on, a propagator that is told what has changed beats one that looks at them all.
-LONG_SUM, LONG_EXTREMUM, LONG_PATHS, MANY_BOXES, MANY_ITEMS = 64, 32, 32, 8, 32
+LONG_SUM, LONG_EXTREMUM, LONG_PATHS, LONG_CARDINALITY, MANY_BOXES, MANY_ITEMS = 64, 32, 32, 128, 8, 32
 BINARY = cython.declare(cython.int, Kind.BINARY)
 SCOPE = cython.declare(cython.int, Kind.SCOPE)
 CLIQUE = cython.declare(cython.int, Rule.CLIQUE)
@@ -242,7 +242,7 @@ class Loader:
 
     def occurrences(self, xs: list, values: list, _: None) -> None:
         n = len(xs) - len(values)
-        self.post(p.Occurrences(self.store, xs[:n], values, xs[n:]))
+        self.post(p.Occurrences(self.store, xs[:n], values, xs[n:], self.advises and n >= LONG_CARDINALITY))
 
     def n_values(self, xs: list, _: list, excepted: Domain) -> None:
         total = xs.pop()

@@ -227,7 +227,10 @@ class NValues(ValueSets):
 @cython.final
 @cython.cclass
 class Occurrences(Propagator):
-    """One Among per value, in one pass. The xs share an initial domain of one word, and may repeat."""
+    """One Among per value, in one pass. The xs share an initial domain of one word, and may repeat.
+
+    When it is advised, it visits all the xs only to filter them, once a count has met a bound of its total.
+    """
 
     n: cython.int
     indexes: cython.p_int  # of the value that each total counts
@@ -235,9 +238,11 @@ class Occurrences(Propagator):
     possible: cython.int[64]
     certain: cython.int[64]
 
-    def __init__(self, store: Store, xs: Sequence[int], values: Sequence[int], totals: Sequence[int]) -> None:
+    def __init__(
+        self, store: Store, xs: Sequence[int], values: Sequence[int], totals: Sequence[int], advised: bool = False
+    ) -> None:
         Propagator.__init__(self, store, [*xs, *totals])
-        self.n = len(xs)
+        self.n, self.advised = len(xs), advised
         self.indexes = store.arena.int_array([index_of(self.vars[0], value) for value in values])
         self.seen = store.arena.longs(self.n)
         for i in range(self.n):
@@ -251,17 +256,33 @@ class Occurrences(Propagator):
         return ON_ANY if i < self.n else ON_BOUNDS
 
     @cython.cfunc
+    @cython.inline
+    def recount(self, i: cython.int) -> cython.bint:
+        """Whether vars[i] has changed since it was last counted."""
+        store, x = self.store, self.vars[i]
+        gone: u64 = self.seen[i] ^ x.word
+        if not gone:
+            return False
+        set_long(store, self.seen + i, x.word)
+        set_int(store, self.certain + x.first, self.certain[x.first] + (x.size == 1))
+        while gone:
+            set_int(store, self.possible + ctz(gone), self.possible[ctz(gone)] - 1)
+            gone &= gone - 1
+        return True
+
+    @cython.cfunc
+    def advise(self, i: cython.int) -> cython.bint:
+        self.store.budget.credit -= 2
+        return i >= self.n or self.recount(i)
+
+    @cython.cfunc
     def propagate(self) -> cython.void:
         store = self.store
-        for i in range(self.n):
-            x = self.vars[i]
-            gone: u64 = self.seen[i] ^ x.word
-            if gone:
-                set_long(store, self.seen + i, x.word)
-                set_int(store, self.certain + x.first, self.certain[x.first] + (x.size == 1))
-            while gone:
-                set_int(store, self.possible + ctz(gone), self.possible[ctz(gone)] - 1)
-                gone &= gone - 1
+        if self.advised:
+            store.budget.credit -= self.arity - self.n
+        else:
+            for i in range(self.n):
+                self.recount(i)
         full: u64 = 0
         needed: u64 = 0
         for k in range(self.arity - self.n):
@@ -271,6 +292,7 @@ class Occurrences(Propagator):
                 full |= bit(a) if total.max == self.certain[a] else 0
                 needed |= bit(a) if total.min == self.possible[a] else 0
         if full | needed:
+            store.budget.credit -= self.advised * self.n
             for i in range(self.n):
                 word: u64 = self.seen[i]
                 if popcount(word & needed) > 1:
