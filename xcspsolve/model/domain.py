@@ -51,10 +51,15 @@ class Domain:
         return Domain((max(start, low), min(end, high)) for start, end in zip(starts, ends))
 
     def __and__(self, other: "Domain") -> "Domain":
-        if not self.size:
-            return self
-        outside = self.complement(self.min, self.max).ranges + other.complement(self.min, self.max).ranges
-        return Domain(outside).complement(self.min, self.max)
+        shared, theirs, k = [], other.ranges, 0
+        for low, high in self.ranges:
+            while k < len(theirs) and theirs[k][0] <= high:
+                if theirs[k][1] >= low:
+                    shared.append((max(low, theirs[k][0]), min(high, theirs[k][1])))
+                if theirs[k][1] > high:
+                    break
+                k += 1
+        return Domain(shared)
 
     def __contains__(self, value: int) -> bool:
         position = bisect_right(self.ranges, (value, inf))

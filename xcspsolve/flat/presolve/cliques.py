@@ -29,7 +29,8 @@ def differences(flat: FlatModel, exactly: cython.bint = False) -> tuple[list[int
                 differs[bitmap] = bitmap.forbids_equal_values()
                 if exactly and differs[bitmap]:
                     first, second = flat.variable(x).domain, flat.variable(y).domain
-                    differs[bitmap] = bitmap.count() == first.size * second.size - (first & second).size
+                    forbidden = first.size * second.size - bitmap.count()
+                    differs[bitmap] = forbidden <= min(first.size, second.size) and forbidden == (first & second).size
             if differs[bitmap]:
                 ends.append(x)
                 ends.append(y)
