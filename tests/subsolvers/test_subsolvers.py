@@ -30,6 +30,7 @@ from xcspsolve.portfolio.board import Board
 from xcspsolve.report.progress import gap
 from xcspsolve.subsolvers.assembly import whole_search
 from xcspsolve.subsolvers.bandit import Bandit
+from xcspsolve.subsolvers.local import WORK_PER_LISTED_VALUE, Local
 from xcspsolve.subsolvers.neighbourhoods import Family, Neighbourhood
 from xcspsolve.subsolvers.searches import Searches, Settings
 
@@ -126,6 +127,17 @@ def test_probing_alone_refutes_what_propagation_cannot():
 def test_local_search_alone_finds_a_solution():
     result = xcspsolve.solve(networks.queens(30), timeout=60, stats=True, tune=only("local"))
     assert (result.status, list(subsolvers_of(result)), result.failures) == ("SATISFIABLE", ["local"], 0)
+
+
+def test_local_search_waits_longer_where_it_must_pack_a_large_table(write):
+    def start_work(size):
+        rows = "".join(f"({a},{b},{(a * b) % size})" for a in range(size) for b in range(size))
+        table = f"<extension><list>x[]</list><supports>{rows}</supports></extension>"
+        with patch.object(Local, "start", autospec=True, side_effect=Local.start) as start:
+            xcspsolve.solve(write(xcsp3(array("[3]", "0..99"), table)), timeout=60, tune=only("local"))
+        return start.call_args.args[0].start_work
+
+    assert start_work(100) - start_work(10) == WORK_PER_LISTED_VALUE * 3 * (100**2 - 10**2)
 
 
 def test_local_search_alone_improves_its_solution():

@@ -95,6 +95,12 @@ class FlatModel:
         return self.variables.size + self.items.size + self.scope_cells.size
 
     @property
+    def listed_values(self) -> int:
+        """In the tuples of its tables. A table that several items share counts once."""
+        tables = {each.table for each in self.statements.values() if isinstance(each, Listing)}
+        return sum([len(table) * table.arity for table in tables])
+
+    @property
     def unpresolved(self) -> int:
         """The number of items from before presolve. They come first, and have every solution."""
         return self.items.size if self.presolved_from < 0 else self.presolved_from

@@ -10,8 +10,8 @@ from xcspsolve.subsolvers.tree_search import First
 
 # Of importing it.
 IMPORT_WORK, IMPORT_BYTES = 1_000_000, 2 << 20
-# Of building its graph, for each cell of the flat model.
-WORK_PER_CELL = 500
+# Of building its graph: for each cell of the flat model, and for each value in a tuple of a table.
+WORK_PER_CELL, WORK_PER_LISTED_VALUE = 500, 8
 
 
 class Local(Subsolver):
@@ -23,6 +23,7 @@ class Local(Subsolver):
         source = searches.source
         assert source is not None and searches.flat is not None
         self.start_work = IMPORT_WORK + WORK_PER_CELL * searches.flat.cells
+        self.start_work += WORK_PER_LISTED_VALUE * searches.flat.listed_values
         self.start_bytes = IMPORT_BYTES + 3 * source.copy_bytes
         self._instance, self._settings, self._plain, self._domains = source.instance, searches.settings, plain, domains
         self._flat = searches.flat
