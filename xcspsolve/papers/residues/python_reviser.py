@@ -152,12 +152,13 @@ class PythonReviser(Reviser):
     @cython.cfunc
     def seek_support(self, i: cython.int, a: cython.int) -> cython.bint:
         store, value = self.store, value_at(self.vars[i], a)
+        found: cython.bint = True
         try:
             if store.budget.stopped:
                 return True
             said: cython.bint = bool(cython.cast(object, type(self)).seek_support(self, i, value))
             checks: i64 = store.checks
-            found: cython.bint = self.search(i, a, cython.NULL)
+            found = self.search(i, a, cython.NULL)
             store.checks = checks
             store.budget.credit -= 50
             if said != found and not store.budget.stopped:
