@@ -1,6 +1,10 @@
 import gzip
 import json
 from decimal import Decimal
+from itertools import product
+from math import prod
+from random import Random
+from unittest.mock import patch
 
 import pytest
 from costs import totals, with_keywords
@@ -9,7 +13,9 @@ from hypothesis import assume, given
 from oracle import seeds
 
 import xcspsolve
+from xcspsolve.errors import XcspError
 from xcspsolve.experiments.rows import RowReader
+from xcspsolve.formats.weighted.cfn import read_cfn
 from xcspsolve.model.constraints import CostRange
 from xcspsolve.model.decimals import Fixed
 from xcspsolve.runtime.backstop import _packed, _unpacked
@@ -120,6 +126,39 @@ def test_mustbe_bounds_the_total(write, mustbe, optimum):
 def test_errors_name_their_place(write, text, code, message):
     result = run("solve", write(text))
     assert result.exit_code == code and message in result.stderr
+
+
+def outcome(text):
+    try:
+        instance = read_cfn(text.encode(), lambda: None)
+    except XcspError as error:
+        return type(error), str(error)
+    return [([x.name for x in f.terms], list(f.table.rows()), f.table.default) for f in instance.constraints]
+
+
+@given(seeds)
+def test_tables_read_in_bulk_are_as_those_read_one_by_one_and_so_are_their_errors(seed):
+    draw, sizes, functions = Random(seed), {"a": 2, "b": 3, "c": 1}, []
+    for k in range(draw.randint(2, 40)):
+        scope = draw.sample("abc", draw.randint(0, 3))
+        words = [draw.choice([x, f'"{x}"', *[str("abc".index(x))] * 4]) for x in scope]
+        costs = [draw.choice([*"0123456789" * 9, "inf", "-1", "9" * 12]) for _ in range(prod(map(sizes.get, scope)))]
+        name, tags = draw.choice(["", f"f{k}:"]), draw.choice([("", ""), ("scope:", '"costs":')])
+        functions.append(f"{name} {{{tags[0]} [{' '.join(words)}] {tags[1]} [{', '.join(costs)}]}}")
+        if draw.random() < 0.1:
+            functions.append(draw.choice(["{[a] 0 [1 5]}", f"{{[{' '.join(scope)}] f{k}}}" if name else ""]))
+    if draw.random() < 0.5:
+        faults = ["{[3] [1]}", "{[d] [1]}", "{[a] [1]}", "{[a] [1 2] 3}", "{[a] [1 x]}", '"f {', "{[a", "f Unknown"]
+        functions.insert(draw.randint(1, len(functions)), draw.choice(faults))
+    text = cfn("\n".join(functions), "a 2 b 3 c 1")
+    with patch("xcspsolve.formats.weighted.cfn.plain_tables", return_value=[]):
+        expected = outcome(text)
+    assert outcome(text) == expected
+
+
+def test_a_list_of_costs_is_in_the_lexicographic_order_of_its_tuples():
+    rows = list(zip(product(range(2), range(3)), range(6)))
+    assert outcome(cfn("{[a b] [0 1 2 3 4 5]} " * 2, "a 2 b 3")) == [(["a", "b"], rows, 0)] * 2
 
 
 @pytest.mark.filterwarnings("ignore:.*toulbar2")

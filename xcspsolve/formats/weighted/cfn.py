@@ -3,14 +3,14 @@
 import re
 import warnings
 from array import array
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
 from math import prod
 
 from xcspsolve import limits
 from xcspsolve.errors import InputError, XcspError, excerpt
 from xcspsolve.formats.weighted import keyword_functions
 from xcspsolve.formats.weighted.cfn_keywords import KEYWORDS, KeywordReader
+from xcspsolve.formats.weighted.cfn_tables import dense_table, plain_tables
 from xcspsolve.formats.weighted.cfn_terms import DECIMAL, INTEGER, Terms
 from xcspsolve.formats.weighted.comparisons import Compared, with_tables
 from xcspsolve.formats.weighted.keyword_functions import Scope
@@ -22,8 +22,7 @@ from xcspsolve.model.expression import Variable
 from xcspsolve.model.gains import as_costs
 from xcspsolve.model.instance import Instance
 
-# The tuples of a table that has no more are made once for all the tables of its shape.
-SMALL_TABLE = 1024
+_TABLES_BETWEEN_POLLS = 16
 
 
 class _Reader(Terms):
@@ -135,6 +134,9 @@ class _Reader(Terms):
             self.keyword(name, scope, tokens.word("a type"))
         elif (tokens.skip("costs"), tokens.peek())[1] is None:
             self.add_table(name, self.dense(scope))
+            tokens.close("the function")
+            self.further_tables()
+            return
         else:
             word, at = tokens.word(""), tokens.at
             if tokens.closes():
@@ -143,6 +145,12 @@ class _Reader(Terms):
                 return
             self.keyword(name, scope, word)
         tokens.close("the function")
+
+    def further_tables(self) -> None:
+        """One list of whole costs is usually followed by many."""
+        while not self.decimals and (run := plain_tables(self, self.tables, _TABLES_BETWEEN_POLLS)):
+            self.functions += run
+            self.poll()
 
     def add_table(self, name: str | None, f: CostFunction) -> None:
         self.functions.append(f)
@@ -162,11 +170,11 @@ class _Reader(Terms):
     def dense(self, scope: Scope) -> CostFunction:
         whole = None if self.decimals else self.tokens.naturals()
         costs = self.listed("a list of costs", self.cost) if whole is None else whole
-        sizes = tuple([x.domain.size for x in scope])
+        sizes = [x.domain.size for x in scope]
         if len(costs) != prod(sizes):
             raise InputError(f"there are {len(costs)} costs, and the scope has {min(prod(sizes), INFINITE)} tuples")
         limits.require(len(costs) * (len(scope) + 1), limits.TABLE_CELLS, "the number of values in a table")
-        return CostFunction(scope, CostTable(len(scope), _rows(sizes, costs), costs[0] if costs else 0))
+        return CostFunction(scope, dense_table(sizes, costs))
 
     def keyword(self, name: str | None, scope: Scope, keyword: str) -> None:
         if keyword not in KEYWORDS:
@@ -188,27 +196,6 @@ class _Reader(Terms):
             if [x.domain for x in scope] != [x.domain for x in terms]:  # type: ignore[union-attr]
                 raise InputError(f"the table of {excerpt(name)} is for domains of other sizes")
             self.functions[position] = CostFunction(scope, table)
-
-
-def _rows(sizes: tuple[int, ...], costs: Sequence[int]) -> bytes:
-    """Each tuple in lexicographic order, and then its cost."""
-    cells = array("q", _small_blank_rows(sizes) if len(costs) <= SMALL_TABLE else _blank_rows(sizes))
-    cells[len(sizes) :: len(sizes) + 1] = array("q", costs)
-    return cells.tobytes()
-
-
-def _blank_rows(sizes: tuple[int, ...]) -> "array[int]":
-    width, count = len(sizes) + 1, prod(sizes)
-    cells, run = array("q", bytes(8 * width * count)), count
-    if count:
-        for i, size in enumerate(sizes):
-            run //= size
-            period = array("q", b"".join([array("q", [a]).tobytes() * run for a in range(size)]))
-            cells[i::width] = period * (count // len(period))
-    return cells
-
-
-_small_blank_rows = lru_cache(64)(_blank_rows)
 
 
 def read_cfn(text: bytes, poll: Callable[[], None], path: str = "") -> Instance:

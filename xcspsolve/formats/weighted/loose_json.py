@@ -33,13 +33,6 @@ def is_separator(c: cython.Py_UCS4) -> cython.bint:
 class Tokens:
     """The next token is of this `kind`, and runs from `start` to `stop`."""
 
-    text: str
-    kind: cython.int
-    start: cython.Py_ssize_t
-    stop: cython.Py_ssize_t
-    # Where the last token that was taken ends, or where the one that is refused starts.
-    at = cython.declare(cython.Py_ssize_t, visibility="public")
-
     def __init__(self, text: str) -> None:
         self.text = re.sub(r"(?m)^[ \t]*#.*", "", text) if "#" in text else text
         if "//" in self.text:
@@ -82,6 +75,7 @@ class Tokens:
             return InputError(f"the file is cut off: it lacks {what}")
         return InputError(f"expected {what}, found {excerpt(self.text[self.start : self.stop])}")
 
+    @cython.ccall
     def peek(self) -> str | None:
         """The next word, if a word is next."""
         if self.kind != QUOTED:
@@ -96,6 +90,7 @@ class Tokens:
         """Whether a colon follows the next token."""
         return bool(_COLON.match(self.text, self.stop))
 
+    @cython.ccall
     def word(self, what: str) -> str:
         word = self.peek()
         if word is None:
@@ -103,20 +98,26 @@ class Tokens:
         self.look(self.stop)
         return word
 
-    def skip(self, tag: str) -> bool:
+    @cython.ccall
+    @cython.exceptval(-1)
+    def skip(self, tag: str) -> cython.bint:
         """Every tag may be left out."""
         return self.peek() == tag and bool(self.word(tag))
 
-    def open(self, what: str) -> None:
+    @cython.ccall
+    @cython.exceptval(check=True)
+    def open(self, what: str) -> cython.void:
         if self.kind != OPEN:
             raise self.unexpected(what)
         self.look(self.stop)
 
-    def opens(self) -> bool:
+    @cython.ccall
+    def opens(self) -> cython.bint:
         """Whether an opening bracket is next."""
         return self.kind == OPEN
 
-    def closes(self) -> bool:
+    @cython.ccall
+    def closes(self) -> cython.bint:
         """Takes a closing bracket, if one is next."""
         if self.kind != CLOSE:
             return False
@@ -141,7 +142,8 @@ class Tokens:
         self.at = start
         return words
 
-    def naturals(self) -> list[int] | None:
+    @cython.ccall
+    def naturals(self) -> list | None:
         """A list of whole numbers of up to nine digits, as `words` takes it. Any other is left, and gives None."""
         before, numbers = self.at, []
         if self.kind != OPEN:
