@@ -421,6 +421,22 @@ def counted_bins(seed):
     return draw.instance(packing, counting)
 
 
+def quotas(seed):
+    """Overlapping cardinalities on variables with one domain, as in a roster. One count is a variable."""
+    draw = Draw(seed)
+    draw.xs = variables(*[range(3)] * 6, range(4))
+    *shifts, count = draw.xs
+
+    def quota():
+        spans = [c.Condition("in", Domain.between(draw.choice([0, 0, 1]), draw.randint(1, 3))) for _ in range(2)]
+        listed = draw.choices(shifts, k=4) if draw.random() < 0.2 else draw.sample(shifts, draw.randint(3, 5))
+        return c.Cardinality(tuple(listed), tuple(draw.sample(range(3), 3)), (*spans, c.Condition("eq", count)))
+
+    instance = draw.instance(quota(), quota(), quota(), draw.table(2, 3, 0, (0.5, 0.9)))
+    objective = c.Objective(draw.random() < 0.5, "sum", draw.xs, tuple(draw.randint(-3, 3) for _ in draw.xs))
+    return Instance(draw.xs, instance.constraints, objective) if seed % 2 else instance
+
+
 def priced_tables(seed):
     """Tables and predicates, under a sum of small expressions: a cost network that is written with an objective."""
     draw, instance = Draw(seed), generic(seed)
