@@ -421,6 +421,23 @@ def counted_bins(seed):
     return draw.instance(packing, counting)
 
 
+def ternary_sum(draw):
+    """x + y + k = z on three of its variables, with some solution."""
+    x, y, z = draw.sample(draw.xs, 3)
+    a, b, total = [draw.choice(list(each.domain)) for each in (x, y, z)]
+    return intension(Call("eq", Call("add", x, y, total - a - b), z))
+
+
+def additions(seed):
+    """Sums of three on ranges, some of them on the same variables, which must all differ or be in a table."""
+    draw = Draw(seed)
+    draw.xs = variables(*[range(low := draw.randint(-1, 1), low + draw.randint(3, 5)) for _ in range(5)])
+    other = draw.choice([c.AllDifferent(draw.xs[:4]), draw.table(2, 3, 0, (0.5, 0.9))])
+    constraints = (*[ternary_sum(draw) for _ in range(draw.randint(1, 3))], other)
+    objective = c.Objective(draw.random() < 0.5, "sum", draw.xs, tuple(draw.randint(-3, 3) for _ in draw.xs))
+    return Instance(draw.xs, constraints, objective if seed % 2 else None)
+
+
 def quotas(seed):
     """Overlapping cardinalities on variables with one domain, as in a roster. One count is a variable."""
     draw = Draw(seed)

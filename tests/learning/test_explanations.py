@@ -140,6 +140,7 @@ TIGHT = {
     "sparse table": (((4, 4), (4, 5), (0, 5)), lambda draw: draw.table(3, 4, 0.4, (0.1, 0.5))),
     "dense table": (((4, 4), (3, 4), (0, 5)), lambda draw: draw.table(3, 4, 0.4, (0.4, 0.8))),
     "wide table": (((2, 2), (60, 80), (0, 90)), lambda draw: draw.table(2, 2, 0, (0.01, 0.03))),
+    "ternary sum": (((3, 3), (6, 6), (0, 5)), networks.ternary_sum),
     "occurrences": (
         ((5, 5), (4, 4), (0, 3)),
         lambda draw: c.Cardinality(

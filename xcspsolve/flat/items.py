@@ -144,6 +144,8 @@ class Enforcement(NamedTuple):
 
     propagator: Callable
     relation: Any
+    # The same relation as a bitmap, if it is small enough to be probed.
+    bitmap: Any = None
 
 
 class Diagram(NamedTuple):

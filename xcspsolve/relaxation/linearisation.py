@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 
 from xcspsolve.engine.propagators.arithmetic import product_rows
 from xcspsolve.engine.propagators.compact_table import Supports
-from xcspsolve.engine.propagators.dense_table import DenseTable
 from xcspsolve.engine.relation import Bitmap
 from xcspsolve.engine.rows import BitmapRows
 from xcspsolve.flat.items import Diagram, Enforcement, Item, Kind, Rule
@@ -250,11 +249,11 @@ class Linearisation:
 
     def table(self, xs: Sequence[int], enforcement: Enforcement) -> None:
         """Chooses one tuple; or if few are forbidden, rules each of those out."""
-        relation = enforcement.relation
-        if enforcement.propagator is DenseTable and self._rules_out_few(xs, relation):
+        relation, bitmap = enforcement.relation, enforcement.bitmap
+        if bitmap is not None and self._rules_out_few(xs, bitmap):
             return
-        if enforcement.propagator is DenseTable and relation.count() <= OWN_COLUMNS:
-            relation = Supports(BitmapRows(relation))
+        if bitmap is not None and bitmap.count() <= OWN_COLUMNS:
+            relation = Supports(BitmapRows(bitmap))
         if type(relation) is not Supports or len(relation) > OWN_COLUMNS or not self._lists(xs):
             return
         # For each position and value left, the tuples that allow it, as bits.

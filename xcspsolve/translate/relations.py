@@ -33,8 +33,8 @@ class Plan(NamedTuple):
     data: Any
 
 
-def _enforced(propagator: Callable, relation: Any) -> Plan:
-    return Plan(Kind.TABLE, Enforcement(propagator, relation))
+def _enforced(propagator: Callable, relation: Any, bitmap: Bitmap | None = None) -> Plan:
+    return Plan(Kind.TABLE, Enforcement(propagator, relation, bitmap))
 
 
 class Relations:
@@ -96,14 +96,19 @@ class Relations:
 
         return _enforced(Conflicts, tuples)
 
-    def _is_dense(self, scope: list[int], allowed: int) -> bool:
-        """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
-        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN, is_dense
+    def _may_probe(self, scope: list[int]) -> bool:
+        """Whether the relation may be kept as a bitmap, in which the values of a variable fit in a word."""
+        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
 
         small = len(scope) <= LARGEST_ARITY and max([self.b.variable(x).domain.size for x in scope]) <= LARGEST_DOMAIN
         rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
-        cells = self.cells(scope)
-        return rewrites and small and cells <= PROBED_CELLS and is_dense(len(scope), cells, allowed)
+        return rewrites and small and self.cells(scope) <= PROBED_CELLS
+
+    def _is_dense(self, scope: list[int], allowed: int) -> bool:
+        """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
+        from xcspsolve.engine.propagators.dense_table import is_dense
+
+        return self._may_probe(scope) and is_dense(len(scope), self.cells(scope), allowed)
 
     def _supports_plan(self, rows: Rows) -> Plan:
         b = self.b
@@ -129,10 +134,15 @@ class Relations:
         b = self.b
         if bitmap.arity == 1:
             return Plan(Kind.UNARY, bitmap)
+        if bitmap.arity == 3 and self._may_probe(bitmap.scope()):
+            from xcspsolve.engine.propagators.ternary_sum import TernarySum, as_sum
+
+            if relation := as_sum(bitmap):
+                return _enforced(TernarySum, relation, bitmap)
         if bitmap.arity > 2 and self._is_dense(bitmap.scope(), bitmap.count()):
             from xcspsolve.engine.propagators.dense_table import DenseTable
 
-            return _enforced(DenseTable, bitmap)
+            return _enforced(DenseTable, bitmap, bitmap)
         if bitmap.arity > 2:
             return (
                 self.generic_plan(bitmap) if b.encoding.table == "generic" else self._supports_plan(BitmapRows(bitmap))

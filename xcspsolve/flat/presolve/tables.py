@@ -14,15 +14,15 @@ STATED = cython.declare(cython.int, Rule.STATED)
 
 
 def _conjunction(flat: FlatModel, places: tuple) -> Enforcement:
-    bitmap = flat.data[places[0]].relation
+    bitmap = flat.data[places[0]].bitmap
     for place in places[1:]:
-        bitmap = bitmap.conjoin(flat.data[place].relation)
+        bitmap = bitmap.conjoin(flat.data[place].bitmap)
         flat.budget.check()
     cells = 1
     for x in bitmap.scope():
         cells *= flat.variable(x).domain.size
     if is_dense(len(bitmap.scope()), cells, bitmap.count()):
-        return Enforcement(DenseTable, bitmap)
+        return Enforcement(DenseTable, bitmap, bitmap)
     from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
     from xcspsolve.engine.rows import BitmapRows
 
@@ -36,7 +36,7 @@ def run(flat: FlatModel) -> None:
     for i in range(flat.items.size):
         item = item_at(flat, i)
         if item.kind == TABLE and item.replaced_by < 0 and item.rule == STATED:
-            if flat.data[item.data].propagator is DenseTable:
+            if flat.data[item.data].bitmap is not None:
                 if (earlier := first.setdefault(tuple(flat.scope_list(item)), i)) != i:
                     later.setdefault(earlier, []).append(i)
     conjunctions: dict = {}
