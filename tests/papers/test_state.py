@@ -4,6 +4,7 @@ from itertools import product
 
 import networks
 import pytest
+from documents import array, xcsp3
 from hypothesis import given
 from oracle import Judge, brute_force, found, seeds
 
@@ -49,6 +50,19 @@ def test_the_decisions_are_the_branch():
     xcspsolve.solve(instance, var=first)
     q = instance.variables[0].name
     assert seen[:3] == [(0, []), (0, [(q, "!=", 0)]), (1, [(q, "!=", 0), (q, "=", 1)])]
+
+
+def test_a_decision_that_halves_a_wide_domain_is_a_bound(tmp_path):
+    seen = set()
+
+    def first(state):
+        seen.update(state.decisions)
+        return state.unassigned[0]
+
+    path = tmp_path / "wide.xml"
+    path.write_text(xcsp3(array("[2]", "0..999999999"), "<intension> ge(add(x[0],x[1]),5) </intension>"))
+    xcspsolve.solve(path, var=first)
+    assert ("x[0]", "<=", 499_999_999) in seen and not any(op == "!=" for _, op, _ in seen)
 
 
 @pytest.mark.parametrize("ask", [lambda s: s.scope(99), lambda s: s.allows(0, [1]), lambda s: s.neighbours("none")])

@@ -63,10 +63,12 @@ class Backtracking:
     def decisions(self) -> list[tuple[int, int, int]]:
         """The literals of the branch. A refuted decision stands as its opposite."""
         steps = cython.cast(p_Decision, self.branch.items)
-        return [
-            (steps[k].literal.x.id, steps[k].literal.op ^ (steps[k].state == REFUTED), steps[k].literal.value)
-            for k in range(self.branch.size)
-        ]
+        literals = []
+        for k in range(self.branch.size):
+            # Without its type, it would be handed to Python as a truth value.
+            op: cython.int = steps[k].literal.op ^ (steps[k].state == REFUTED)
+            literals.append((steps[k].literal.x.id, op, steps[k].literal.value))
+        return literals
 
     @cython.cfunc
     def explore(self, target: i64) -> cython.void:
