@@ -602,3 +602,8 @@ def assignment(seed, n):
     lines = [xs[i * n : i * n + n] for i in range(n)] + [xs[i::n] for i in range(n)]
     objective = c.Objective(True, "sum", xs, tuple(draw.randint(50, 99) for _ in xs))
     return Instance(xs, tuple(c.Sum(line, (1,) * n, c.Condition("eq", 1)) for line in lines), objective)
+
+
+def with_objective(instance, draw):
+    coefficients = tuple(draw.randint(-9, 9) for _ in instance.variables)
+    return instance._replace(objective=c.Objective(draw.random() < 0.5, "sum", instance.variables, coefficients))

@@ -158,6 +158,8 @@ RESTLESS = {
     "greedy.least_tasks": 1,
     "bounding.linear_share": 0.1,
     "plain.progress": 0.5,
+    "plain.shared_work": 0,
+    "plain.stride_work": 0,
     "neighbourhoods.failures": 2,
     "neighbourhoods.relaxed_failures": 2,
     "neighbourhoods.stuck": 1,

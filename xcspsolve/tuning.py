@@ -104,6 +104,8 @@ class PlainSearch(Subsystem):
     progress: float = _parameter(
         0.005, "share", "Of what is left of its tree: a run that explores this much goes on past its cutoff.", 0, 1
     )
+    shared_work: int = _parameter(10_000_000, WORK, "Under --jobs, all the jobs join a run that has gone on this long.")
+    stride_work: int = _parameter(100_000, WORK, "Under --jobs, about what it does between two looks at the others.")
     scanned_variables: int = _parameter(
         2000, "variables", "With more, the best variable is kept in a tree instead of sought at each node."
     )

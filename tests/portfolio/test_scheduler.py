@@ -147,3 +147,40 @@ def test_the_run_survives_a_lack_of_memory_only_in_a_subsolver_with_data_of_its_
     rows = scheduled(Fake(board, "a"), Fake(board, "b", act=fail, isolated=isolated))
     assert (rows["b"]["state"], board.budget.reason) == (("dropped", None) if isolated else ("started", "memory"))
     assert (board.elapsed() >= 10**7) == isolated
+
+
+def scheduler_of(*subsolvers):
+    return Scheduler(subsolvers[0], subsolvers[1:], {}, Scheduling(shortest_turn=100, round=0.05, head_start=100), 100)
+
+
+def test_a_job_shares_its_work_as_it_is_allotted_and_not_by_weight(board):
+    a, b, c = Fake(board, "a", 9), Fake(board, "b"), Fake(board, "c")
+    scheduler = scheduler_of(a, b, c)
+    scheduler.allotted = {"b": 0.75, "c": 0.25}
+    list(scheduler.improvements(10**7))
+    assert a.worked == 100 and b.worked / c.worked == pytest.approx(3, rel=0.2)
+
+
+def test_the_first_subsolver_has_every_turn_while_the_jobs_share_a_tree(board):
+    a, b = Fake(board, "a"), Fake(board, "b", 9)
+    board.shared_tree = "tree"
+    list(scheduler_of(a, b).improvements(10**6))
+    assert a.worked >= 10**6 and not b.worked
+
+
+def test_statistics_include_the_turn_that_is_under_way(board):
+    seen = []
+    scheduler = scheduler_of(Fake(board, "a", act=lambda fake: seen.append(scheduler.statistics()[0]["work"])))
+    list(scheduler.improvements(0))
+    assert seen == [100] == [scheduler.statistics()[0]["work"]]
+
+
+def test_what_another_job_closes_of_the_gap_is_no_merit_of_the_turn(board):
+    def hear(fake):
+        board.prove(board.bound + 10)
+        board.closed_by_others += 10
+
+    board.publish([0], 10**5)
+    scheduler = scheduler_of(Fake(board, "a", act=hear))
+    list(scheduler.improvements(1000))
+    assert board.bound and [claim.rate for claim in scheduler.claims()] == [0]

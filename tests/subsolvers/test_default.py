@@ -2,30 +2,18 @@ from random import Random
 
 import networks
 import pytest
-from documents import INSTANCES
 from hypothesis import given, settings
 from oracle import ACS, brute_force, found, optimum, restless, seeds
 
 import xcspsolve
 from xcspsolve.experiments.families import FAMILIES
-from xcspsolve.model.constraints import Objective
-from xcspsolve.runtime.budget import Budget
-from xcspsolve.solver.constraints import Constraints
-from xcspsolve.solver.options import one_run
-from xcspsolve.solver.solving import searches_of
-from xcspsolve.subsolvers.assembly import Assembly
-
-
-def with_objective(instance, draw):
-    coefficients = tuple(draw.randint(-9, 9) for _ in instance.variables)
-    return instance._replace(objective=Objective(draw.random() < 0.5, "sum", instance.variables, coefficients))
 
 
 @pytest.mark.parametrize("scanned", [0, 2000])
 @given(seeds)
 def test_every_style_of_run_keeps_the_optimum(scanned, seed):
     plain = FAMILIES["random"].generate([2, 12, 4, 25, 0.25], seed)
-    instance = with_objective(plain, Random(seed))
+    instance = networks.with_objective(plain, Random(seed))
     expected = xcspsolve.solve(instance, var="dom")
     with restless(scanned):
         result = xcspsolve.solve(instance, seed=seed)
@@ -73,7 +61,7 @@ def test_jobs_find_exactly_the_solutions(seed):
 @settings(max_examples=10)
 @given(seeds)
 def test_a_portfolio_that_shares_nogoods_keeps_the_optimum(seed):
-    instance = with_objective(FAMILIES["random"].generate([2, 22, 6, 70, 0.3], seed), Random(seed))
+    instance = networks.with_objective(FAMILIES["random"].generate([2, 22, 6, 70, 0.3], seed), Random(seed))
     with restless():
         result = xcspsolve.solve(instance, jobs=3, tune="scheduler.exchange_seconds=0")
     assert (result.objective, result.complete) == (xcspsolve.solve(instance).objective, True)
@@ -82,22 +70,3 @@ def test_a_portfolio_that_shares_nogoods_keeps_the_optimum(seed):
 @pytest.mark.parametrize("options", [{}, {"search": "fc", "var": "dom/wdeg"}, {"search": "macc", "fvc": "fvc"}])
 def test_a_split_count_is_the_same(options):
     assert xcspsolve.solve(FAMILIES["queens"].generate([10]), solutions="all", jobs=2, **options).solutions == 724
-
-
-def subsolvers_of_job(job):
-    network = Constraints(xcspsolve.load(INSTANCES / "golomb-7.xml"), one_run("solve", {}).suited(False), Budget())
-    network.build()
-    assert network.scheme.preprocess()
-    scheduler = Assembly(searches_of(network)).scheduler(job)
-    # The others are made after the first turn.
-    for _ in range(2):
-        list(scheduler.improvements(until=0))
-    return {account.subsolver.name for account in scheduler.accounts if account.emphasis}
-
-
-def test_two_jobs_divide_the_subsolvers_between_them():
-    with restless():
-        first, second, alone = map(subsolvers_of_job, [0, 1, None])
-    assert first - second == {"learning", "probing"} and first & second == {"plain"}
-    assert second - first == {"relaxation", "cores", "local", "neighbourhoods"}
-    assert first | second == alone

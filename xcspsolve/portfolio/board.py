@@ -5,9 +5,9 @@ Costs are whole numbers, and less is better. A satisfaction problem is one whose
 `bound`. So the run is over when the two meet.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from math import ceil
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from xcspsolve.runtime.budget import Budget
 
@@ -21,6 +21,7 @@ else:
 
 # Literals (variable, op, value) that no better solution makes all true.
 Nogood: TypeAlias = tuple[tuple[int, int, int], ...]
+RELAXED_BOUND = "relaxed bound"
 
 
 class Board:
@@ -33,13 +34,18 @@ class Board:
         # `first_bound` is the one from before any search, from which progress is measured.
         self.bound = self.first_bound = bound
         self.bounds_raised = 0
-        # What a linear relaxation estimates, once one has been solved. It guides the search, and proves nothing.
-        self.relaxed_bound: int | None = None
+        # By name, what one subsolver has measured and another steers by. These prove nothing.
+        self.estimates: dict[str, float] = {}
+        # How much of the gap other jobs have closed during the current turn.
+        self.closed_by_others = 0.0
         self.on_bound: Callable[[Bound], None] = lambda bound: None
         # Gives the cost of an assignment, where a subsolver may have charged it too much.
         self.reprice: Callable[[Sequence[int]], int] | None = None
         # With several jobs, trades news with the others. It may change anything here.
         self.synchronise: Callable[[], None] = lambda: None
+        # The search tree that the jobs are exploring together, if any, and the way to trade its parts at once.
+        self.shared_tree: Hashable | None = None
+        self.trade_parts: Callable[[Any], Any] = lambda report: None
         self._nogoods: list[tuple[str, Nogood]] = []
         self._nogoods_read: dict[str, int] = {}
         self._start = self._improved_at = budget.work()
@@ -47,6 +53,16 @@ class Board:
     @property
     def finished(self) -> bool:
         return ceil(self.bound) >= self.cost
+
+    @property
+    def relaxed_bound(self) -> int | None:
+        """What a linear relaxation estimates, once one has been solved."""
+        return int(self.estimates[RELAXED_BOUND]) if RELAXED_BOUND in self.estimates else None
+
+    @relaxed_bound.setter
+    def relaxed_bound(self, bound: int | None) -> None:
+        if bound is not None:
+            self.estimates[RELAXED_BOUND] = bound
 
     def publish(self, assignment: Sequence[int], cost: int) -> bool:
         """True if it is better."""

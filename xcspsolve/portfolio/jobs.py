@@ -40,6 +40,9 @@ class Jobs:
     def __len__(self) -> int:
         return len(self._children)
 
+    def running(self) -> list[int]:
+        return list(self._children)
+
     def end(self, job: int) -> None:
         self._children.pop(job).end()
 

@@ -14,8 +14,11 @@ from typing import Any, NamedTuple
 
 from xcspsolve.errors import Stopped
 from xcspsolve.portfolio.board import Board, Bound, Nogood
+from xcspsolve.portfolio.division import Division
 from xcspsolve.portfolio.jobs import Jobs
+from xcspsolve.portfolio.pool import Pool, Reply, Report
 from xcspsolve.portfolio.scheduler import Scheduler
+from xcspsolve.portfolio.shares import Claim
 from xcspsolve.tuning import Scheduling
 
 # The name under which a job trades nogoods with its own board.
@@ -23,12 +26,20 @@ _OUTSIDE = "other jobs"
 
 
 class News(NamedTuple):
-    """`assignment` is None if the other side has one as good. Only a job fills the fields after `nogoods`."""
+    """`assignment` is None if the other side has one as good.
+
+    `parts` is a job's `Report` to the pool, or the pool's `Reply`. Only the parent fills `allotted`, and only a job the
+    fields after it.
+    """
 
     assignment: Sequence[int] | None
     cost: int
     bound: Bound
     nogoods: list[Nogood]
+    estimates: Mapping[str, float] = {}
+    parts: Any = None
+    allotted: Mapping[str, float] | None = None
+    claims: Sequence[Claim] = ()
     counts: Mapping[str, int] | None = None
     statistics: Sequence[dict[str, Any]] = ()
     stopped: str | None = None
@@ -43,11 +54,15 @@ def _take(board: Board, news: News) -> bool:
     """True if it has a better solution."""
     improved = news.assignment is not None and board.publish(news.assignment, news.cost)
     board.prove(news.bound)
+    board.estimates.update(news.estimates)
     return improved
 
 
 class Race:
-    """`scheduler_of` makes a job's scheduler, on its copy of the board. `more_counts` adds to a job's counts."""
+    """`scheduler_of` makes a job's scheduler, on its copy of the board. `more_counts` adds to a job's counts.
+
+    If it `divides`, the parent allots the subsolvers to the jobs. Otherwise each job shares out its own work.
+    """
 
     def __init__(
         self,
@@ -56,10 +71,13 @@ class Race:
         scheduler_of: Callable[[int], Scheduler],
         tuning: Scheduling,
         more_counts: Callable[[], Mapping[str, int]] = dict,
+        divides: bool = False,
     ) -> None:
+        self._division = Division(jobs, tuning) if divides else None
         self.board, self._jobs, self._tuning = board, jobs, tuning
         self._scheduler_of, self._more_counts = scheduler_of, more_counts
         self._latest: dict[int, News] = {}
+        self._pool = Pool()
 
     def improvements(self) -> Generator[None, None, None]:
         """Yields whenever the board has a better solution."""
@@ -70,7 +88,7 @@ class Race:
                 self._latest[job] = news
                 improved = _take(board, news)
                 if news.wants_answer:
-                    jobs.send(job, _news(board, news.cost, board.trade_nogoods(f"job {job}", news.nogoods)))
+                    jobs.send(job, self._answer(job, news, jobs.running()))
                 if improved:
                     yield
                 if board.finished:
@@ -80,6 +98,17 @@ class Race:
                 elif news.stopped:
                     board.budget.stop(news.stopped)
                     return
+
+    def _answer(self, job: int, news: News, running: Sequence[int]) -> News:
+        board = self.board
+        parts = self._pool.answer(job, news.parts, running)
+        if self._pool.is_closed:
+            board.close()
+        answer = _news(board, news.cost, board.trade_nogoods(f"job {job}", news.nogoods))
+        if self._division:
+            self._division.hear(job, news.claims)
+            answer = answer._replace(allotted=self._division.shares(running)[job])
+        return answer._replace(estimates=board.estimates, parts=parts)
 
     def counts(self) -> Counter[str]:
         """Summed over the jobs, as last heard."""
@@ -95,8 +124,10 @@ class Race:
         board, budget = self.board, self.board.budget
         link = _Link(board, connection, self._more_counts, self._tuning.exchange_seconds)
         board.on_bound, board.synchronise, budget.report = lambda bound: None, link.exchange_if_due, link.report
+        board.trade_parts = link.exchange
         try:
             link.scheduler = self._scheduler_of(job)
+            link.scheduler.allotted = {} if self._division else None
             for _ in link.scheduler.improvements():
                 link.report()
         except (Stopped, MemoryError):
@@ -116,6 +147,7 @@ class _Link:
         self.scheduler: Scheduler | None = None
         self._connection, self._more_counts, self._interval = connection, more_counts, interval
         self._parent_cost, self._due = board.cost, 0.0
+        self._parent_estimates: Mapping[str, float] = {}
 
     def report(self, is_last: bool = False) -> None:
         """Changes nothing on the board, so it can be called in the middle of a search."""
@@ -123,18 +155,35 @@ class _Link:
 
     def exchange_if_due(self) -> None:
         if time.monotonic() >= self._due and not self.board.budget.stopped:
-            self._due = time.monotonic() + self._interval
-            self._send(self.board.trade_nogoods(_OUTSIDE, ()), wants_answer=True)
-            news = self._connection.recv()
-            _take(self.board, news)
-            self.board.trade_nogoods(_OUTSIDE, news.nogoods)
-            self._parent_cost = news.cost
+            self.exchange()
 
-    def _send(self, nogoods: list[Nogood], wants_answer: bool, is_last: bool = False) -> None:
+    def exchange(self, parts: Report | None = None) -> Reply:
+        board = self.board
+        self._due = time.monotonic() + self._interval
+        self._send(board.trade_nogoods(_OUTSIDE, ()), wants_answer=True, parts=parts)
+        news = self._connection.recv()
+        # What the other jobs have found is no merit of the subsolver whose turn it is.
+        gap, raised = board.gap(), board.bounds_raised
+        _take(board, news)
+        board.bounds_raised = raised
+        board.closed_by_others += gap - (board.gap() or 0) if gap else 0
+        board.trade_nogoods(_OUTSIDE, news.nogoods)
+        board.shared_tree = news.parts.tree
+        self._parent_cost, self._parent_estimates = news.cost, news.estimates
+        if self.scheduler:
+            self.scheduler.allotted = news.allotted
+        return news.parts
+
+    def _send(
+        self, nogoods: list[Nogood], wants_answer: bool, is_last: bool = False, parts: Report | None = None
+    ) -> None:
         board, scheduler = self.board, self.scheduler
         counts = {**self._more_counts(), **(scheduler.counts() if scheduler else {})}
         statistics = scheduler.statistics() if scheduler else []
         news = _news(board, self._parent_cost, nogoods)
+        if wants_answer:
+            changed = dict(board.estimates.items() - self._parent_estimates.items())
+            news = news._replace(estimates=changed, parts=parts, claims=scheduler.claims() if scheduler else ())
         stopped = board.budget.reason if is_last else None
         self._connection.send(
             news._replace(counts=counts, statistics=statistics, stopped=stopped, wants_answer=wants_answer)

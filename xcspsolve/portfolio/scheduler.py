@@ -10,10 +10,11 @@ Near the memory limit a subsolver is left out, or dropped, and the others go on.
 
 import time
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import Any
 
 from xcspsolve.errors import Stopped
+from xcspsolve.portfolio.shares import Claim, shares_of
 from xcspsolve.portfolio.statistics import statistics_row
 from xcspsolve.portfolio.subsolver import Subsolver
 from xcspsolve.runtime.budget import resident_bytes
@@ -36,9 +37,14 @@ class Account:
     def weight(self) -> float:
         return self.emphasis and self.emphasis * self.subsolver.weight()
 
-    def statistics(self) -> dict[str, Any]:
+    def claim(self) -> Claim:
         subsolver = self.subsolver
-        done, found = (self.turns, subsolver.worked, self.seconds), (self.solutions, self.bounds, subsolver.counts())
+        return Claim(subsolver.name, self.weight(), self.pace.rate(), subsolver.worked, subsolver.is_divisible)
+
+    def statistics(self, more_work: int = 0, more_seconds: float = 0) -> dict[str, Any]:
+        subsolver = self.subsolver
+        done = self.turns, subsolver.worked + more_work, self.seconds + more_seconds
+        found = self.solutions, self.bounds, subsolver.counts()
         return statistics_row(subsolver.name, self.state, *done, *found)
 
 
@@ -78,7 +84,12 @@ class Scheduler:
         self._opening = [Account(each, 1) for each in opening if emphasis.get(each.name, 1)]
         self.accounts += self._opening
         self.current = self.accounts[0]
+        # In a run whose jobs divide the subsolvers: by name, how much of this job each is to have.
+        self.allotted: Mapping[str, float] | None = None
+        # What trades news with the other jobs, once every network is back at its root.
+        self.between_turns: Callable[[], None] = lambda: self.board.synchronise()
         self._last_work = 0
+        self._step_began: tuple[int, float] | None = None
         self._paused_at: int | None = None
 
     def improvements(self, until: int = FOREVER) -> Generator[None, None, None]:
@@ -96,7 +107,7 @@ class Scheduler:
         while not board.finished and not budget.stopped:
             is_first = self.current.state == "waiting" and self.current.emphasis
             yield from self._turn(self._head_start if is_first else self._choose())
-            board.synchronise()
+            self.between_turns()
             if budget.work() >= until:
                 break
         self._paused_at = budget.work()
@@ -107,15 +118,24 @@ class Scheduler:
             counts.update(account.subsolver.counts())
         return counts
 
+    def claims(self) -> list[Claim]:
+        return [account.claim() for account in self.accounts]
+
     def statistics(self) -> list[dict[str, Any]]:
-        return [account.statistics() for account in self.accounts]
+        """With the step that is under way, since a job may be ended in the middle of a long one."""
+        work, seconds = self._budget.work(), time.process_time()
+        work_before, seconds_before = self._step_began or (work, seconds)
+        under_way = work - work_before, seconds - seconds_before
+        return [each.statistics(*under_way) if each is self.current else each.statistics() for each in self.accounts]
 
     def _turn(self, length: int) -> Iterator[None]:
         account, board, budget = self.current, self.board, self._budget
         start, gap, size = budget.work(), board.gap(), self._resident_bytes()
+        board.closed_by_others = 0
         try:
             for _ in self.accounted(self._steps(account, start + length)):
-                gap = gap or board.gap()
+                if not gap:
+                    gap, board.closed_by_others = board.gap(), 0
                 yield
                 if board.finished:
                     return
@@ -130,7 +150,7 @@ class Scheduler:
             account.subsolver.review()
             # A turn outweighs the past if it was long beside the subsolver's earlier ones.
             memory = 1 - min(2 * work / (account.subsolver.worked + 1), 0.8)
-            account.pace.add(1 - (board.gap() or 0) / gap if gap else 0, work, memory)
+            account.pace.add(1 - ((board.gap() or 0) + board.closed_by_others) / gap if gap else 0, work, memory)
             self._make_room()
 
     def _steps(self, account: Account, until: int) -> Iterator[None]:
@@ -145,11 +165,13 @@ class Scheduler:
         account, board = self.current, self.board
         while True:
             work, seconds, bounds = self._budget.work(), time.process_time(), board.bounds_raised
+            self._step_began = work, seconds
             try:
                 next(steps)
             except StopIteration:
                 return
             finally:
+                self._step_began = None
                 account.subsolver.worked += self._budget.work() - work
                 account.seconds += time.process_time() - seconds
                 account.bounds += board.bounds_raised - bounds
@@ -179,17 +201,14 @@ class Scheduler:
 
     def _shares(self) -> dict[Account, float]:
         """Of the subsolvers that have any weight."""
-        tuning = self._tuning
-        negligible = 1 / (tuning.slow * (self.board.elapsed() + 1))
-        fastest = max([account.pace.rate() for account in self.accounts]) + negligible
-        weights = {}
-        for account in self.accounts:
-            if weight := account.weight():
-                weights[account] = (
-                    weight + ((tuning.reward - 1) * weight + tuning.bonus) * account.pace.rate() / fastest
-                )
-        total = sum(weights.values())
-        return {account: weight / total for account, weight in weights.items()}
+        shares = shares_of(self.claims(), self._tuning, self.board.elapsed())
+        # A tree that the jobs explore together is the first subsolver's.
+        if self.board.shared_tree is not None:
+            return {self.accounts[0]: 1}
+        if self.allotted is not None:
+            total = sum([share for name, share in self.allotted.items() if name in shares])
+            shares = {name: share / total for name, share in self.allotted.items() if name in shares}
+        return {each: shares[each.subsolver.name] for each in self.accounts if each.subsolver.name in shares}
 
     def _is_ready(self, account: Account) -> bool:
         if account.state != "waiting":

@@ -18,6 +18,8 @@ class Subsolver:
     start_bytes = 0
     # Whether it works only on data of its own, so that the run can go on if it is stopped and dropped in mid-turn.
     isolated = False
+    # Whether its work can be spread over several jobs at no loss, because it keeps little from one turn to the next.
+    is_divisible = False
 
     def __init__(self, board: Board) -> None:
         self.board = board

@@ -285,9 +285,7 @@ class Portfolio(Solving):
             for _ in improvements:
                 self._found += 1
                 objective = goal.objective_of(board.cost) if goal else None
-                yield self.verifier.improved(
-                    assembly.best_values(), objective, each or not isinstance(runner, Scheduler)
-                )
+                yield self.verifier.improved(assembly.best_values(), objective, each)
                 if not self.wants_better(self._found):
                     break
         if goal is None and self._found and self.wanted > 1 and isinstance(runner, Scheduler):
@@ -299,7 +297,7 @@ class Portfolio(Solving):
         from xcspsolve.portfolio.race import Race
 
         tuning = assembly.searches.settings.tuning.scheduler
-        return Race(assembly.board, jobs, assembly.scheduler, tuning, self.counter_of_jobs())
+        return Race(assembly.board, jobs, assembly.scheduler, tuning, self.counter_of_jobs(), divides=True)
 
     def _enumerate_on(self, scheduler: Scheduler, each: bool) -> Iterator[Solution]:
         finder = scheduler.current.subsolver

@@ -1,4 +1,4 @@
-"""The subsolvers of a run on a constraint network, and which of them each job favours."""
+"""The subsolvers of a run on a constraint network."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, TypeAlias
@@ -18,20 +18,6 @@ if TYPE_CHECKING:
 
 # Makes further subsolvers for an optimisation, from the first one, the searches, and the declared variables' domains.
 More: TypeAlias = Callable[[First, Searches, Callable[[], list[Domain]]], Iterable[Subsolver]]
-# By job. The first two divide the subsolvers between them, so that neither repeats the other's work.
-OPTIMISING: tuple[dict[str, float], ...] = (
-    {"learning": 2.5, "local": 0, "neighbourhoods": 0, "relaxation": 0, "cores": 0, "costs": 0},
-    {"plain": 0.1, "learning": 0, "probing": 0, "relaxation": 2, "cores": 2, "costs": 2},
-    {"neighbourhoods": 20, "local": 10},
-    {"learning": 20},
-    {"relaxation": 20, "cores": 20},
-)
-SATISFYING: tuple[dict[str, float], ...] = (
-    {"learning": 0, "local": 0},
-    {"relaxation": 0, "plain": 0.4, "learning": 4, "local": 2},
-    {"local": 30},
-    {"plain": 1},
-)
 
 
 def _first_search(
@@ -85,18 +71,27 @@ class Assembly:
         if board.assignment is not None:
             search.follow(board.assignment)
         board.begin()
-        self.first = First(board, self.network.store.n, search)
         if not searches.settings.shares_work(searches.source is not None):
+            self.first = First(board, self.network.store.n, search)
             return Scheduler(self.first, (), {}, tuning.scheduler, FOREVER)
+        if job is not None and isinstance(search, Restarting) and search.runs.adaptive:
+            from xcspsolve.subsolvers.stealing import Stealing
+
+            self.first = Stealing(board, self.network.store.n, search, job, tuning)
+        else:
+            self.first = First(board, self.network.store.n, search)
         # An optimisation soon narrows the root to what beats its best solution, where a local search is cramped.
         unbounded = self._domains() if incumbent and searches.source else None
         others = self._others(searches, new_learner, lambda: unbounded or self._domains())
-        # Every job keeps its first search, which is complete, so that any one of them can finish the run.
-        name, by_job = self.first.name, OPTIMISING if incumbent else SATISFYING
-        by_job = tuple([{**each, name: each.get(name) or 1} for each in by_job])
-        emphasis = emphasis_of(job, by_job, tuning.weights, emphasis)
-        head_start = 0 if emphasis else tuning.scheduler.head_start
-        return Scheduler(self.first, others, emphasis, tuning.scheduler, head_start, self._opening(searches))
+        emphasis = emphasis_of(tuning.weights, emphasis)
+        # While the first job gives the plain search its head start, the others make the rest of the subsolvers.
+        head_start = 0 if emphasis or job else tuning.scheduler.head_start
+        scheduler = Scheduler(self.first, others, emphasis, tuning.scheduler, head_start, self._opening(searches))
+        if job is not None:
+            from xcspsolve.subsolvers.roots import RootTrade
+
+            scheduler.between_turns = RootTrade(board, self.network.store).synchronise
+        return scheduler
 
     def _opening(self, searches: Searches) -> Iterator[Subsolver]:
         flat, source = searches.flat, searches.source

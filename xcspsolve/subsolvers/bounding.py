@@ -7,7 +7,7 @@ end it gives back those that its own has. A value is lost only if it is in no so
 from xcspsolve.flat.goal import cost_terms
 from xcspsolve.flat.items import LINEAR_KINDS
 from xcspsolve.flat.model import FlatModel
-from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.board import Board, Nogood
 from xcspsolve.subsolvers.roots import narrow
 from xcspsolve.subsolvers.searches import Searches
 from xcspsolve.subsolvers.tree_search import TreeSearch
@@ -105,6 +105,13 @@ class Relaxed(Bounding):
         self.search = copy.alone()
         self.root = copy.relaxation()
         self.search.advise(self.root.advisor)
+        self.search.exchange = self.exchange
+
+    def exchange(self, nogoods: list[Nogood]) -> list[Nogood]:
+        """At a restart: hears of other jobs' solutions. Trading nogoods as well only slows it."""
+        self.board.synchronise()
+        self.take_best_cost()
+        return []
 
     def pause(self) -> None:
         """On a large program, one descent can outlast a turn. While there is no solution, it is not given up."""

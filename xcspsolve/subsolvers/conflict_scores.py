@@ -6,6 +6,8 @@ is the failure rate of a variable's decisions. Later failures count more. Last-c
 Tabary and Vidal (2006).
 """
 
+from array import array
+
 import cython
 from cython.cimports.xcspsolve.engine.arena import p_Stack, push
 from cython.cimports.xcspsolve.engine.bits import i64, next_random, u64
@@ -207,3 +209,21 @@ class ConflictScores(VariableOrder):
         self.stale = True
         self.last_conflict = cython.NULL
         self.turn = (self.turn + (not fruitful)) % 4
+
+    def state(self) -> tuple:
+        """What another job needs to go on with this run: which score is in use, and what that score comes from."""
+        size = 8 * self.network.store.n
+        scores = cython.cast(cython.p_char, self.scores[self.turn])[:size]
+        tries = cython.cast(cython.p_char, self.tries)[: size if self.turn == RATE else 0]
+        return self.turn, self.increment, scores, tries
+
+    def adopt(self, state: tuple) -> None:
+        """Takes up the `state` of an order on the same network."""
+        self.turn, increment = state[:2]
+        scores, tries = array("d", state[2]), array("d", state[3])
+        scale: cython.double = 1 if self.turn == RATE else self.increment / increment
+        for x in range(len(scores)):
+            self.scores[self.turn][x] = scale * scores[x]
+        for x in range(len(tries)):
+            self.tries[x], self.fails[x] = tries[x], scores[x] * (tries[x] + 1) - 0.5
+        self.stale = True

@@ -27,6 +27,7 @@ class Engine:
 
 class LargeNeighbourhoods(Subsolver):
     name = "neighbourhoods"
+    is_divisible = True
     isolated = True
 
     def __init__(self, board: Board, searches: Searches) -> None:
@@ -77,16 +78,17 @@ class LargeNeighbourhoods(Subsolver):
         if self.relaxation is None and board.relaxed_bound is not None:
             if board.closeness(board.relaxed_bound) > self.tuning.relaxation_closeness:
                 self._relax(self.copy)
-        if board.assignment is not self._followed and board.assignment is not None:
-            self.current = self._followed = board.assignment
-            self.stuck = 0
         if not self.neighbourhoods.options:
             budget.charge(max(until - budget.work(), 0))
         while budget.work() < until and not budget.stopped:
+            if board.assignment is not self._followed and board.assignment is not None:
+                self.current = self._followed = board.assignment
+                self.stuck = 0
             self._try_one()
             if board.publish(self.current, self._cost(self.current)):
                 self._followed, self.stuck = self.current, 0
                 yield
+            board.synchronise()
 
     def _try_one(self) -> None:
         before, cost, start = self.current, self._cost(self.current), self.board.budget.work()

@@ -16,6 +16,7 @@ WORK_PER_CELL, WORK_PER_LISTED_VALUE = 500, 8
 
 class Local(Subsolver):
     name = "local"
+    is_divisible = True
     isolated = True
 
     def __init__(self, plain: First, searches: Searches, domains: Callable[[], list[Domain]]) -> None:

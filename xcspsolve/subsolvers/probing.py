@@ -22,6 +22,7 @@ class Probing(Subsolver):
     """Works on the run's own network, between the turns of the `first` subsolver."""
 
     name = "probing"
+    is_divisible = True
 
     def __init__(self, first: First, scheme: Scheme, tuning: ProbingTuning) -> None:
         Subsolver.__init__(self, first.board)

@@ -11,7 +11,7 @@ from typing import Any
 
 import cython
 from cython.cimports.xcspsolve.engine.bits import HUGE, i64
-from cython.cimports.xcspsolve.engine.literal import Literal
+from cython.cimports.xcspsolve.engine.literal import EQ, Literal
 from cython.cimports.xcspsolve.papers.search.backtracking import FORCED, OPEN, REFUTED, Backtracking, p_Decision
 from cython.cimports.xcspsolve.papers.search.nogoods import Nogoods
 from cython.cimports.xcspsolve.runtime.budget import work_done
@@ -31,8 +31,11 @@ class Restarting:
     incumbent = cython.declare(Incumbent, visibility="readonly")
     exchange = cython.declare(object, visibility="public")
     optimiser: BranchAndBound
-    runs: Any
+    runs = cython.declare(object, visibility="public")
     nogoods: Nogoods
+    # While other jobs search the rest of the tree: the decisions that mark off this part, and what holds at its top.
+    cube: tuple
+    facts: tuple
     restarts: i64
     solutions_before: i64
 
@@ -40,6 +43,7 @@ class Restarting:
         self.search = search
         self.runs = runs
         self.exchange = None
+        self.cube = self.facts = ()
         if runs is not None:
             search.cutoff = runs.cutoff
             self.nogoods = Nogoods(search.store)
@@ -56,7 +60,16 @@ class Restarting:
 
     @property
     def exhausted(self) -> bool:
-        return self.search.exhausted
+        return self.search.exhausted and not self.cube
+
+    @property
+    def is_part_closed(self) -> bool:
+        return self.search.exhausted and bool(self.cube)
+
+    @property
+    def is_at_start(self) -> bool:
+        """Of a run: no decision has been taken."""
+        return not self.cube and not self.search.branch.size and not self.search.at_dead_end
 
     @property
     def solutions(self) -> int:
@@ -126,12 +139,16 @@ class Restarting:
         optimises: cython.bint = optimiser is not None
         if runs.restarts(self.explored(), search.solutions > self.solutions_before, optimises and optimiser.cut_short):
             self.restart()
-            search.order.greedy = runs.style == "greedy"
-            search.value_order.reversed = runs.style == "reversed"
-            search.value_order.forgetful = search.order.greedy or search.value_order.reversed
+            self.set_style(runs.style)
         if optimises:
             optimiser.cut_short = False
         search.cutoff = search.failures + runs.cutoff
+
+    def set_style(self, style: str) -> None:
+        search = self.search
+        search.order.greedy = style == "greedy"
+        search.value_order.reversed = style == "reversed"
+        search.value_order.forgetful = search.order.greedy or search.value_order.reversed
 
     @cython.cfunc
     def explored(self) -> cython.double:
@@ -150,7 +167,10 @@ class Restarting:
     def restart(self) -> None:
         search = self.search
         search.undo_branch()
+        if self.cube:
+            self.pop_levels()
         short = self.record_nogoods()
+        self.cube = self.facts = ()
         if self.exchange is not None:
             self.receive(self.exchange(short))
         search.branch.size = 0
@@ -167,8 +187,8 @@ class Restarting:
     def record_nogoods(self) -> list[tuple]:
         """Returns the short ones, if there is anyone to share them with."""
         decisions = cython.cast(p_Decision, self.search.branch.items)
-        self.nogoods.begin_branch()
-        above: tuple = ()
+        self.begin_nogoods(self.cube)
+        above: tuple = self.cube
         short = []
         for k in range(self.search.branch.size):
             literal = cython.address(decisions[k].literal)
@@ -187,14 +207,58 @@ class Restarting:
     def receive(self, nogoods: list) -> None:
         literal = cython.declare(Literal)
         for nogood in nogoods:
-            self.nogoods.begin_branch()
-            for k in range(len(nogood)):
-                x, literal.op, literal.value = nogood[k]
-                literal.x = self.search.store.find(x)
-                if k < len(nogood) - 1:
-                    self.nogoods.add_positive(cython.address(literal))
-                else:
-                    self.nogoods.add_refuted(cython.address(literal))
+            *above, (x, literal.op, literal.value) = nogood
+            self.begin_nogoods(above)
+            literal.x = self.search.store.find(x)
+            self.nogoods.add_refuted(cython.address(literal))
+
+    def begin_nogoods(self, cube: Sequence[tuple]) -> None:
+        """Those that are added next all start with these literals."""
+        literal = cython.declare(Literal)
+        self.nogoods.begin_branch()
+        for x, literal.op, literal.value in cube:
+            literal.x = self.search.store.find(x)
+            self.nogoods.add_positive(cython.address(literal))
+
+    def cut(self) -> None:
+        """At any node: asks for a better solution than the incumbent, which has just changed."""
+        self.incumbent.cut()
+        self.search.propagate_root()
+
+    def give_away(self) -> tuple | None:
+        """Leaves the other branch of the highest open decision to someone else. None if there is none to leave.
+
+        Returns that branch's cube, all the literals that hold at its top, and its share of the current run's tree.
+        """
+        decisions = cython.cast(p_Decision, self.search.branch.items)
+        here: cython.double = 1
+        for k in range(self.search.branch.size):
+            if decisions[k].state == OPEN:
+                # An interval cannot lose an inner value, so another search could not keep out of this branch.
+                if decisions[k].literal.op == EQ and not decisions[k].literal.x.words:
+                    break
+                *above, (x, op, value) = self.search.decisions()[: k + 1]
+                cube, opposite = self.cube, (x, op ^ 1, value)
+                # Backtracking never refutes a forced decision.
+                decisions[k].state = FORCED
+                self.cube = (*cube, (x, op, value))
+                return (*cube, opposite), (*self.facts, *above, opposite), here * (1 - decisions[k].share)
+            here *= 1 - decisions[k].share if decisions[k].state == REFUTED else decisions[k].share
+        return None
+
+    def take_part(self, cube: tuple, facts: tuple, style: str, failures: i64) -> None:
+        """At the root: starts a run on what another search has given away."""
+        self.set_style(style)
+        self.enter(facts, failures)
+        self.cube, self.facts = cube, facts
+
+    def close_part(self) -> tuple:
+        """Goes back to the root from a part that is exhausted. Returns its cube, which is now a nogood."""
+        cube, self.cube, self.facts = self.cube, (), ()
+        self.release()
+        self.receive([cube, *self.exchange([cube])])
+        self.settle_root()
+        return cube
 
     def warm_up(self, nodes: i64) -> None:
         """Searches a little, so that the variable order learns, and forgets the rest."""
@@ -226,9 +290,13 @@ class Restarting:
     def release(self) -> None:
         search = self.search
         search.undo_branch()
-        while search.store.level:
-            search.order.undoing()
-            search.store.pop_level()
+        self.pop_levels()
         search.branch.size = 0
         search.exhausted = False
         search.order.restarted(True)
+
+    @cython.cfunc
+    def pop_levels(self) -> cython.void:
+        while self.search.store.level:
+            self.search.order.undoing()
+            self.search.store.pop_level()

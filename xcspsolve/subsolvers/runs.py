@@ -27,6 +27,10 @@ class Runs:
         if self.adaptive and not cut_short and explored - before > self.progress * (1 - before):
             return False
         self._turn += self.varies and not fruitful
-        self._explored = 0.0
+        self.forget_progress()
         self.style = STYLES[self._turn % len(STYLES)]
         return True
+
+    def forget_progress(self) -> None:
+        """A new run begins."""
+        self._explored = 0.0

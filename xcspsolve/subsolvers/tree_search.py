@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # What the learning search keeps for each variable, before it has learned anything.
 LEARNING_BYTES_PER_VARIABLE = 400
+# The estimate of how much of the two tree searches' work the learning one leaves to the plain one.
+PLAIN_SHARE = "plain share"
 
 
 class TreeSearch(Subsolver):
@@ -74,11 +76,9 @@ class First(TreeSearch):
         TreeSearch.__init__(self, board, variables)
         self.search, self.name = search, "plain" if isinstance(search, Restarting) else "learning"
         search.exchange = self.exchange
-        # What the learning search leaves to it.
-        self.share = 1.0
 
     def weight(self) -> float:
-        return self.share
+        return self.board.estimates.get(PLAIN_SHARE, 1.0)
 
     def resume(self) -> None:
         if self.board.elapsed():
@@ -104,10 +104,10 @@ class Learning(TreeSearch):
         TreeSearch.__init__(self, plain.board, plain._variables)
         self._new_learner, self._plain, self._tuning = new_learner, plain, tuning
         self.start_bytes = LEARNING_BYTES_PER_VARIABLE * self._variables
-        plain.share = 1 - tuning.least_share
+        self.board.estimates.setdefault(PLAIN_SHARE, 1 - tuning.least_share)
 
     def weight(self) -> float:
-        return 1 - self._plain.share
+        return 1 - self._plain.weight()
 
     def start(self) -> None:
         self._plain.take_best_cost()
@@ -126,4 +126,4 @@ class Learning(TreeSearch):
         # Its first few failures say little, and bear all the cost of its start.
         untried = tuning.trial_failures / (tuning.trial_failures + self.counts()["failures"] + 1)
         merit = min(max(useful, cheap, untried), 1)
-        self._plain.share = 1 - tuning.least_share - merit * (tuning.most_share - tuning.least_share)
+        self.board.estimates[PLAIN_SHARE] = 1 - tuning.least_share - merit * (tuning.most_share - tuning.least_share)

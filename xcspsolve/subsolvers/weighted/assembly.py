@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 # For each variable: how many times one propagation of the default solver may go round before it gives up.
 ROUNDS_PER_VARIABLE = 5
-# By job. The first runs as a single job would.
+# The jobs take these in turn. The first runs as a single job would.
 EMPHASES: tuple[dict[str, float], ...] = (
     {},
     {"neighbourhoods": 6, "restated": 3, "decomposition": 3},
@@ -141,7 +141,8 @@ class Assembly:
         self.board.begin()
         self.board.first_bound = self.network.bound
         tree = BestFirst(self.board, Networks(self.network), self._search)
-        emphasis, scheduling = emphasis_of(job, EMPHASES, tuning.weights), tuning.weighted_scheduler
+        emphasis = emphasis_of(tuning.weights, EMPHASES[(job or 0) % len(EMPHASES)])
+        scheduling = tuning.weighted_scheduler
         return Scheduler(
             tree, self._others(tree, job), emphasis, scheduling, scheduling.head_start, self._opening(tree)
         )

@@ -1,0 +1,125 @@
+"""What the jobs of one run share: their roots, and a long run of the plain search."""
+
+from contextlib import contextmanager
+from random import Random
+from unittest.mock import patch
+
+import networks
+import pytest
+from hypothesis import given, settings
+from oracle import SCALES, brute_force, only, seeds, treated_as
+
+import xcspsolve
+from xcspsolve.experiments.families import FAMILIES
+from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.pool import Pool
+from xcspsolve.runtime.budget import Budget
+from xcspsolve.solver.constraints import Constraints
+from xcspsolve.solver.options import one_run
+from xcspsolve.solver.solving import searches_of
+from xcspsolve.subsolvers.roots import RootTrade
+
+# The plain search alone, whose every run goes on, and is shared as soon as it has.
+STEALING = only("plain") | {
+    "plain.progress": 0,
+    "plain.shared_work": 0,
+    "plain.stride_work": 0,
+    "restarts.geometric_base": 2,
+    "restarts.luby_unit": 2,
+    "scheduler.exchange_seconds": 0,
+}
+
+
+def searches_on(instance):
+    """With every solution kept. None if the root fails."""
+    network = Constraints(instance, one_run("solve", {"solutions": "all"}).suited(False), Budget())
+    network.build()
+    return searches_of(network) if network.scheme.preprocess() else None
+
+
+@contextmanager
+def pool_watched():
+    """Lists the parts that are handed out, each by its tree and cube."""
+    heard, answer = [], Pool.answer
+
+    def watched(pool, job, report, running):
+        reply = answer(pool, job, report, running)
+        if reply.part:
+            heard.append((reply.tree, reply.part.cube))
+        return reply
+
+    with patch.object(Pool, "answer", watched):
+        yield heard
+
+
+@given(seeds)
+def test_the_parts_that_a_search_gives_away_have_each_of_the_other_solutions_once(seed):
+    draw, instance = Random(seed), networks.mixed(seed)
+    with treated_as(scale := draw.choice(list(SCALES))):
+        both = [searches_on(instance) for _ in range(2)]
+    solutions, parts = [], [((), ())] if both[0] else []
+    both = [each.plain(None) for each in both if each]
+    while parts:
+        (cube, facts), search = parts.pop(), draw.choice(both)
+        search.take_part(cube, facts, "guided", 1 << 60)
+        while search.advance(1):
+            solutions.append(tuple(search.values()))
+            if draw.random() < 0.5 and (half := search.give_away()):
+                parts.append(half[:2])
+        assert search.exhausted != search.is_part_closed
+        assert search.is_part_closed or not (cube or parts)
+    assert set(solutions) == set(map(tuple, brute_force(instance)))
+    # A refuted value cannot be taken out of the middle of an interval, so its branch may be searched again.
+    assert len(solutions) == len(set(solutions)) or scale == "intervals"
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"lp": "on"}, {"search": "fc", "var": "auto", "restarts": "auto", "learn": "auto"}]
+)
+@settings(max_examples=10)
+@given(seeds)
+def test_jobs_that_steal_keep_the_answer(options, seed):
+    draw = Random(seed)
+    instance = FAMILIES["random"].generate([2, 24, 7, 110, draw.choice([0.26, 0.3, 0.34])], seed)
+    tune = STEALING | {"plain.progress": draw.choice([0, 0.005, 0.05])}
+    for each in (instance, networks.with_objective(instance, draw)):
+        expected = xcspsolve.solve(each, var="dom/wdeg")
+        result = xcspsolve.solve(each, jobs=draw.randint(2, 4), tune=tune, **options)
+        assert (result.status, result.objective) == (expected.status, expected.objective)
+
+
+def test_a_long_refutation_goes_through_the_pool():
+    instance = FAMILIES["random"].generate([2, 20, 14, 190, 0.26], 1)
+    with pool_watched() as parts:
+        assert xcspsolve.solve(instance, jobs=2, tune=STEALING).status == "UNSATISFIABLE"
+    assert len(set(parts)) == len(parts) > 1
+
+
+@given(seeds)
+def test_a_root_loses_what_another_jobs_root_has_lost(seed):
+    draw, instance = Random(seed), networks.mixed(seed)
+    if not all(both := [searches_on(instance) for _ in range(2)]):
+        return
+    stores = [each.scheme.network.store for each in both]
+    boards = [Board(store.budget) for store in stores]
+    trades = [RootTrade(board, store) for board, store in zip(boards, stores)]
+    for x in range(stores[0].n):
+        for value in list(stores[0].domain(x))[:50]:
+            if stores[0].size(x) > 1 and draw.random() < 0.3:
+                stores[0].state(x, 1, value)
+    trades[0].synchronise()
+    boards[1].trade_nogoods("other", boards[0].trade_nogoods("other", ()))
+    trades[1].synchronise()
+    for x in range(stores[0].n):
+        assert stores[1].bounds(x) == stores[0].bounds(x)
+        assert stores[1].domain(x) == stores[0].domain(x) or stores[0].bounds(x)[1] - stores[0].bounds(x)[0] >= 64
+    assert not boards[1].finished and not boards[1].trade_nogoods("other", ())
+
+
+def test_roots_that_leave_a_variable_no_value_close_the_board():
+    store = searches_on(FAMILIES["queens"].generate([6])).scheme.network.store
+    board = Board(store.budget)
+    trade = RootTrade(board, store)
+    board.trade_nogoods("other", [((0, 0, value),) for value in store.domain(0)])
+    trade.synchronise()
+    assert board.finished
