@@ -1,8 +1,9 @@
 """`--learn on` beside MiniSat, on generated formulas and on any given as NAME.cnf or NAME.cnf.xz.
 
-Usage: bench_clauses.py [FILE...]. MiniSat must be on the PATH: Debian's package is `minisat`.
+MiniSat must be on the PATH: Debian's package is `minisat`.
 """
 
+import argparse
 import lzma
 import random
 import sys
@@ -48,7 +49,7 @@ def ordering(n):
     return clauses + [[before[j, i] for j in range(n) if j != i] for i in range(n)]
 
 
-def formulas():
+def formulas(files):
     yield "3-SAT, 240 variables", uniform(3, 240, 4.4, 1)
     yield "4-SAT, 90 variables", uniform(4, 90, 10.3, 2)
     yield "5-SAT, 50 variables", uniform(5, 50, 22.5, 3)
@@ -56,7 +57,7 @@ def formulas():
     yield "5-colouring, 70 nodes", colouring(70, 500, 5, 5)
     yield "Two parities of 34", two_parities(34, 6)
     yield "Ordering of 28", ordering(28)
-    for path in map(Path, sys.argv[1:]):
+    for path in map(Path, files):
         lines = (lzma.open(path, "rt") if path.suffix == ".xz" else path.open()).read().splitlines()
         yield path.name, [list(map(int, line.split()[:-1])) for line in lines if line and line[0] not in "cp"]
 
@@ -71,12 +72,12 @@ def write(clauses, cnf, xml):
     )
 
 
-def main():
+def main(files):
     print("| Formula | Ours | MiniSat | Ratio |\n|---|--:|--:|--:|")
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
         cnf, xml = Path(folder, "formula.cnf"), Path(folder, "formula.xml")
-        for name, clauses in formulas():
+        for name, clauses in formulas(files):
             write(clauses, cnf, xml)
             ours = measure(command_of("xcspsolve --learn on", str(xml)), LIMIT)
             theirs = measure(["minisat", "-verb=0", str(cnf)], LIMIT)
@@ -89,4 +90,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*")
+    main(parser.parse_args().files)

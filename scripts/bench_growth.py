@@ -1,11 +1,11 @@
 """CPU time and peak memory up to the first solution, on pairs of files of which one is ten times the other.
 
-Usage: bench_growth.py SMALL LARGE. Those are two folders, and the files of a pair have the same name.
+`small` and `large` are two folders, and the files of a pair have the same name.
 Start-up is left out of both figures, and each is the least of a few runs.
 """
 
+import argparse
 import gc
-import sys
 import time
 from multiprocessing import get_context
 from pathlib import Path
@@ -47,4 +47,7 @@ def main(small, large):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("small")
+    parser.add_argument("large")
+    main(**vars(parser.parse_args()))
