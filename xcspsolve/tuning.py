@@ -69,7 +69,7 @@ class Scheduling(Subsystem):
         0.9, "share", "Of --memory: above it, subsolvers and jobs are left out or dropped.", 0, 1
     )
     exchange_seconds: float = _parameter(
-        0.02, "seconds", "The least time between two exchanges of a job with the others."
+        0.02, "seconds", "The least time between two exchanges of a job with the others, at first."
     )
 
 

@@ -23,6 +23,8 @@ from xcspsolve.tuning import Scheduling
 
 # The name under which a job trades nogoods with its own board.
 _OUTSIDE = "other jobs"
+# The time between two exchanges grows by one interval for each second of the run, up to so many.
+MOST_INTERVALS = 5
 
 
 class News(NamedTuple):
@@ -147,6 +149,7 @@ class _Link:
         self.scheduler: Scheduler | None = None
         self._connection, self._more_counts, self._interval = connection, more_counts, interval
         self._parent_cost, self._due = board.cost, 0.0
+        self._began = time.monotonic()
         self._parent_estimates: Mapping[str, float] = {}
 
     def report(self, is_last: bool = False) -> None:
@@ -159,7 +162,8 @@ class _Link:
 
     def exchange(self, parts: Report | None = None) -> Reply:
         board = self.board
-        self._due = time.monotonic() + self._interval
+        now = time.monotonic()
+        self._due = now + self._interval * min(1 + now - self._began, MOST_INTERVALS)
         self._send(board.trade_nogoods(_OUTSIDE, ()), wants_answer=True, parts=parts)
         news = self._connection.recv()
         # What the other jobs have found is no merit of the subsolver whose turn it is.

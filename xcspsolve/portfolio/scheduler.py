@@ -33,17 +33,25 @@ class Account:
         self.credit, self.pace = 0.0, Pace(1)
         self.turns = self.solutions = self.bounds = self.grown_bytes = 0
         self.seconds = 0.0
+        # The run's work and seconds at the start of the step that it is taking, if any.
+        self.step_began: tuple[int, float] | None = None
 
     def weight(self) -> float:
         return self.emphasis and self.emphasis * self.subsolver.weight()
 
     def claim(self) -> Claim:
-        subsolver = self.subsolver
-        return Claim(subsolver.name, self.weight(), self.pace.rate(), subsolver.worked, subsolver.is_divisible)
+        subsolver, worked = self.subsolver, self.done()[0]
+        return Claim(subsolver.name, self.weight(), self.pace.rate(), worked, subsolver.is_divisible)
 
-    def statistics(self, more_work: int = 0, more_seconds: float = 0) -> dict[str, Any]:
-        subsolver = self.subsolver
-        done = self.turns, subsolver.worked + more_work, self.seconds + more_seconds
+    def done(self) -> tuple[int, float]:
+        """Its work and seconds, with the step that is under way: a job reports in the middle of long ones."""
+        if self.step_began is None:
+            return self.subsolver.worked, self.seconds
+        work, seconds = self.subsolver.board.budget.work(), time.process_time()
+        return self.subsolver.worked + work - self.step_began[0], self.seconds + seconds - self.step_began[1]
+
+    def statistics(self) -> dict[str, Any]:
+        subsolver, done = self.subsolver, (self.turns, *self.done())
         found = self.solutions, self.bounds, subsolver.counts()
         return statistics_row(subsolver.name, self.state, *done, *found)
 
@@ -89,7 +97,6 @@ class Scheduler:
         # What trades news with the other jobs, once every network is back at its root.
         self.between_turns: Callable[[], None] = lambda: self.board.synchronise()
         self._last_work = 0
-        self._step_began: tuple[int, float] | None = None
         self._paused_at: int | None = None
 
     def improvements(self, until: int = FOREVER) -> Generator[None, None, None]:
@@ -122,11 +129,7 @@ class Scheduler:
         return [account.claim() for account in self.accounts]
 
     def statistics(self) -> list[dict[str, Any]]:
-        """With the step that is under way, since a job may be ended in the middle of a long one."""
-        work, seconds = self._budget.work(), time.process_time()
-        work_before, seconds_before = self._step_began or (work, seconds)
-        under_way = work - work_before, seconds - seconds_before
-        return [each.statistics(*under_way) if each is self.current else each.statistics() for each in self.accounts]
+        return [account.statistics() for account in self.accounts]
 
     def _turn(self, length: int) -> Iterator[None]:
         account, board, budget = self.current, self.board, self._budget
@@ -164,16 +167,14 @@ class Scheduler:
         """Puts what the steps do on the current subsolver's account. Each one yields for a solution."""
         account, board = self.current, self.board
         while True:
-            work, seconds, bounds = self._budget.work(), time.process_time(), board.bounds_raised
-            self._step_began = work, seconds
+            account.step_began, bounds = (self._budget.work(), time.process_time()), board.bounds_raised
             try:
                 next(steps)
             except StopIteration:
                 return
             finally:
-                self._step_began = None
-                account.subsolver.worked += self._budget.work() - work
-                account.seconds += time.process_time() - seconds
+                account.subsolver.worked, account.seconds = account.done()
+                account.step_began = None
                 account.bounds += board.bounds_raised - bounds
             account.solutions += 1
             yield

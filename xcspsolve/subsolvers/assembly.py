@@ -23,7 +23,10 @@ More: TypeAlias = Callable[[First, Searches, Callable[[], list[Domain]]], Iterab
 def _first_search(
     searches: Searches, best: int | None, job: int | None
 ) -> "tuple[Restarting | Learner, Callable[[], Learner]]":
-    """And a way to make a learning search beside it. Every other job has Luby restarts and falling values."""
+    """And a way to make a learning search beside it.
+
+    With no objective, every other job has Luby restarts and falling values, to look for a solution elsewhere.
+    """
     advisor, incumbent = searches.relax(), searches.incumbent()
     if incumbent and best is not None:
         incumbent.tighten(best)
@@ -33,7 +36,7 @@ def _first_search(
 
     if searches.settings.learn == "on":
         return new_learner(), new_learner
-    plain = searches.plain(incumbent, job is not None and job % 2 == 1)
+    plain = searches.plain(incumbent, job is not None and job % 2 == 1 and not incumbent)
     plain.advise(advisor)
     return plain, new_learner
 

@@ -192,7 +192,7 @@ class Searches(NamedTuple):
         series = cutoffs("luby" if odd and settings.restarts == "auto" else settings.restarts, settings.tuning.restarts)
         adaptive = settings.var == settings.restarts == "auto"
         runs = series and Runs(series, adaptive, incumbent is not None, settings.tuning.plain.progress)
-        search = Restarting(self._backtracking(falling=odd and not incumbent), runs)
+        search = Restarting(self._backtracking(falling=odd), runs)
         if incumbent:
             search.optimise(incumbent)
         return search
