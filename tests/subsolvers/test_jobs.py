@@ -1,8 +1,9 @@
 """What the jobs of one run share: their roots, and a long run of the plain search."""
 
 from contextlib import contextmanager
+from itertools import repeat
 from random import Random
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import networks
 import pytest
@@ -12,12 +13,15 @@ from oracle import SCALES, brute_force, only, seeds, treated_as
 import xcspsolve
 from xcspsolve.experiments.families import FAMILIES
 from xcspsolve.portfolio.board import Board
-from xcspsolve.portfolio.pool import Pool
+from xcspsolve.portfolio.pool import Pool, Report
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.options import one_run
 from xcspsolve.solver.solving import searches_of
 from xcspsolve.subsolvers.roots import RootTrade
+from xcspsolve.subsolvers.runs import Runs
+from xcspsolve.subsolvers.stealing import Stealing
+from xcspsolve.tuning import PlainSearch, Scheduling, Tuning
 
 # The plain search alone, whose every run goes on, and is shared as soon as it has.
 STEALING = only("plain") | {
@@ -93,6 +97,24 @@ def test_a_long_refutation_goes_through_the_pool():
     with pool_watched() as parts:
         assert xcspsolve.solve(instance, jobs=2, tune=STEALING).status == "UNSATISFIABLE"
     assert len(set(parts)) == len(parts) > 1
+
+
+def test_a_job_with_nothing_to_give_still_hears_that_the_tree_is_given_up():
+    board, pool = Board(Budget()), Pool()
+    search = Mock(runs=Runs(repeat(1), True, False, 0), incumbent=None)
+    search.give_away.side_effect = [(((0, 1, 0),), (), 0.5), None]
+
+    def trade_parts(report):
+        reply = pool.answer(0, report, [0, 1, 2])
+        board.shared_tree = reply.tree
+        return reply
+
+    board.trade_parts = trade_parts
+    tuning = Tuning(plain=PlainSearch(shared_work=0), scheduler=Scheduling(exchange_seconds=0))
+    job = Stealing(board, 1, search, 0, tuning)
+    assert not job.restarts(0.1, False, False) and not job.restarts(0.2, False, False) and pool.tree
+    pool.answer(1, Report(pool.tree, gives_up=True), [0, 1, 2])
+    assert job.restarts(0.3, False, False)
 
 
 @given(seeds)

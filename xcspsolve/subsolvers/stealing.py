@@ -101,10 +101,10 @@ class Stealing(First):
             if board.shared_tree is None and self._extended_at is not None:
                 if board.budget.work() - self._extended_at >= self._tuning.plain.shared_work:
                     self._give_part(explored)
-        elif self._reply.wants_part:
-            self._give_part(explored)
-        elif time.monotonic() >= self._report_due:
-            self._report(Report(self._tree, self._left(explored)))
+        else:
+            has_given = self._reply.wants_part and self._give_part(explored)
+            if not has_given and time.monotonic() >= self._report_due:
+                self._report(Report(self._tree, self._left(explored)))
         if board.shared_tree != self._tree or board.finished:
             return False
         if self.search.incumbent and board.cost < min(board.forbidden, self.search.incumbent.best):
@@ -112,9 +112,10 @@ class Stealing(First):
             self.search.cut()
         return True
 
-    def _give_part(self, explored: float) -> None:
+    def _give_part(self, explored: float) -> bool:
+        """False if it has none to give."""
         if (half := self.search.give_away()) is None:
-            return
+            return False
         cube, facts, share = half
         if self._tree is None:
             self._trees += 1
@@ -122,6 +123,7 @@ class Stealing(First):
         self._given += share * self._taken
         part = Part(cube, share * self._taken, (facts, self._tree_style, self.search.search.order.state()))
         self._report(Report(self._tree, self._left(explored), part))
+        return True
 
     def _take_part(self, closed: Nogood | None) -> None:
         """At the root. Waits for one, unless the tree is done with."""
