@@ -202,10 +202,10 @@ class Scheduler:
 
     def _shares(self) -> dict[Account, float]:
         """Of the subsolvers that have any weight."""
-        shares = shares_of(self.claims(), self._tuning, self.board.elapsed())
         # A tree that the jobs explore together is the first subsolver's.
         if self.board.shared_tree is not None:
             return {self.accounts[0]: 1}
+        shares = shares_of(self.claims(), self._tuning, self.board.elapsed())
         if self.allotted is not None:
             total = sum([share for name, share in self.allotted.items() if name in shares])
             shares = {name: share / total for name, share in self.allotted.items() if name in shares}
