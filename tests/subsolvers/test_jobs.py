@@ -1,4 +1,4 @@
-"""What the jobs of one run share: their roots, and a long run of the plain search."""
+"""What the jobs of one run share: the subsolvers, their roots, and a long run of the plain search."""
 
 from contextlib import contextmanager
 from itertools import repeat
@@ -7,17 +7,20 @@ from unittest.mock import Mock, patch
 
 import networks
 import pytest
+from documents import INSTANCES
 from hypothesis import given, settings
-from oracle import SCALES, brute_force, only, seeds, treated_as
+from oracle import SCALES, brute_force, only, restless, seeds, treated_as
 
 import xcspsolve
 from xcspsolve.experiments.families import FAMILIES
 from xcspsolve.portfolio.board import Board
+from xcspsolve.portfolio.division import Division
 from xcspsolve.portfolio.pool import Pool, Report
 from xcspsolve.runtime.budget import Budget
 from xcspsolve.solver.constraints import Constraints
 from xcspsolve.solver.options import one_run
 from xcspsolve.solver.solving import searches_of
+from xcspsolve.subsolvers.assembly import Assembly
 from xcspsolve.subsolvers.roots import RootTrade
 from xcspsolve.subsolvers.runs import Runs
 from xcspsolve.subsolvers.stealing import Stealing
@@ -34,9 +37,9 @@ STEALING = only("plain") | {
 }
 
 
-def searches_on(instance):
-    """With every solution kept. None if the root fails."""
-    network = Constraints(instance, one_run("solve", {"solutions": "all"}).suited(False), Budget())
+def searches_on(instance, solutions="all"):
+    """None if the root fails."""
+    network = Constraints(instance, one_run("solve", {"solutions": solutions}).suited(False), Budget())
     network.build()
     return searches_of(network) if network.scheme.preprocess() else None
 
@@ -54,6 +57,30 @@ def pool_watched():
 
     with patch.object(Pool, "answer", watched):
         yield heard
+
+
+def subsolvers_of_job(job):
+    scheduler = Assembly(searches_on(xcspsolve.load(INSTANCES / "golomb-7.xml"), None)).scheduler(job)
+    # The others are made after the first turn.
+    for _ in range(2):
+        list(scheduler.improvements(until=0))
+    return {account.subsolver.name for account in scheduler.accounts if account.emphasis}
+
+
+def test_each_job_can_be_allotted_any_subsolver_of_a_single_job():
+    with restless():
+        first, second, alone = map(subsolvers_of_job, [0, 1, None])
+    assert first == second == alone
+    assert alone == {"plain", "learning", "probing", "relaxation", "cores", "local", "neighbourhoods"}
+
+
+def test_two_jobs_run_only_the_subsolvers_that_the_parent_allots_them():
+    allotment = {0: {"learning": 1.0}, 1: {"cores": 1.0}}
+    with restless(), patch.object(Division, "shares", return_value=allotment):
+        result = xcspsolve.solve(INSTANCES / "golomb-7.xml", jobs=2, stats=True)
+    # The plain search has the first turn in every job.
+    ran = {(row["job"], row["name"]) for row in result.stats["subsolvers"] if row["turns"] and row["name"] != "plain"}
+    assert result.complete and ran and ran <= {(1, "learning"), (2, "cores")}
 
 
 @given(seeds)
