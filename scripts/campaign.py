@@ -31,7 +31,7 @@ STRUCTURED = [
     getattr(networks, name)
     for name in (
         *("schedule", "priced_tables", "formula", "parities", "renamable", "catalogue", "tour", "exclusions"),
-        *("disguised_parities", "counted_bins", "positions", "quotas", "additions"),
+        *("disguised_parities", "counted_bins", "positions", "quotas", "additions", "parity_tables"),
     )
 ]
 

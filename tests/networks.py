@@ -516,6 +516,33 @@ def disguised_parities(seed):
     return draw.instance(*[parity() for _ in range(draw.randint(2, 5))])
 
 
+def parity_tables(seed):
+    """Tables on two-valued variables and at most one other, most of which fix the parity of some of their values."""
+    draw = Draw(seed)
+    pairs = [(0, 1)] * 4 + [(1, 3), (-1, 0)] * (draw.random() < 0.4)
+    draw.xs = variables(*draw.choices(pairs, k=draw.randint(4, 7)), draw.domain(draw.randint(3, 5)))
+    *bits, move = draw.xs
+    moves = draw.choice([0, 0.5])
+
+    def table():
+        scope = draw.sample(bits, draw.randint(3, 4))
+        if draw.random() < moves:
+            scope[draw.randrange(3)] = move
+        counted = [draw.sample(list(x.domain), draw.randint(1, x.domain.size - 1)) for x in scope]
+        odd, supports, share = draw.randint(0, 1), draw.random() < 0.7, draw.choice([1, 1, 1, 0.85])
+        rows = []
+        for row in product(*[x.domain for x in scope]):
+            allowed = sum(v in values for v, values in zip(row, counted)) % 2 == odd and draw.random() < share
+            rows += [row] * (allowed == supports)
+        if supports and draw.random() < 0.15:
+            rows.append([None if i == 1 else draw.choice(list(x.domain)) for i, x in enumerate(scope)])
+        return c.Extension(tuple(scope), Table.of(len(scope), rows), supports)
+
+    x = draw.choice([move, *draw.xs])
+    lost = [intension(Call("ne", x, draw.choice(list(x.domain))))] * draw.randint(0, 1)
+    return draw.instance(*lost, *[table() for _ in range(draw.randint(4, 5))])
+
+
 def renamable(seed):
     """Constraints that ask only which variables are equal, and now and then one that spoils the symmetry."""
     draw = Draw(seed)

@@ -29,7 +29,6 @@ _DECOMPOSED = {
     "intension.BINARY_CELLS": 0,
     "intension.NARY_CELLS": 0,
     "intension.TERNARY_CELLS": 0,
-    "relations.PROBED_CELLS": 0,
     "flatten.SMALL_DOMAIN": 0,
     "narrowing.WIDE": 0,
     "narrowing.SHARE": 0.9,
@@ -44,6 +43,7 @@ _DECOMPOSED = {f"translate.{name}": value for name, value in _DECOMPOSED.items()
     for name in ("LONG_SUM", "LONG_EXTREMUM", "LONG_PATHS", "LONG_CARDINALITY", "MANY_BOXES", "MANY_ITEMS")
 }
 _DECOMPOSED |= {"flat.presolve.MOST_AWAITED": 1, "engine.compression.LEAST_GAIN": 1}
+_DECOMPOSED |= {"engine.propagators.dense_table.MOST_CELLS": 0}
 _INTERVALS = {
     "translate.builder.ENUMERATED": 2,
     "translate.builder.ENUMERATED_AS_STATED": 2,

@@ -126,6 +126,58 @@ def test_elimination_ties_the_results_of_parities_together():
     assert (result.status, result.nodes) == ("UNSATISFIABLE", 0)
 
 
+@pytest.mark.parametrize("scale", ["small", "decomposed"])
+@settings(max_examples=2 * settings().max_examples)
+@given(seeds)
+def test_the_parities_of_tables_keep_the_solutions(scale, seed):
+    instance = networks.parity_tables(seed)
+    with treated_as(scale):
+        assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def odd_vertices(odd):
+    """Edges of a 12 by 12 torus are chosen, so that the vertices in `odd`, and no others, have an odd number."""
+    xs = networks.variables(*[(0, 1)] * 288)
+    vertices = [(xs[v], xs[v - v % 12 + (v - 1) % 12], xs[144 + v], xs[144 + (v - 12) % 144]) for v in range(144)]
+    rules = [Call("eq", Call("xor", *edges), int(v in odd)) for v, edges in enumerate(vertices)]
+    return Instance(xs, tuple(map(networks.intension, rules)))
+
+
+def test_short_xors_that_contradict_each_other_need_no_search():
+    """Each edge has two ends, so the odd vertices are even in number."""
+    result = xcspsolve.solve(odd_vertices({0, 50, 77}), timeout=20)
+    assert (result.status, result.nodes) == ("UNSATISFIABLE", 0)
+    assert not Translation(odd_vertices({0, 50}), Encoding(), Budget()).flat.store.failed
+
+
+def test_short_xors_with_one_solution_are_solved():
+    xs = networks.variables(*[(0, 1)] * 40)
+    instance = Instance(xs, tuple(networks.intension(Call("xor", xs[i - 2], xs[i - 1], xs[i])) for i in range(40)))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    assert [(item.scope, item.numbers) for item in flat.select(Kind.PARITY)] == [([x], [1]) for x in range(40)]
+
+
+@pytest.mark.parametrize(("lit", "refuted"), [(3, True), (4, False)])
+def test_moves_that_each_switch_two_lamps_never_light_an_odd_number(lit, refuted):
+    lamps, steps = 12, 6
+    moves = list(combinations(range(lamps), 2))
+    xs = networks.variables(
+        *[[0]] * lamps,
+        *[(0, 1)] * lamps * (steps - 1),
+        *[[int(lamp < lit)] for lamp in range(lamps)],
+        *[range(len(moves))] * steps,
+    )
+    switches = [
+        Table.of(3, [(m, on, on ^ (lamp in move)) for m, move in enumerate(moves) for on in (0, 1)])
+        for lamp in range(lamps)
+    ]
+    rules = [
+        c.Extension((xs[step - steps], xs[step * lamps + lamp], xs[(step + 1) * lamps + lamp]), switches[lamp], True)
+        for step, lamp in product(range(steps), range(lamps))
+    ]
+    assert Translation(Instance(xs, tuple(rules)), Encoding(), Budget()).flat.store.failed == refuted
+
+
 def added_by(rule, instance, any_solution=True):
     flat = Translation(instance, Encoding(any_solution=any_solution), Budget()).flat
     scopes = {item.scope[0] for item in flat.select(*Kind) if item.rule is rule}
@@ -190,6 +242,19 @@ def test_tables_on_one_scope_become_one(seed):
     instance = Instance(xs, tuple(c.Extension(xs, table, True) for table in tables))
     flat = Translation(instance, Encoding(), Budget()).flat
     assert [item.rule for item in flat.select(Kind.TABLE) if item.replaced_by is None] == [Rule.MERGED]
+    assert found(instance) == found(instance, learn="on") == brute_force(instance)
+
+
+def test_predicates_on_one_scope_become_one_table_where_a_domain_is_too_large_to_probe():
+    move, before, after = xs = networks.variables(range(70), (0, 1), (0, 1))
+    rules = [
+        Call("iff", Call("lt", move, 60), Call("eq", before, after)),
+        Call("iff", Call("gt", move, 66), Call("gt", before, after)),
+    ]
+    instance = Instance(xs, tuple(map(networks.intension, rules)))
+    flat = Translation(instance, Encoding(), Budget()).flat
+    (merged,) = [item for item in flat.select(Kind.TABLE) if item.replaced_by is None]
+    assert (merged.rule, len(merged.data.relation)) == (Rule.MERGED, 130)
     assert found(instance) == found(instance, learn="on") == brute_force(instance)
 
 

@@ -144,7 +144,7 @@ class Enforcement(NamedTuple):
 
     propagator: Callable
     relation: Any
-    # The same relation as a bitmap, if it is small enough to be probed.
+    # The same relation as a bitmap, if rewriting made one.
     bitmap: Any = None
 
 

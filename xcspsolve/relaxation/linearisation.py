@@ -252,7 +252,7 @@ class Linearisation:
         relation, bitmap = enforcement.relation, enforcement.bitmap
         if bitmap is not None and self._rules_out_few(xs, bitmap):
             return
-        if bitmap is not None and bitmap.count() <= OWN_COLUMNS:
+        if type(relation) is not Supports and bitmap is not None and bitmap.count() <= OWN_COLUMNS:
             relation = Supports(BitmapRows(bitmap))
         if type(relation) is not Supports or len(relation) > OWN_COLUMNS or not self._lists(xs):
             return

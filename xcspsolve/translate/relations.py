@@ -19,7 +19,6 @@ DENSE_CELLS = 1 << 20
 DENSE_CELLS_PER_TUPLE = 256
 COMPLEMENT_CELLS = 1 << 12
 COMPLEMENT_CELLS_PER_TUPLE = 32
-PROBED_CELLS = 1 << 24
 # Past this many bytes of bitsets for one table, Compact-Table gives way to STR2.
 COMPACT_BYTES = 1 << 30
 # Rewriting tries to compress a table with so many tuples or more.
@@ -96,13 +95,14 @@ class Relations:
 
         return _enforced(Conflicts, tuples)
 
+    def _rewrites_tables(self) -> bool:
+        return self.b.encoding.reformulate and self.b.encoding.table == "ct"
+
     def _may_probe(self, scope: list[int]) -> bool:
         """Whether the relation may be kept as a bitmap, in which the values of a variable fit in a word."""
-        from xcspsolve.engine.propagators.dense_table import LARGEST_ARITY, LARGEST_DOMAIN
+        from xcspsolve.engine.propagators.dense_table import may_probe
 
-        small = len(scope) <= LARGEST_ARITY and max([self.b.variable(x).domain.size for x in scope]) <= LARGEST_DOMAIN
-        rewrites = self.b.encoding.reformulate and self.b.encoding.table == "ct"
-        return rewrites and small and self.cells(scope) <= PROBED_CELLS
+        return self._rewrites_tables() and may_probe([self.b.variable(x).domain.size for x in scope])
 
     def _is_dense(self, scope: list[int], allowed: int) -> bool:
         """Whether probing a bitmap finds supports sooner than a pass over the tuples."""
@@ -143,10 +143,11 @@ class Relations:
             from xcspsolve.engine.propagators.dense_table import DenseTable
 
             return _enforced(DenseTable, bitmap, bitmap)
+        if bitmap.arity > 2 and b.encoding.table == "generic":
+            return self.generic_plan(bitmap)
         if bitmap.arity > 2:
-            return (
-                self.generic_plan(bitmap) if b.encoding.table == "generic" else self._supports_plan(BitmapRows(bitmap))
-            )
+            listed = self._supports_plan(BitmapRows(bitmap)).data
+            return _enforced(listed.propagator, listed.relation, bitmap if self._rewrites_tables() else None)
         if b.encoding.ac != "bit":
             return self.generic_plan(bitmap)
         if b.encoding.queue == "arc":

@@ -6,6 +6,7 @@ be restored.
 """
 
 from collections.abc import Sequence
+from math import prod
 
 import cython
 from cython.cimports.libc.string import memcpy
@@ -20,10 +21,16 @@ from cython.cimports.xcspsolve.engine.store import Store
 # A row starts at any bit of a byte, and must fit in the word read from that byte.
 LARGEST_DOMAIN = 56
 LARGEST_ARITY = 16
+MOST_CELLS = 1 << 24
 # In a sparser table, a pass over the tuples finds supports sooner.
 CELLS_PER_TUPLE = 32
 # The same, for a table on four or more variables whose tuples Compact-Table keeps in one word.
 CELLS_PER_TUPLE_OF_FEW = 8
+
+
+def may_probe(sizes: list[int]) -> bool:
+    """Whether a table on domains of these sizes is small enough for this propagator."""
+    return len(sizes) <= LARGEST_ARITY and max(sizes) <= LARGEST_DOMAIN and prod(sizes) <= MOST_CELLS
 
 
 def is_dense(arity: int, cells: int, allowed: int) -> bool:

@@ -30,6 +30,7 @@ PASSES = (
     Pass("machines", (Kind.DISJUNCTION,), 6),
     Pass("pairs", (Kind.BINARY,), 1),
     Pass("tables", (Kind.TABLE,), 2),
+    Pass("table_parities", (Kind.TABLE,), 4),
     Pass("dominance", (Kind.INEQUALITY, Kind.EQUATION, Kind.CLAUSE), 1, keeps_every_solution=False),
     Pass("value_symmetry", (Kind.BINARY, Kind.ALL_DIFFERENT, Kind.BIN_PACKING), 1, keeps_every_solution=False),
     Pass("bins", (Kind.BIN_PACKING,), 1),

@@ -8,8 +8,10 @@ other variable is stated as a parity of those few, so that deciding them decides
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from xcspsolve.flat.items import Item, Kind, Rule
+from xcspsolve.flat.literal import EQ, Literal
 from xcspsolve.flat.model import FlatModel
 
 # Elimination is cubic. A larger system is left as it is.
@@ -19,16 +21,27 @@ MOST_FREE = 24
 MOST_VALUES = 64
 
 
+class Parity(NamedTuple):
+    """An odd or an even number of the literals hold. They are distinct, and each says that a variable has a value."""
+
+    literals: list[Literal]
+    odd: int
+
+
+def _of_bits(scope: list[int], odd: int) -> Parity:
+    return Parity([Literal(x, EQ, 1) for x in scope], odd)
+
+
 class _System:
     """A row is a bitset. Bit 0 says that it is odd, and the later columns have the higher bits."""
 
-    def __init__(self, flat: FlatModel, columns: list[int]) -> None:
+    def __init__(self, flat: FlatModel, columns: list[Literal]) -> None:
         self.flat, self.columns = flat, columns
-        self.bits = {x: 2 << i for i, x in enumerate(columns)}
+        self.bits = {literal: 2 << i for i, literal in enumerate(columns)}
         self.by_highest_bit: dict[int, int] = {}
 
-    def row(self, scope: list[int], odd: int) -> int:
-        return sum([self.bits[x] for x in scope]) + odd
+    def row(self, parity: Parity) -> int:
+        return sum([self.bits[literal] for literal in parity.literals]) + parity.odd
 
     def insert(self, row: int) -> int:
         """Returns what the earlier rows leave of it."""
@@ -50,7 +63,8 @@ class _System:
             yield row
 
     def state(self, row: int) -> None:
-        scope = [x for x in self.columns if row & self.bits[x]]
+        """Adds it to the model. Each of its literals must say that a 0/1 variable is 1."""
+        scope = [literal.x for literal, bit in self.bits.items() if row & bit]
         self.flat.add(Kind.PARITY if scope else Kind.CLAUSE, scope, [row & 1] if scope else ())
 
 
@@ -58,15 +72,15 @@ def _combine_parities(flat: FlatModel) -> None:
     items = list(flat.select(Kind.PARITY))
     elsewhere = flat.variables_of(*[kind for kind in Kind if kind is not Kind.PARITY])
     columns = sorted({x for item in items for x in item.scope}, key=lambda x: (x not in elsewhere, x))
-    system, kept = _System(flat, columns), 2 << len(elsewhere.intersection(columns))
+    system, kept = _System(flat, _of_bits(columns, 0).literals), 2 << len(elsewhere.intersection(columns))
     for item in items:
-        stated = system.row(item.scope, item.numbers[0])
+        stated = system.row(_of_bits(item.scope, item.numbers[0]))
         if 0 < (row := system.insert(stated)) < kept and row != stated:
             system.state(row)
 
 
-def _modulo_two(flat: FlatModel, equation: Item) -> tuple[list[int], int] | None:
-    """The 0/1 variables whose parity it fixes, and that parity. None unless it has another term, which can vary."""
+def _modulo_two(flat: FlatModel, equation: Item) -> Parity | None:
+    """The parity that it fixes of its 0/1 variables. None unless it has another term, which can vary."""
     (odd, *factors), store = equation.numbers, flat.store
     scope, has_slack = [], False
     for x, a in zip(equation.scope, factors):
@@ -78,18 +92,25 @@ def _modulo_two(flat: FlatModel, equation: Item) -> tuple[list[int], int] | None
         else:
             odd -= a * low
             has_slack |= low < high
-    return (scope, odd & 1) if has_slack else None
+    return _of_bits(scope, odd & 1) if has_slack else None
+
+
+def solve(flat: FlatModel, parities: list[Parity]) -> None:
+    """Fails if they contradict each other. If they leave few 0/1 variables free, ties each other one to those."""
+    system = _System(flat, sorted({literal for parity in parities for literal in parity.literals}))
+    if 1 in [system.insert(system.row(parity)) for parity in parities]:
+        system.state(1)
+        return
+    rank = len(system.by_highest_bit)
+    are_bits = all(flat.store.bounds(literal.x) == (0, 1) for literal in system.columns)
+    if are_bits and len(system.columns) - rank <= min(MOST_FREE, rank):
+        for row in system.solved_rows():
+            system.state(row)
 
 
 def _solve_equations(flat: FlatModel) -> None:
     equations = [item for item in flat.select(Kind.EQUATION) if item.head is True]
-    parities = list(filter(None, [_modulo_two(flat, equation) for equation in equations]))
-    system = _System(flat, sorted({x for scope, _ in parities for x in scope}))
-    if 1 in [system.insert(system.row(*parity)) for parity in parities]:
-        system.state(1)
-    elif len(system.columns) - len(system.by_highest_bit) <= min(MOST_FREE, len(system.by_highest_bit)):
-        for row in system.solved_rows():
-            system.state(row)
+    solve(flat, list(filter(None, [_modulo_two(flat, equation) for equation in equations])))
 
 
 def run(flat: FlatModel) -> None:

@@ -3,10 +3,12 @@
 Domain consistency on the conjunction removes at least what it does on each alone, and with one propagator.
 """
 
+from math import prod
+
 import cython
 from cython.cimports.xcspsolve.flat.model import FlatModel, item_at
 
-from xcspsolve.engine.propagators.dense_table import DenseTable, is_dense
+from xcspsolve.engine.propagators.dense_table import DenseTable, is_dense, may_probe
 from xcspsolve.flat.items import Enforcement, Kind, Rule
 
 TABLE = cython.declare(cython.int, Kind.TABLE)
@@ -18,15 +20,13 @@ def _conjunction(flat: FlatModel, places: tuple) -> Enforcement:
     for place in places[1:]:
         bitmap = bitmap.conjoin(flat.data[place].bitmap)
         flat.budget.check()
-    cells = 1
-    for x in bitmap.scope():
-        cells *= flat.variable(x).domain.size
-    if is_dense(len(bitmap.scope()), cells, bitmap.count()):
+    sizes = [flat.variable(x).domain.size for x in bitmap.scope()]
+    if may_probe(sizes) and is_dense(len(sizes), prod(sizes), bitmap.count()):
         return Enforcement(DenseTable, bitmap, bitmap)
     from xcspsolve.engine.propagators.compact_table import CompactTable, Supports
     from xcspsolve.engine.rows import BitmapRows
 
-    return Enforcement(CompactTable, Supports(BitmapRows(bitmap)))
+    return Enforcement(CompactTable, Supports(BitmapRows(bitmap)), bitmap)
 
 
 def run(flat: FlatModel) -> None:
